@@ -1,0 +1,42 @@
+"""Compile every module that has a .pxd beside it. The rest is in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SHARED = "orderlab._cyutil"  # one copy of Cython's support code, not one for each module
+
+# A fused multiply-add rounds differently from Python, so forbid it. Never add -ffast-math.
+FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+
+DIRECTIVES = {
+    "language_level": 3,
+    # Without it, using a field that is still None crashes. Closed modules opt out on line 1.
+    "nonecheck": True,
+}
+
+
+def extension(source: Path) -> Extension:
+    name = ".".join(source.relative_to("src").with_suffix("").parts)
+    return Extension(name, [source.as_posix()], extra_compile_args=FLAGS)
+
+
+headers = sorted(Path("src").rglob("*.pxd"))
+extensions = [extension(h.with_suffix(".py")) for h in headers if not h.name.startswith("_")]
+extensions.append(Extension(SHARED, ["src/orderlab/_cyutil.c"], extra_compile_args=FLAGS))
+
+if __name__ == "__main__":  # cythonize's worker processes import this file
+    setup(
+        ext_modules=cythonize(
+            extensions,
+            build_dir="build/c",
+            include_path=["src"],
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED,
+            nthreads=os.cpu_count() or 1,
+        ),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )
