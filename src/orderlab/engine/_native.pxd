@@ -1,0 +1,49 @@
+# Everything that only C can say. _native.py holds an interpreted twin of each name.
+
+from cpython.bytearray cimport PyByteArray_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.string cimport memcpy
+
+cdef struct Event:
+    long long time, rank, slot
+
+ctypedef double[::1] Floats
+ctypedef long long[::1] Ints
+ctypedef long long int_item
+
+ctypedef fused item:
+    int_item
+    Event
+
+cdef enum:
+    DELIVER, DECIDE, INTAKE, CLEAR, RECORD
+
+cdef enum:
+    SENT, WAITING, RESTING, DONE
+
+cdef enum:
+    CANCELLED, EXPIRED, LAPSED, AMENDED, SELF_TRADE, REJECTED
+
+cdef enum:
+    CASH_PER_TICK = 1000
+
+cdef inline item* resized(item* data, long long n) except NULL:
+    cdef item* moved = <item*>PyMem_Realloc(data, n * sizeof(item))
+    if moved == NULL:
+        raise MemoryError()
+    return moved
+
+cdef inline void release(void* data) noexcept:
+    PyMem_Free(data)
+
+cdef inline object as_bytes(long long* data, long long n):
+    return PyByteArray_FromStringAndSize(<char*>data, 8 * n)
+
+cdef inline long long float_bits(double value) noexcept:
+    cdef long long bits
+    memcpy(&bits, &value, 8)
+    return bits
+
+cdef inline int check_signals() except -1:
+    return PyErr_CheckSignals()

@@ -1,0 +1,51 @@
+cimport cython
+
+from orderlab.engine._native cimport CASH_PER_TICK, DELIVER
+from orderlab.engine.clock cimport Task
+from orderlab.engine.orders cimport Order, OrderTable
+from orderlab.engine.part cimport Part
+
+@cython.final
+cdef class Fill:
+    cdef readonly long long order_id, side, qty, time
+    cdef readonly double price, cash
+    cdef readonly str venue
+
+cdef class Account(Part):
+    cdef readonly str group
+    cdef readonly long long members, position, traded, pending_buys, pending_sells, pending_market
+    cdef readonly long long settled_position, settled_cash, bought, sold, ordered, missed_cancels
+    cdef long long _funds, _index, _receipt_delay, _first_order
+    cdef bint _hears_fills
+    cdef str _venue_name
+    cdef OrderTable _orders
+    cdef Account _owner
+
+    cdef _open_account(self, OrderTable orders, long long index, str venue, long long receipt_delay)
+    cdef _track(self, Order order)
+    cdef void _expect(self, Order order, long long qty) noexcept
+    cdef _forget(self, Order order, long long qty)
+    cdef _book(self, Order order, long long qty, long long cash)
+    cdef _learn(self, Order order, long long qty, long long cash, long long time)
+    cdef _release(self, Order order, long long qty, str rejection)
+    cdef _learn_release(self, Order order, long long qty, str rejection)
+    cpdef on_fill(self, Fill fill)
+    cpdef on_reject(self, long long order_id, str reason)
+    cpdef double signal(self) except? -1
+
+cdef class Receipt(Task):
+    cdef Account account
+    cdef Order order
+    cdef long long qty, cash, time
+    cdef bint filled
+    cdef str rejection
+
+    cdef _perform(self)
+
+cdef class Notice(Task):
+    cdef Account trader
+    cdef Fill fill
+    cdef long long order_id
+    cdef str rejection
+
+    cdef _perform(self)

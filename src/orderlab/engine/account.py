@@ -1,0 +1,187 @@
+# cython: nonecheck=False, cdivision=True
+"""A trader's account at one venue: what is true, and what the trader knows so far."""
+
+from __future__ import annotations
+
+import cython
+from cython import longlong as i64
+
+from orderlab.engine.clock import Task
+from orderlab.engine.orders import Order, OrderTable
+from orderlab.engine.part import Part
+from orderlab.errors import InputError
+
+if not cython.compiled:
+    from orderlab.engine._native import CASH_PER_TICK, DELIVER
+
+
+@cython.freelist(16)
+@cython.cclass
+class Fill:
+    """One trade of one order. `price` is in ticks; `cash` is what it did to the trader's cash."""
+
+    if not cython.compiled:
+        order_id = side = qty = time = 0
+        price = cash = 0.0
+        venue = ""
+
+    def __repr__(self) -> str:
+        action = "bought" if self.side > 0 else "sold"
+        return f"<Fill: order {self.order_id} {action} {self.qty} at {self.price:g}>"
+
+
+class Account(Part):
+    """The `settled_` fields are the venue's record. The others change when a receipt arrives."""
+
+    if not cython.compiled:
+        group = ""
+        members = position = traded = pending_buys = pending_sells = pending_market = 0
+        settled_position = settled_cash = bought = sold = ordered = missed_cancels = 0
+        _funds = _first_order = 0
+        _hears_fills = False
+        _owner: Account
+
+    def _open_account(self, orders: OrderTable, index: i64, venue: str, receipt_delay: i64) -> None:
+        self._orders = orders
+        self._index = index
+        self._venue_name = venue
+        self._receipt_delay = receipt_delay
+
+    @property
+    def cash(self) -> float:
+        """Cash in ticks, as far as the trader has been told."""
+        return cython.cast(cython.double, self._funds) / CASH_PER_TICK
+
+    @property
+    def pending(self) -> int:
+        """What the position would gain if every open order filled: buys less sells."""
+        return self.pending_buys - self.pending_sells
+
+    def on_fill(self, fill: Fill) -> None:
+        """Called for each trade once its receipt arrives. Position and cash already count it."""
+
+    def on_reject(self, order_id: i64, reason: str) -> None:
+        """Called when the venue's refusal of an order arrives."""
+
+    def signal(self) -> float:
+        """The number to sample for a class that names it in `signal_name`; groups add up."""
+        return 0.0
+
+    def _track(self, order: Order) -> None:
+        order.owner = self._index
+        order.own_next = self._first_order
+        if self._first_order:
+            self._orders.at(self._first_order).own_previous = order.id
+        self._first_order = order.id
+        order.wanted = order.qty
+        order.wanted_price = order.price
+        self.ordered += order.qty
+        self._expect(order, order.qty)
+
+    def _expect(self, order: Order, qty: i64) -> None:
+        order.known += qty
+        if order.side > 0:
+            self.pending_buys += qty
+        else:
+            self.pending_sells += qty
+        if order.is_market and not order.is_stop:
+            self.pending_market += order.side * qty
+
+    def _forget(self, order: Order, qty: i64) -> None:
+        self._expect(order, -qty)
+        if order.known:
+            return
+        if order.own_previous:
+            self._orders.at(order.own_previous).own_next = order.own_next
+        else:
+            self._first_order = order.own_next
+        if order.own_next:
+            self._orders.at(order.own_next).own_previous = order.own_previous
+        self._orders.drop(order)
+
+    def _book(self, order: Order, qty: i64, cash: i64) -> None:
+        """Settle a fill for which the buyer pays `cash`, and send its receipt."""
+        self.settled_position += order.side * qty
+        self.settled_cash -= order.side * cash
+        if not -4e18 < self.settled_cash < 4e18:
+            raise InputError(
+                f"the cash of {self.name!r} passed 4e15 ticks; use a coarser tick or smaller orders"
+            )
+        if order.side > 0:
+            self.bought += qty
+        else:
+            self.sold += qty
+        if self._receipt_delay == 0:
+            self._learn(order, qty, cash, self.clock.now)
+            return
+        receipt: Receipt = Receipt.__new__(Receipt)
+        receipt.account, receipt.order, receipt.qty = self, order, qty
+        receipt.filled, receipt.cash, receipt.time = True, cash, self.clock.now
+        self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
+
+    def _learn(self, order: Order, qty: i64, cash: i64, time: i64) -> None:
+        self.position += order.side * qty
+        self.traded += qty
+        self._funds -= order.side * cash
+        order.wanted -= qty
+        self._forget(order, qty)
+        if self._hears_fills:
+            fill: Fill = Fill.__new__(Fill)
+            fill.order_id, fill.side, fill.qty, fill.time = order.id, order.side, qty, time
+            fill.cash = cython.cast(cython.double, -order.side * cash) / CASH_PER_TICK
+            fill.price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
+            fill.venue = self._venue_name
+            notice: Notice = Notice.__new__(Notice)
+            notice.trader, notice.fill = self._owner, fill
+            self.clock.defer(notice)
+
+    def _release(self, order: Order, qty: i64, rejection: str | None) -> None:
+        """Tell the trader that this much of an order will never trade."""
+        if self._receipt_delay == 0:
+            self._learn_release(order, qty, rejection)
+            return
+        receipt: Receipt = Receipt.__new__(Receipt)
+        receipt.account, receipt.order, receipt.qty = self, order, qty
+        receipt.rejection = rejection
+        self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
+
+    def _learn_release(self, order: Order, qty: i64, rejection: str | None) -> None:
+        self._forget(order, qty)
+        if rejection is not None:
+            notice: Notice = Notice.__new__(Notice)
+            notice.trader, notice.order_id, notice.rejection = self._owner, order.id, rejection
+            self.clock.defer(notice)
+
+
+class Receipt(Task):
+    """News of an order, on its way from the venue to a delayed trader."""
+
+    if not cython.compiled:
+        account: Account
+        order: Order
+        qty = cash = time = 0
+        filled = False
+        rejection: str | None = None
+
+    def _perform(self) -> None:
+        if self.filled:
+            self.account._learn(self.order, self.qty, self.cash, self.time)
+        else:
+            self.account._learn_release(self.order, self.qty, self.rejection)
+
+
+class Notice(Task):
+    """A call of `on_fill` or `on_reject`, held until the acting part has returned."""
+
+    if not cython.compiled:
+        trader: Account
+        fill: Fill
+        order_id = 0
+        rejection: str | None = None
+
+    def _perform(self) -> None:
+        self.trader.clock.begin(self.trader._slot)
+        if self.rejection is None:
+            self.trader.on_fill(self.fill)
+        else:
+            self.trader.on_reject(self.order_id, self.rejection)

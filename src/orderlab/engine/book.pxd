@@ -1,0 +1,24 @@
+cimport cython
+
+from orderlab.engine.ladder cimport Ladder
+from orderlab.engine.orders cimport Level, Order, OrderTable
+
+@cython.final
+cdef class BookSide:
+    cdef readonly Level best
+    cdef readonly long long depth
+    cdef long long sign
+    cdef Ladder ladder
+    cdef OrderTable orders
+    cdef list recent
+
+    cpdef Level find(self, long long price)
+    cpdef Level after(self, Level level)
+    cpdef Order oldest(self, Level level)
+    cpdef Order newest(self, Level level)
+    cpdef Order behind(self, Order order)
+    cdef Level _open(self, long long price)
+    cdef add(self, Order order, long long price)
+    cdef void reduce(self, Order order, long long shown, long long hidden) noexcept
+    cdef remove(self, Order order)
+    cdef _close(self, Level level)

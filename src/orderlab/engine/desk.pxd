@@ -1,0 +1,28 @@
+from libc.limits cimport LLONG_MIN
+
+from orderlab.engine._native cimport DELIVER
+from orderlab.engine.account cimport Account
+from orderlab.engine.orders cimport MAX_PRICE, MAX_QTY, Order
+from orderlab.engine.quotes cimport Quote
+from orderlab.engine.venue cimport AMEND, CANCEL, NEW, Request, Venue
+
+cdef long long _whole(double value, long long low, long long high, str what) except? LLONG_MIN
+
+cdef class Desk(Account):
+    cdef readonly Venue venue
+    cdef readonly object latency
+    cdef long long _order_delay, _data_age
+
+    cdef _seat(self, Venue venue, Account owner, latency)
+    cdef Quote look(self)
+    cpdef double value(self) except? -1
+    cpdef long long nearest_tick(self, double price) except? LLONG_MIN
+    cdef Order _draft(self, long long side, long long price, long long qty)
+    cdef long long _send(self, Order order) except? LLONG_MIN
+    cpdef long long limit(self, long long side, double price, double qty, bint immediate=*,
+                          bint post_only=*, double lifetime=*, double peak=*) except? LLONG_MIN
+    cpdef long long market(self, long long side, double qty) except? LLONG_MIN
+    cpdef cancel(self, long long order_id)
+    cpdef cancel_all(self)
+    cpdef long long remaining(self, long long order_id) except? LLONG_MIN
+    cpdef bint has_live_orders(self) except -1

@@ -1,0 +1,240 @@
+"""A trader's line to one venue: what it sees there, and the requests that it can send."""
+
+from typing import NamedTuple
+
+import cython
+from cython import bint, longlong as i64
+from cython.cimports.libc.math import floor, isnan
+
+from orderlab.engine.account import Account
+from orderlab.engine.latency import Latency
+from orderlab.engine.orders import Order, Side
+from orderlab.engine.part import overrides
+from orderlab.engine.quotes import Quote
+from orderlab.engine.venue import Request, Venue
+from orderlab.errors import InputError
+
+if not cython.compiled:
+    from orderlab.engine._native import DELIVER
+    from orderlab.engine.orders import MAX_PRICE, MAX_QTY
+    from orderlab.engine.venue import AMEND, CANCEL, NEW
+
+
+class OpenOrder(NamedTuple):
+    """An order as its trader knows it. It is in flight until the venue's answer could be back."""
+
+    id: int
+    side: Side
+    price: int | None
+    qty: int
+    in_flight: bool
+    cancelling: bool
+
+
+def _whole(value: float, low: i64, high: i64, what: str) -> i64:
+    # Arguments come in as floats, since C would cut 100.5 down to 100 without a word.
+    if not low <= value <= high or value != cython.cast(i64, value):
+        raise InputError(f"{what} must be a whole number from {low:,} to {high:,}, not {value:g}")
+    whole: i64 = cython.cast(i64, value)
+    return whole
+
+
+class Desk(Account):
+    """Prices are whole ticks, times are nanoseconds, and everything seen is suitably delayed."""
+
+    def _seat(self, venue: Venue, owner: Account, latency: Latency) -> None:
+        self.venue = venue
+        self.latency = latency
+        self._owner = owner
+        self._hears_fills = overrides(owner, Account, "on_fill")
+        self._order_delay = latency.order
+        self._data_age = latency.data + latency.think
+        self._open_account(venue.orders, len(venue.accounts), venue.name, latency.receipt)
+        venue.accounts.append(self)
+        if self._data_age:
+            venue.keep_history(self._data_age)
+
+    def look(self) -> Quote:
+        """Return the quote that the trader sees. It may change, so do not keep it."""
+        now: i64 = self._joined().now
+        return self.venue.quote_at(now - self._data_age) if self._data_age else self.venue.quote
+
+    @property
+    def quote(self) -> Quote:
+        """Best prices, their sizes, total depth and volume so far."""
+        return self.look().copy()
+
+    @property
+    def best_bid(self) -> int | None:
+        quote: Quote = self.look()
+        return quote.bid if quote.has_bid else None
+
+    @property
+    def best_ask(self) -> int | None:
+        quote: Quote = self.look()
+        return quote.ask if quote.has_ask else None
+
+    @property
+    def mid(self) -> float | None:
+        quote: Quote = self.look()
+        return None if isnan(quote.mid) else quote.mid
+
+    @property
+    def last_price(self) -> float | None:
+        quote: Quote = self.look()
+        return None if isnan(quote.last) else quote.last
+
+    def value(self) -> float:
+        """Return the fundamental value in ticks, as old as the quotes that the trader sees."""
+        now: i64 = self._joined().now
+        return self.venue.value_at(now - self._data_age)
+
+    def nearest_tick(self, price: float) -> i64:
+        """Round a price in ticks, halves up, and keep it within the venue's range."""
+        self._joined()
+        if isnan(price):
+            raise InputError("a price is not a number")
+        price = min(max(price, self.venue.min_price), self.venue.max_price)
+        rounded: i64 = cython.cast(i64, floor(price + 0.5))
+        return rounded
+
+    def _draft(self, side: i64, price: i64, qty: i64) -> Order:
+        if side != 1 and side != -1:
+            raise InputError(f"side must be orderlab.BUY or orderlab.SELL, not {side}")
+        self._joined()
+        order: Order = self._orders.create()
+        order.side, order.price, order.qty = side, price, qty
+        return order
+
+    def _send(self, order: Order) -> i64:
+        self._track(order)
+        if self._order_delay:
+            request: Request = self.venue.request(NEW, self, order.id)
+            self.clock.send(self.clock.now + self._order_delay, DELIVER, request)
+        else:
+            self.venue.receive(order)
+        return order.id
+
+    def limit(
+        self,
+        side: i64,
+        price: float,
+        qty: float,
+        immediate: bint = False,
+        post_only: bint = False,
+        lifetime: float = 0,
+        peak: float = 0,
+    ) -> i64:
+        """Send a limit order and return its id.
+
+        What cannot trade at once rests, unless it is `immediate` (immediate-or-cancel).
+        `post_only` is refused if it would trade. It expires `lifetime` nanoseconds after it
+        arrives, if given. An iceberg shows `peak` at a time.
+        """
+        ticks: i64 = _whole(price, -MAX_PRICE, MAX_PRICE, "a price in ticks")
+        size: i64 = _whole(qty, 1, MAX_QTY, "a quantity")
+        shown: i64 = _whole(peak, 0, MAX_QTY, "a peak") if peak else 0
+        life: i64 = _whole(lifetime, 0, 1 << 61, "a lifetime in nanoseconds") if lifetime else 0
+        order: Order = self._draft(side, ticks, size)
+        order.immediate, order.post_only = immediate, post_only
+        order.lifetime, order.peak = life, shown
+        return self._send(order)
+
+    def market(self, side: i64, qty: float) -> i64:
+        """Send an order to trade at any price, and return its id. What cannot trade lapses."""
+        size: i64 = _whole(qty, 1, MAX_QTY, "a quantity")
+        order: Order = self._draft(side, side * (MAX_PRICE + 1), size)
+        order.is_market = order.immediate = True
+        return self._send(order)
+
+    def stop(self, side: i64, trigger: float, qty: float, limit: float | None = None) -> int:
+        """Send an order that waits unseen until a trade reaches `trigger`; return its id.
+
+        It then becomes a market order, or a limit order if `limit` is given.
+        """
+        at: i64 = _whole(trigger, -MAX_PRICE, MAX_PRICE, "a trigger in ticks")
+        size: i64 = _whole(qty, 1, MAX_QTY, "a quantity")
+        price: i64 = side * (MAX_PRICE + 1)
+        if limit is not None:
+            price = _whole(limit, -MAX_PRICE, MAX_PRICE, "a price in ticks")
+        order: Order = self._draft(side, price, size)
+        order.is_stop, order.trigger = True, at
+        order.is_market = order.immediate = limit is None
+        return self._send(order)
+
+    def cancel(self, order_id: i64) -> None:
+        """Withdraw an order. One that has gone counts as a missed cancel; 0 stands for none."""
+        now: i64 = self._joined().now
+        if order_id == 0:
+            return
+        order: Order | None = self._orders.get(order_id)
+        if order is not None and order.owner == self._index:
+            order.cancelling = True
+        if self._order_delay:
+            request: Request = self.venue.request(CANCEL, self, order_id)
+            self.clock.send(now + self._order_delay, DELIVER, request)
+        else:
+            self.venue.receive_cancel(self, order_id)
+
+    def cancel_all(self) -> None:
+        """Withdraw every order that is not already being withdrawn."""
+        self._joined()
+        order: Order | None = self._orders.get(self._first_order)
+        while order is not None:
+            if order.known and not order.cancelling:
+                self.cancel(order.id)
+            order = self._orders.get(order.own_next)
+
+    def amend(self, order_id: i64, qty: float | None = None, price: float | None = None) -> None:
+        """Change what is left of an order, or its price. Only a smaller size keeps its place.
+
+        A fill that the trader has not heard of yet counts towards the new size.
+        """
+        now: i64 = self._joined().now
+        order: Order | None = self._orders.get(order_id)
+        if order is None or order.owner != self._index:
+            self.missed_cancels += 1
+            return
+        request: Request = self.venue.request(AMEND, self, order_id)
+        request.price = order.wanted_price
+        if price is not None:
+            if order.is_market:
+                raise InputError("a market order has no price to amend; cancel it instead")
+            request.price = _whole(price, -MAX_PRICE, MAX_PRICE, "a price in ticks")
+        if qty is not None:
+            request.change = _whole(qty, 0, MAX_QTY, "a quantity") - order.wanted
+        order.wanted += request.change
+        order.wanted_price = request.price
+        self.ordered += max(request.change, 0)
+        self._expect(order, max(request.change, 0))
+        if self._order_delay:
+            self.clock.send(now + self._order_delay, DELIVER, request)
+        else:
+            self.venue.receive_amend(request)
+
+    def remaining(self, order_id: i64) -> i64:
+        """Return how much of an order may still trade, as far as the trader knows."""
+        self._joined()
+        order: Order | None = self._orders.get(order_id)
+        return order.known if order is not None and order.owner == self._index else 0
+
+    def has_live_orders(self) -> bint:
+        """Whether any order is open and not being withdrawn."""
+        self._joined()
+        order: Order | None = self._orders.get(self._first_order)
+        while order is not None and order.cancelling:
+            order = self._orders.get(order.own_next)
+        return order is not None
+
+    def open_orders(self) -> list[OpenOrder]:
+        """List the orders that the trader believes to be open, oldest first."""
+        now: i64 = self._joined().now
+        found: list[OpenOrder] = []
+        order: Order | None = self._orders.get(self._first_order)
+        while order is not None:
+            heard: bint = order.accepted and order.accepted_at + self._receipt_delay <= now
+            price = None if order.is_market else order.wanted_price
+            side = Side(order.side)
+            found.append(OpenOrder(order.id, side, price, order.known, not heard, order.cancelling))
+            order = self._orders.get(order.own_next)
+        return found[::-1]

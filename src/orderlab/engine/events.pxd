@@ -1,0 +1,15 @@
+cimport cython
+
+from orderlab.engine._native cimport Event, release, resized
+
+cdef bint _before(Event a, Event b) noexcept
+
+@cython.final
+cdef class EventQueue:
+    cdef Event* heap
+    cdef long long size, capacity, sequence
+
+    cdef inline void _sift_up(self, long long i, Event event) noexcept
+    cdef inline _insert(self, Event event)
+    cdef push(self, long long time, long long phase, long long slot)
+    cdef Event pop(self) noexcept

@@ -1,0 +1,4 @@
+from orderlab.engine.part cimport Part
+
+cdef class Fundamental(Part):
+    cpdef double value(self, long long time) except? -1

@@ -1,0 +1,36 @@
+"""The four delays of a trader."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+from orderlab.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Latency:
+    """Delays in nanoseconds.
+
+    A trader decides on quotes that are `data + think` old. Its requests reach the venue after
+    `order`, and it hears what became of them after `receipt`.
+    """
+
+    data: int = 0
+    think: int = 0
+    order: int = 0
+    receipt: int = 0
+
+    def __post_init__(self) -> None:
+        for delay in (self.data, self.think, self.order, self.receipt):
+            if not (type(delay) is int or isinstance(delay, Integral)) or not 0 <= delay <= 10**18:
+                raise InputError(
+                    f"a delay is a whole number of nanoseconds from 0 to 1e18, not {delay!r}; "
+                    "use a helper such as orderlab.millis(2)"
+                )
+
+    @classmethod
+    def of(cls, latency: "int | Latency") -> "Latency":
+        """Read one number as the time each way: for data, orders and receipts."""
+        return latency if isinstance(latency, Latency) else cls(latency, 0, latency, latency)
+
+
+NO_LATENCY = Latency()

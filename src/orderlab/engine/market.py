@@ -1,0 +1,257 @@
+# cython: nonecheck=False, cdivision=True
+"""A venue's book, accounts and public data, and the few operations that change them."""
+
+from math import nan
+from typing import Any
+
+import cython
+from cython import bint, longlong as i64
+from cython.cimports.libc.math import floor, isnan
+
+from orderlab.engine.account import Account
+from orderlab.engine.book import BookSide
+from orderlab.engine.fundamental import Fundamental
+from orderlab.engine.listener import Listener, Trade
+from orderlab.engine.orders import Level, Order, OrderTable
+from orderlab.engine.part import Part, overrides
+from orderlab.engine.quotes import Quote, QuoteHistory
+from orderlab.errors import InputError, unknown
+
+if not cython.compiled:
+    from orderlab.engine._native import CASH_PER_TICK, DONE, REJECTED, RESTING, SENT, WAITING
+
+# What the mid-price does while a side is empty, by `empty_side`.
+EMPTY_SIDE_RULES = ("hold", "last_trade", "other_side")
+
+
+class Market(Part):
+    """A mechanism builds its rules from `rest`, `trade`, `withdraw`, `reject` and `publish`."""
+
+    if not cython.compiled:
+        instrument = ""
+        empty_side = min_price = max_price = 0
+        fundamental: Fundamental | None = None
+        history: QuoteHistory | None = None
+        buy_stops: BookSide = None  # type: ignore[assignment]
+        sell_stops: BookSide = None  # type: ignore[assignment]
+
+    def _open_market(self, tick: float, start_price: float) -> None:
+        self.tick = tick
+        self.last_price = nan
+        self.volume = self.trades = self.messages = 0
+        self.orders = OrderTable()
+        self.bids = BookSide(1, self.orders)
+        self.asks = BookSide(-1, self.orders)
+        self.quote: Quote = Quote.__new__(Quote)
+        self.quote.mid, self.quote.last = start_price, nan
+        self.accounts: list[Account] = []
+        self.observers: dict[object, Any] = {}
+        self.hear_order: list[Listener] = []
+        self.hear_rest: list[Listener] = []
+        self.hear_cancel: list[Listener] = []
+        self.hear_trade: list[Listener] = []
+        self.hear_publish: list[Listener] = []
+        self.hear_clear: list[Listener] = []
+
+    def owner(self, order: Order) -> Account:
+        if order is None:
+            raise TypeError("expected an order, not None")
+        account: Account = cython.cast(Account, self.accounts[order.owner])
+        return account
+
+    def group(self, name: str) -> list[Any]:
+        """List the accounts of one group of traders here. A group of none gives an empty list."""
+        return [account for account in self.accounts if account.group == name]
+
+    def need_price(self, part: Part) -> None:
+        """Refuse a part that prices its orders from the mid, if there is none to start from."""
+        if isnan(self.quote.mid):
+            raise InputError(
+                f"{part.name!r} needs a price to start from; "
+                f"give venue {self.name!r} a start_price or a fundamental"
+            )
+
+    def value_at(self, time: i64) -> float:
+        """Return the fundamental value in ticks."""
+        if self.fundamental is None:
+            raise InputError(f"venue {self.name!r} has no fundamental; add one to the scenario")
+        return self.fundamental.value(max(time, 0)) / self.tick
+
+    def keep_history(self, span: i64) -> None:
+        """Remember quotes for at least this long, for `quote_at`."""
+        if self.history is None:
+            self.history = QuoteHistory(self.quote)
+        self.history.span = max(self.history.span, span)
+
+    def quote_at(self, time: i64) -> Quote:
+        """Return the quote that stood at the end of an instant within the kept history."""
+        if self.history is None or time < self.clock.now - self.history.span:
+            raise InputError("that quote was not kept; call keep_history in on_start")
+        return self.history.at(time)
+
+    def listen(self, listener: Listener) -> None:
+        for hook, listeners in (
+            ("on_order", self.hear_order),
+            ("on_rest", self.hear_rest),
+            ("on_cancel", self.hear_cancel),
+            ("on_trade", self.hear_trade),
+            ("on_publish", self.hear_publish),
+            ("on_clear", self.hear_clear),
+        ):
+            if overrides(listener, Listener, hook):
+                listeners.append(listener)
+
+    def shared(self, kind: Any, *args: object) -> Any:
+        """Return this venue's one `kind(*args)` observer, starting it on first use."""
+        key = (kind, *args)
+        if key not in self.observers:
+            observer: Listener = kind(*args)
+            self.observers[key] = observer
+            observer._watch(self, f"{self.name}/{kind.__name__}{args}")
+            observer.on_start()
+        return self.observers[key]
+
+    def neighbour(self, name: str) -> Any:
+        """Return another venue of the run."""
+        if name not in self.clock.venues:
+            raise InputError(unknown("venue", name, self.clock.venues))
+        return self.clock.venues[name]
+
+    def _side_of(self, order: Order) -> BookSide:
+        if order.state == WAITING:
+            return self.buy_stops if order.side > 0 else self.sell_stops
+        return self.bids if order.side > 0 else self.asks
+
+    def rest(self, order: Order) -> None:
+        """Put an incoming order in the book."""
+        if order is None or order.state != SENT or self.orders.get(order.id) is not order:
+            raise ValueError("only an incoming order of this venue can rest")
+        order.state = RESTING
+        order.time = self.clock.now
+        self._side_of(order).add(order, order.price)
+        listener: Listener
+        for listener in self.hear_rest:
+            listener.on_rest(order)
+
+    def _lift(self, order: Order) -> None:
+        if order.state != SENT:
+            self._side_of(order).remove(order)
+            order.state = SENT
+
+    def withdraw(self, order: Order, qty: i64, reason: i64) -> None:
+        """Cancel some or all of an order, hidden size first. What is left keeps its place."""
+        if order is None or not 0 < qty <= order.qty or self.orders.get(order.id) is not order:
+            raise ValueError("cannot withdraw more than is left of an order of this venue")
+        self._withdraw(order, qty, reason, None)
+
+    def reject(self, order: Order, why: str) -> None:
+        """Refuse an incoming order, and tell its trader why."""
+        if order is None or order.state != SENT or self.orders.get(order.id) is not order:
+            raise ValueError("only an incoming order of this venue can be rejected")
+        self._withdraw(order, order.qty, REJECTED, why)
+
+    def _withdraw(self, order: Order, qty: i64, reason: i64, rejection: str | None) -> None:
+        if qty == order.qty:
+            self._lift(order)
+            order.qty = 0
+            order.state = DONE
+        elif order.state == SENT:
+            order.qty -= qty
+        else:
+            hidden: i64 = min(qty, order.qty - order.shown)
+            self._side_of(order).reduce(order, qty - hidden, hidden)
+        listener: Listener
+        if order.accepted:
+            for listener in self.hear_cancel:
+                listener.on_cancel(order, qty, reason)
+        self.owner(order)._release(order, qty, rejection)
+
+    def cost(self, price: float, qty: i64) -> i64:
+        """Return the cash for a trade, its price rounded to a thousandth of a tick, halves up."""
+        if not -1e15 < price * qty < 1e15:
+            raise InputError("a trade is worth over 1e15 ticks; use a coarser tick or smaller orders")
+        unit: i64 = cython.cast(i64, floor(price * CASH_PER_TICK + 0.5))
+        return unit * qty
+
+    def trade(self, buy: Order, sell: Order, qty: i64, cash: i64, aggressor: i64) -> None:
+        """Move `qty` to the buyer and `cash` (see `cost`) to the seller."""
+        if (
+            buy is None
+            or sell is None
+            or buy.side < sell.side + 2
+            or not 0 < qty <= min(buy.qty, sell.qty)
+            or self.orders.get(buy.id) is not buy
+            or self.orders.get(sell.id) is not sell
+        ):
+            raise ValueError("a trade needs a buy and a sell of this venue with that much left")
+        self._take(buy, qty)
+        self._take(sell, qty)
+        self.last_price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
+        self.volume += qty
+        self.trades += 1
+        listener: Listener
+        if self.hear_trade:
+            trade: Trade = Trade.__new__(Trade)
+            trade.buy, trade.sell, trade.qty, trade.cash = buy, sell, qty, cash
+            trade.price, trade.aggressor = self.last_price, aggressor
+            for listener in self.hear_trade:
+                listener.on_trade(trade)
+        self._finish_fill(buy, qty, cash)
+        self._finish_fill(sell, qty, cash)
+        if self.buy_stops is not None:
+            self._trip_stops()
+
+    def _take(self, order: Order, qty: i64) -> None:
+        if order.state == SENT:
+            order.qty -= qty
+        else:
+            shown: i64 = min(qty, order.shown)
+            self._side_of(order).reduce(order, shown, qty - shown)
+
+    def _finish_fill(self, order: Order, qty: i64, cash: i64) -> None:
+        if order.qty == 0:
+            self._lift(order)
+            order.state = DONE
+        elif order.state == RESTING and order.shown == 0:  # an iceberg shows its next part
+            self._lift(order)
+            self.rest(order)
+        self.owner(order)._book(order, qty, cash)
+
+    def _trip_stops(self) -> None:
+        raise NotImplementedError
+
+    def publish(self) -> None:
+        """Show traders the book as it now stands."""
+        quote: Quote = self.quote
+        bid: Level | None = self.bids.best
+        ask: Level | None = self.asks.best
+        moved: bint = quote.has_bid != (bid is not None) or quote.has_ask != (ask is not None)
+        quote.has_bid = bid is not None
+        quote.has_ask = ask is not None
+        quote.bid_size = quote.ask_size = 0
+        if bid is not None:
+            moved |= quote.bid != bid.price
+            quote.bid, quote.bid_size = bid.price, bid.shown
+        if ask is not None:
+            moved |= quote.ask != ask.price
+            quote.ask, quote.ask_size = ask.price, ask.shown
+        quote.bid_depth, quote.ask_depth = self.bids.depth, self.asks.depth
+        quote.volume, quote.last = self.volume, self.last_price
+        if quote.has_bid and quote.has_ask:
+            quote.mid = 0.5 * (quote.bid + quote.ask)
+        elif self.empty_side == 1 and self.trades:
+            quote.mid = self.last_price
+        elif self.empty_side == 2 and (quote.has_bid or quote.has_ask):
+            quote.mid = quote.bid if quote.has_bid else quote.ask
+        if self.history is not None:
+            self.history.add(self.clock.now, quote)
+        listener: Listener
+        for listener in self.hear_publish:
+            listener.on_publish(moved)
+
+    def cleared(self) -> None:
+        """Publish the outcome of an auction."""
+        self.publish()
+        listener: Listener
+        for listener in self.hear_clear:
+            listener.on_clear()

@@ -1,0 +1,29 @@
+cimport cython
+
+cdef long long MAX_PRICE, MAX_QTY
+
+@cython.final
+cdef class Level:
+    cdef readonly long long price, shown, hidden
+    cdef long long head, tail
+
+@cython.final
+@cython.no_gc
+cdef class Order:
+    cdef readonly long long id, owner, side, price, qty, shown, peak, trigger, lifetime, time
+    cdef readonly bint is_market, is_stop, immediate, post_only
+    cdef bint accepted, triggered, cancelling
+    cdef long long state, previous, next
+    cdef long long known, wanted, wanted_price, own_previous, own_next, accepted_at
+    cdef Level level
+
+@cython.final
+cdef class OrderTable:
+    cdef list cells
+    cdef long long mask, count, last_id
+
+    cdef Order create(self)
+    cdef _grow(self)
+    cdef Order at(self, long long order_id)
+    cpdef Order get(self, long long order_id)
+    cdef drop(self, Order order)

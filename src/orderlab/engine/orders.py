@@ -1,0 +1,94 @@
+# cython: nonecheck=False, boundscheck=False, wraparound=False
+"""Orders, and the table that finds one by its id."""
+
+from enum import IntEnum
+
+import cython
+from cython import longlong as i64
+
+MAX_PRICE = 1_000_000_000_000  # ticks either side of zero; a market order is priced one beyond
+MAX_QTY = 1_000_000_000_000
+
+
+class Side(IntEnum):
+    """The side of an order. It is also the sign of the change in position."""
+
+    BUY = 1
+    SELL = -1
+
+
+BUY = Side.BUY
+SELL = Side.SELL
+
+
+@cython.freelist(64)
+@cython.cclass
+class Level:
+    """The orders at one price, linked by id from `head` (oldest) to `tail`. 0 ends a list."""
+
+    if not cython.compiled:
+        price = shown = hidden = head = tail = 0
+
+
+@cython.no_gc
+@cython.freelist(256)
+@cython.cclass
+class Order:
+    """One order, as the venue holds it (`qty`) and as its trader knows it (`known`).
+
+    `wanted` and `wanted_price` are what the trader last asked for; `time` sets its priority.
+    """
+
+    if not cython.compiled:
+        id = owner = side = price = qty = shown = peak = trigger = lifetime = time = 0
+        is_market = is_stop = immediate = post_only = accepted = triggered = cancelling = False
+        state = previous = next = 0
+        known = wanted = wanted_price = own_previous = own_next = accepted_at = 0
+        level: Level = None  # type: ignore[assignment]
+
+
+class OrderTable:
+    """Holds the orders that a trader still knows of.
+
+    An id is skipped if its cell is taken, so ids rise, never repeat and need no probing.
+    """
+
+    def __init__(self) -> None:
+        self.cells: list[Order | None] = [None] * 64
+        self.mask = 63
+        self.count = self.last_id = 0
+
+    def create(self) -> Order:
+        if 4 * self.count > self.mask:
+            self._grow()
+        self.last_id += 1
+        while self.cells[self.last_id & self.mask] is not None:
+            self.last_id += 1
+        order: Order = Order.__new__(Order)
+        order.id = self.last_id
+        self.cells[order.id & self.mask] = order
+        self.count += 1
+        return order
+
+    def _grow(self) -> None:
+        old = self.cells
+        self.cells = [None] * (2 * len(old))
+        self.mask = len(self.cells) - 1
+        for order in old:
+            if order is not None:
+                self.cells[cython.cast(Order, order).id & self.mask] = order
+
+    def at(self, order_id: i64) -> Order:
+        """Return an order that is known to be here."""
+        order: Order = cython.cast(Order, self.cells[order_id & self.mask])
+        return order
+
+    def get(self, order_id: i64) -> Order | None:
+        if self.cells[order_id & self.mask] is None:
+            return None
+        order: Order = self.at(order_id)
+        return order if order.id == order_id else None
+
+    def drop(self, order: Order) -> None:
+        self.cells[order.id & self.mask] = None
+        self.count -= 1

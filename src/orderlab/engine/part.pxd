@@ -1,0 +1,20 @@
+from libc.limits cimport LLONG_MIN
+
+from orderlab.engine._native cimport DECIDE
+from orderlab.engine.clock cimport Clock, Task
+from orderlab.engine.rng cimport Rng
+
+cdef class Part(Task):
+    cdef public str name
+    cdef readonly Rng rng
+    cdef Clock clock
+    cdef long long _slot, _phase
+
+    cdef _join(self, Clock clock, str name, str stream)
+    cdef Clock _joined(self)
+    cdef _perform(self)
+    cpdef on_start(self)
+    cpdef on_wake(self)
+    cpdef wake_in(self, double delay)
+    cpdef wake_at(self, object time)
+    cpdef long long need_step(self) except? LLONG_MIN

@@ -1,0 +1,92 @@
+"""What every piece of a market has: a name, a random stream and an alarm clock."""
+
+from operator import index
+from typing import Any
+
+import cython
+from cython import longlong as i64
+
+from orderlab.engine.clock import Clock, Task
+from orderlab.engine.rng import Rng
+from orderlab.errors import InputError
+
+if not cython.compiled:
+    from orderlab.engine._native import DECIDE
+
+
+def overrides(part: object, base: type, method: str) -> bool:
+    """Whether a part has its own version of a hook. Hooks that nobody hears cost nothing."""
+    return getattr(type(part), method) is not getattr(base, method)
+
+
+class Part(Task):
+    """The base of traders, venues, mechanisms, fundamentals, schedules and observers.
+
+    A part that scenarios can name sets `kind`, and declares its parameters as a `Params` class.
+    Its state is set when it joins a run, so a subclass need not call `__init__`.
+    """
+
+    if not cython.compiled:
+        name: str = None  # type: ignore[assignment]
+        clock: Clock = None  # type: ignore[assignment]
+
+    def _join(self, clock: Clock, name: str, stream: str) -> None:
+        if self.clock is not None:
+            raise InputError(f"{self.name!r} is already in a simulation; make a new object")
+        self.clock = clock
+        self.name = name
+        self.rng = Rng(clock.seed, stream)
+        self._slot = clock.enrol(self)
+        self._phase = DECIDE
+
+    def _joined(self) -> Clock:
+        if self.clock is None:
+            raise InputError(
+                f"this {type(self).__name__} is not in a simulation yet; "
+                "act in on_start or on_wake, after Simulation.add"
+            )
+        return self.clock
+
+    def _perform(self) -> None:
+        self.clock.begin(self._slot)
+        self.on_wake()
+
+    @property
+    def now(self) -> int:
+        """Nanoseconds since the run began."""
+        return self._joined().now
+
+    def need_step(self) -> i64:
+        """Return the length of the market's step, which must have one."""
+        if self._joined().step == 0:
+            raise InputError(f'{self.name!r} works in steps; set one, such as step = "100ms"')
+        return self.clock.step
+
+    def on_start(self) -> None:
+        """Called once before the first event, when every other part has joined."""
+
+    def on_wake(self) -> None:
+        """Called at each time asked for with `wake_in` or `wake_at`."""
+
+    def wake_in(self, delay: float) -> None:
+        """Ask for `on_wake` after this many nanoseconds. A fraction is rounded up."""
+        clock: Clock = self._joined()
+        if not 0.0 <= delay <= 4e18:
+            raise InputError(f"wake_in({delay}) needs a delay from 0 to 4e18 nanoseconds")
+        whole: i64 = cython.cast(i64, delay)
+        clock.wake(clock.now + whole + (whole < delay), self._phase, self._slot)
+
+    def wake_at(self, time: Any) -> None:
+        """Ask for `on_wake` at this many nanoseconds after the run began."""
+        clock: Clock = self._joined()
+        if not clock.now <= index(time) <= 4e18:
+            raise InputError(f"wake_at({time}) needs a time from now, {clock.now}, to 4e18")
+        clock.wake(time, self._phase, self._slot)
+
+    def metrics(self) -> dict[str, Any]:
+        """Numbers for the run's result: floats, `Undefined`, or NumPy arrays for paths."""
+        return {}
+
+    def notes(self) -> list[str]:
+        """What a reader of the result should be told about this part."""
+        return []

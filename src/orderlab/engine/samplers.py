@@ -1,0 +1,174 @@
+"""Observers that sample a venue at the end of each multiple of an interval.
+
+Get one with `venue.shared(QuoteSampler, interval)`, so that recording and measures share it.
+"""
+
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython import bint, longlong as i64
+
+
+from orderlab.engine.account import Account
+from orderlab.engine.book import BookSide
+from orderlab.engine.column import Column
+from orderlab.engine.observer import Observer
+from orderlab.engine.orders import Level
+from orderlab.engine.quotes import Quote
+
+if not cython.compiled:
+    from math import nan as NAN  # noqa: N812
+
+    from orderlab.engine.orders import MAX_PRICE
+
+MOST_SNAPSHOTS = 2000
+SNAPSHOT_LEVELS = 40
+
+
+def unpack(rows: Any, names: str, floats: str = "") -> dict[str, Any]:
+    """Split values that were appended row by row into named NumPy columns."""
+    columns = names.split()
+    table = rows.reshape(-1, len(columns))
+    return {
+        name: table[:, i].view(np.float64) if name in floats.split() else table[:, i]
+        for i, name in enumerate(columns)
+    }
+
+
+class Sampler(Observer):
+    def __init__(self, interval: i64) -> None:
+        if interval < 1:
+            raise ValueError("a sampling interval must be positive")
+        self.interval = interval
+        self.rows = Column()
+
+    def on_start(self) -> None:
+        self.wake_in(-self.clock.now % self.interval)
+
+    def on_wake(self) -> None:
+        self._sample()
+        self.wake_in(self.interval - self.clock.now % self.interval)
+
+    def _sample(self) -> None:
+        raise NotImplementedError
+
+
+class QuoteSampler(Sampler):
+    """The published quote and the fundamental, in ticks, NaN where there is none.
+
+    `low` and `high` are the extremes of the mid since the previous sample.
+    """
+
+    def __init__(self, interval: i64) -> None:
+        Sampler.__init__(self, interval)
+        self.low = self.high = NAN
+
+    def on_publish(self, moved: bint) -> None:
+        mid: float = self.venue.quote.mid
+        if not self.low <= mid:
+            self.low = mid
+        if not self.high >= mid:
+            self.high = mid
+
+    def _sample(self) -> None:
+        quote: Quote = self.venue.quote
+        rows: Column = self.rows
+        now: i64 = self.clock.now
+        self.on_publish(False)
+        rows.append(now)
+        rows.append_float(quote.bid if quote.has_bid else NAN)
+        rows.append_float(quote.ask if quote.has_ask else NAN)
+        rows.append_float(quote.mid)
+        rows.append_float(self.low)
+        rows.append_float(self.high)
+        rows.append_float(quote.last)
+        rows.append_float(NAN if self.venue.fundamental is None else self.venue.value_at(now))
+        rows.append(quote.bid_depth)
+        rows.append(quote.ask_depth)
+        rows.append(quote.volume)
+        self.low = self.high = NAN
+
+    def columns(self) -> dict[str, Any]:
+        prices = "bid ask mid low high last fundamental"
+        columns = unpack(self.rows.to_numpy(), f"time {prices} bid_depth ask_depth volume", prices)
+        columns["volume"] = np.diff(columns["volume"], prepend=0)
+        return columns
+
+
+class GroupSampler(Sampler):
+    """Each group's total position and signal. `group` is an index into `groups`."""
+
+    def __init__(self, interval: i64) -> None:
+        Sampler.__init__(self, interval)
+        self.groups: dict[str, int] = {}
+        self.signal_names: list[str] = []
+        self.members: list[list[Account]] = []
+        self.counted = 0
+
+    def _sample(self) -> None:
+        account: Account
+        while self.counted < len(self.venue.accounts):
+            account = self.venue.accounts[self.counted]
+            self.counted += 1
+            if account.group not in self.groups:
+                self.groups[account.group] = len(self.members)
+                self.signal_names.append(getattr(account, "signal_name", ""))
+                self.members.append([])
+            self.members[self.groups[account.group]].append(account)
+        group: i64
+        for group in range(len(self.members)):
+            position: i64 = 0
+            signal: float = 0.0
+            signals: bint = bool(self.signal_names[group])
+            for account in self.members[group]:
+                position += account.settled_position
+                if signals:
+                    signal += account.signal()
+            self.rows.append(self.clock.now)
+            self.rows.append(group)
+            self.rows.append(position)
+            self.rows.append_float(signal)
+
+    def columns(self) -> dict[str, Any]:
+        return unpack(self.rows.to_numpy(), "time group position signal", "signal")
+
+    def of(self, group: str) -> dict[str, Any]:
+        """Return one group's columns, which are empty if it has no traders."""
+        columns = self.columns()
+        chosen = columns["group"] == self.groups.get(group, -1)
+        return {name: values[chosen] for name, values in columns.items()}
+
+
+class BookSampler(Sampler):
+    """The best levels of the book. The interval doubles as needed, so memory is bounded."""
+
+    def __init__(self, interval: i64) -> None:
+        Sampler.__init__(self, interval)
+        self.snapshots: list[tuple[int, Column]] = []
+
+    def _sample(self) -> None:
+        rows: Column = Column()
+        self._list(rows, self.venue.bids, 1)
+        self._list(rows, self.venue.asks, -1)
+        self.snapshots.append((self.clock.now, rows))
+        if len(self.snapshots) > MOST_SNAPSHOTS:
+            self.interval *= 2
+            self.snapshots = [shot for shot in self.snapshots if shot[0] % self.interval == 0]
+
+    def _list(self, rows: Column, book: BookSide, side: i64) -> None:
+        level: Level | None = book.best
+        left: i64 = SNAPSHOT_LEVELS
+        while level is not None and left:
+            if side * level.price <= MAX_PRICE:  # not the market orders waiting for a call
+                rows.append(self.clock.now)
+                rows.append(side)
+                rows.append(level.price)
+                rows.append(level.shown)
+                left -= 1
+            level = book.after(level)
+
+    def columns(self) -> dict[str, Any]:
+        pieces = [np.empty(0, np.int64), *[rows.to_numpy() for _, rows in self.snapshots]]
+        return unpack(np.concatenate(pieces), "time side price qty")

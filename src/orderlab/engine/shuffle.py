@@ -1,0 +1,51 @@
+# cython: nonecheck=False
+"""A random order that an extra item does not disturb."""
+
+from cython import longlong as i64
+
+from orderlab.engine.column import Column
+
+
+class Shuffle:
+    """Sorts items by ranks that their senders drew with `Rng.rank`."""
+
+    def __init__(self) -> None:
+        self.ranks = Column()
+        self.items = Column()
+        self.starts = Column()
+        self.order = Column()
+
+    def add(self, rank: i64, item: i64) -> None:
+        self.ranks.append(rank)
+        self.items.append(item)
+
+    def drain(self) -> Column:
+        """Return the items by rank, in a column that the next call reuses, and start afresh."""
+        n: i64 = self.items.size
+        self.starts.resize(0)
+        self.starts.resize(n + 1)
+        self.order.resize(n)
+        ranks = self.ranks.data
+        starts = self.starts.data
+        order = self.order.data
+        i: i64
+        # Ranks are uniform, so n buckets leave the insertion sort almost nothing to do.
+        for i in range(n):
+            starts[1 + (((ranks[i] >> 32) * n) >> 31)] += 1
+        for i in range(n):
+            starts[i + 1] += starts[i]
+        for i in range(n):
+            bucket: i64 = ((ranks[i] >> 32) * n) >> 31
+            order[starts[bucket]] = i
+            starts[bucket] += 1
+        for i in range(1, n):
+            moved: i64 = order[i]
+            j: i64 = i
+            while j > 0 and ranks[order[j - 1]] > ranks[moved]:
+                order[j] = order[j - 1]
+                j -= 1
+            order[j] = moved
+        for i in range(n):
+            order[i] = self.items.data[order[i]]
+        self.ranks.size = self.items.size = 0
+        return self.order

@@ -1,0 +1,45 @@
+from orderlab.engine._native cimport (
+    AMENDED, CANCELLED, DELIVER, DONE, EXPIRED, RESTING, SENT, WAITING,
+)
+from orderlab.engine.account cimport Account
+from orderlab.engine.book cimport BookSide
+from orderlab.engine.clock cimport Task
+from orderlab.engine.column cimport Column
+from orderlab.engine.listener cimport Listener
+from orderlab.engine.market cimport Market
+from orderlab.engine.mechanism cimport Mechanism
+from orderlab.engine.orders cimport Level, Order
+from orderlab.engine.shuffle cimport Shuffle
+
+cdef long long NEW, CANCEL, AMEND, EXPIRE, TRIGGER
+
+cdef class Venue(Market):
+    cdef readonly Mechanism mechanism
+    cdef bint per_step
+    cdef long long batch_at, batched_at
+    cdef Column cancels, expiries
+    cdef list amends
+    cdef Shuffle arrivals
+
+    cdef _open_intake(self, Mechanism mechanism, bint per_step)
+    cdef Request request(self, long long action, Account sender, long long order_id)
+    cdef receive(self, Order order)
+    cdef _enter(self, Order order)
+    cdef receive_cancel(self, Account sender, long long order_id)
+    cdef bint _cancel(self, long long order_id, long long reason) except -1
+    cdef receive_amend(self, Request request)
+    cdef _amend(self, Request request)
+    cdef receive_expiry(self, long long order_id)
+    cdef _changed(self)
+    cdef _admit(self, Order order)
+    cdef bint _parks(self, Order order) except -1
+    cdef _trip_stops(self)
+    cdef _trip(self, BookSide stops, long long side)
+    cpdef on_wake(self)
+
+cdef class Request(Task):
+    cdef Venue venue
+    cdef Account sender
+    cdef long long action, order_id, change, price
+
+    cdef _perform(self)

@@ -1,0 +1,267 @@
+# cython: nonecheck=False
+"""A venue's intake: what happens to a request between its arrival and the mechanism."""
+
+from __future__ import annotations
+
+import cython
+from cython import bint, longlong as i64
+
+from orderlab.engine.account import Account
+from orderlab.engine.book import BookSide
+from orderlab.engine.clock import Task
+from orderlab.engine.column import Column
+from orderlab.engine.listener import Listener
+from orderlab.engine.market import Market
+from orderlab.engine.mechanism import Mechanism
+from orderlab.engine.orders import Level, Order
+from orderlab.engine.shuffle import Shuffle
+
+if not cython.compiled:
+    from orderlab.engine._native import (
+        AMENDED,
+        CANCELLED,
+        DELIVER,
+        DONE,
+        EXPIRED,
+        RESTING,
+        SENT,
+        WAITING,
+    )
+
+NEW, CANCEL, AMEND, EXPIRE, TRIGGER = 0, 1, 2, 3, 4
+
+
+class Venue(Market):
+    """Handles requests as they arrive, or per step: cancels first, then orders shuffled."""
+
+    def _open_intake(self, mechanism: Mechanism, per_step: bint) -> None:
+        self.mechanism = mechanism
+        self.per_step = per_step
+        self.batch_at = self.batched_at = -1
+        self.cancels = Column()
+        self.expiries = Column()
+        self.amends: list[Request] = []
+        self.arrivals = Shuffle()
+
+    def request(self, action: i64, sender: Account, order_id: i64) -> Request:
+        request: Request = Request.__new__(Request)
+        request.venue, request.sender = self, sender
+        request.action, request.order_id = action, order_id
+        return request
+
+    def receive(self, order: Order) -> None:
+        self.messages += 1
+        self._enter(order)
+        self._changed()
+
+    def _enter(self, order: Order) -> None:
+        if self.per_step:
+            self.arrivals.add(self.owner(order).rng.rank(), order.id)
+        else:
+            self._admit(order)
+
+    def receive_cancel(self, sender: Account, order_id: i64) -> None:
+        self.messages += 1
+        order: Order | None = self.orders.get(order_id)
+        if order is None or order.owner != sender._index or order.state == DONE:
+            sender.missed_cancels += 1
+            return
+        if self.per_step:
+            self.cancels.append(order_id)
+            self.cancels.append(sender._index)
+        else:
+            self._withdraw(order, order.qty, CANCELLED, None)
+        self._changed()
+
+    def _cancel(self, order_id: i64, reason: i64) -> bint:
+        order: Order | None = self.orders.get(order_id)
+        if order is None or order.state == DONE:
+            return False
+        self._withdraw(order, order.qty, reason, None)
+        return True
+
+    def receive_expiry(self, order_id: i64) -> None:
+        order: Order | None = self.orders.get(order_id)
+        if order is None or order.state == DONE:
+            return
+        if self.per_step:
+            self.expiries.append(order_id)
+        else:
+            self._cancel(order_id, EXPIRED)
+        self._changed()
+
+    def receive_amend(self, request: Request) -> None:
+        self.messages += 1
+        if self.per_step:
+            self.amends.append(request)
+        else:
+            self._amend(request)
+        self._changed()
+
+    def _amend(self, request: Request) -> None:
+        order: Order | None = self.orders.get(request.order_id)
+        if order is None or order.state == DONE:
+            request.sender.missed_cancels += 1
+            if order is not None and request.change > 0:
+                request.sender._release(order, request.change, None)
+            return
+        if request.change < 0:
+            self._withdraw(order, min(-request.change, order.qty), CANCELLED, None)
+        if order.state == DONE or (request.change <= 0 and request.price == order.price):
+            return
+        placed: bint = order.state != SENT
+        listener: Listener
+        if placed:
+            self._lift(order)
+            for listener in self.hear_cancel:
+                listener.on_cancel(order, order.qty, AMENDED)
+        order.qty += max(request.change, 0)
+        order.price = request.price
+        if placed:
+            self._enter(order)
+
+    def _changed(self) -> None:
+        if not self.per_step:
+            self.mechanism.on_change()
+        elif self.batch_at <= self.batched_at:
+            step: i64 = self.clock.step
+            self.batch_at = (max(self.clock.now, self.batched_at + 1) + step - 1) // step * step
+            self.clock.wake(self.batch_at, self._phase, self._slot)
+
+    def on_wake(self) -> None:
+        """Handle one step's batch."""
+        self.batched_at = self.clock.now
+        i: i64
+        for i in range(0, self.cancels.size, 2):
+            if not self._cancel(self.cancels.data[i], CANCELLED):
+                sender: Account = self.accounts[self.cancels.data[i + 1]]
+                sender.missed_cancels += 1
+        for i in range(self.expiries.size):
+            self._cancel(self.expiries.data[i], EXPIRED)
+        self.cancels.size = self.expiries.size = 0
+        if self.amends:
+            for request in self.amends:
+                self._amend(request)
+            self.amends = []
+        arrivals: Column = self.arrivals.drain()
+        for i in range(arrivals.size):
+            order: Order | None = self.orders.get(arrivals.data[i])
+            if order is not None and order.state == SENT:
+                self._admit(order)
+        self.mechanism.on_change()
+
+    def _admit(self, order: Order) -> None:
+        order.time = self.clock.now
+        if not order.accepted:
+            order.accepted = True
+            order.accepted_at = order.time
+            if order.lifetime:
+                expiry: Request = self.request(EXPIRE, self.owner(order), order.id)
+                self.clock.send(order.time + order.lifetime, DELIVER, expiry)
+        if order.is_stop and self._parks(order):
+            return
+        listener: Listener
+        for listener in self.hear_order:
+            listener.on_order(order)
+        if not (order.is_market or self.min_price <= order.price <= self.max_price):
+            self.reject(order, "its price is outside the venue's range")
+            return
+        if order.post_only:
+            best: Level | None = self.asks.best if order.side > 0 else self.bids.best
+            if best is not None and order.side * (order.price - best.price) >= 0:
+                self.reject(order, "it is post-only and would have traded")
+                return
+        self.mechanism.on_order(order)
+
+    def _parks(self, order: Order) -> bint:
+        """Hold a stop order out of sight unless a trade has reached its trigger."""
+        if order.triggered or order.side * (self.last_price - order.trigger) >= 0:
+            order.triggered = True
+            return False
+        if self.buy_stops is None:
+            self.buy_stops = BookSide(-1, self.orders)
+            self.sell_stops = BookSide(1, self.orders)
+        order.state = WAITING
+        (self.buy_stops if order.side > 0 else self.sell_stops).add(order, order.trigger)
+        return True
+
+    def _trip_stops(self) -> None:
+        self._trip(self.buy_stops, 1)
+        self._trip(self.sell_stops, -1)
+
+    def _trip(self, stops: BookSide, side: i64) -> None:
+        while stops.best is not None and side * (self.last_price - stops.best.price) >= 0:
+            order: Order = self.orders.at(stops.best.head)
+            self._lift(order)
+            order.triggered = True
+            self.clock.defer(self.request(TRIGGER, self.owner(order), order.id))
+
+    def execute(self, order_id: i64, qty: i64, taker: Account) -> int:
+        """Trade up to `qty` of one resting order with `taker`, whatever its place in the queue.
+
+        Return how much traded. For replaying a record that names the order that was hit.
+        """
+        resting: Order | None = self.orders.get(order_id)
+        if taker is None or taker._orders is not self.orders:
+            raise ValueError("the taker must have an account at this venue")
+        if resting is None or resting.state != RESTING or qty < 1:
+            return 0
+        qty = min(qty, resting.qty)
+        order: Order = self.orders.create()
+        order.side, order.price, order.qty = -resting.side, resting.price, qty
+        order.immediate = order.accepted = True
+        order.time = order.accepted_at = self.clock.now
+        taker._track(order)
+        self.messages += 1
+        listener: Listener
+        for listener in self.hear_order:
+            listener.on_order(order)
+        buy, sell = (order, resting) if order.side > 0 else (resting, order)
+        self.trade(buy, sell, qty, self.cost(resting.price, qty), order.side)
+        self._changed()
+        return qty
+
+    def reduce_level(self, side: i64, price: i64, qty: i64, owner: Account) -> int:
+        """Cancel up to `qty` of one account's orders at a price, oldest first.
+
+        Return how much went. For replaying a record whose orders at that price are unknown.
+        """
+        book: BookSide = self.bids if side > 0 else self.asks
+        level: Level | None = book.find(price)
+        order: Order | None = None if level is None else book.oldest(level)
+        left: i64 = qty
+        while order is not None and left > 0:
+            following: Order | None = book.behind(order)
+            if self.owner(order) is owner:
+                cut: i64 = min(left, order.qty)
+                self._withdraw(order, cut, CANCELLED, None)
+                left -= cut
+            order = following
+        self.messages += 1
+        self._changed()
+        return qty - left
+
+
+class Request(Task):
+    """A message on its way to a venue. An amendment carries a change in size and a price."""
+
+    if not cython.compiled:
+        venue: Venue
+        sender: Account
+        action = order_id = change = price = 0
+
+    def _perform(self) -> None:
+        venue: Venue = self.venue
+        venue.clock.begin(venue._slot)
+        if self.action == CANCEL:
+            venue.receive_cancel(self.sender, self.order_id)
+        elif self.action == AMEND:
+            venue.receive_amend(self)
+        elif self.action == EXPIRE:
+            venue.receive_expiry(self.order_id)
+        else:
+            order: Order | None = venue.orders.get(self.order_id)
+            if order is not None and order.state == SENT:
+                venue.messages += self.action == NEW
+                venue._enter(order)
+                venue._changed()

@@ -1,0 +1,161 @@
+"""One run's parts on one clock."""
+
+from math import floor, nan
+
+import cython
+from cython import longlong as i64, ulonglong as u64
+
+from orderlab.engine.clock import Clock
+from orderlab.engine.failures import explain
+from orderlab.engine.fundamental import Fundamental
+from orderlab.engine.latency import NO_LATENCY, Latency
+from orderlab.engine.market import EMPTY_SIDE_RULES
+from orderlab.engine.mechanism import Mechanism
+from orderlab.engine.observer import Observer
+from orderlab.engine.part import Part
+from orderlab.engine.schedule import Schedule
+from orderlab.engine.trader import Trader
+from orderlab.engine.venue import Venue
+from orderlab.errors import InputError
+
+if not cython.compiled:
+    from orderlab.engine._native import CASH_PER_TICK, CLEAR, INTAKE
+    from orderlab.engine.orders import MAX_PRICE
+
+
+class World:
+    """Parts start in the order in which they were added, when the clock next runs."""
+
+    def __init__(self, seed: u64, step: i64 = 0) -> None:
+        self.clock = Clock(seed, step)
+        self.venues: dict[str, Venue] = self.clock.venues
+        self.groups: dict[str, list[Trader]] = {}
+        self.observers: dict[str, Observer] = {}
+        self.fundamentals: dict[str, Fundamental] = {}
+        self.schedules: dict[str, Schedule] = {}
+        self.endowments: dict[tuple[str, int], tuple[int, int]] = {}
+        self.unstarted: list[Part] = []
+        self.blocked = ""
+
+    def add_fundamental(self, name: str, fundamental: Fundamental) -> None:
+        """Add a value path. It starts at once, since a venue opens at its first value."""
+        fundamental._join(self.clock, name, f"fundamental/{name}")
+        self.fundamentals[name] = fundamental
+        fundamental.on_start()
+
+    def add_venue(
+        self,
+        name: str,
+        mechanism: Mechanism,
+        *,
+        tick: float = 1.0,
+        instrument: str | None = None,
+        fundamental: Fundamental | None = None,
+        start_price: float | None = None,
+        min_price: float | None = None,
+        max_price: float | None = None,
+        per_step: bool = False,
+        empty_side: str = "hold",
+    ) -> Venue:
+        """Open a venue. Prices are in price units here, and ticks from then on."""
+        if start_price is None and fundamental is not None:
+            start_price = fundamental.value(self.clock.now)
+        venue: Venue = Venue()
+        venue._join(self.clock, name, f"venue/{name}")
+        venue._open_market(tick, nan if start_price is None else _ticks(start_price, tick))
+        venue._open_intake(mechanism, per_step)
+        venue.instrument = instrument or name
+        venue.fundamental = fundamental
+        venue.empty_side = EMPTY_SIDE_RULES.index(empty_side)
+        venue.min_price = -MAX_PRICE if min_price is None else _ticks(min_price, tick)
+        venue.max_price = MAX_PRICE if max_price is None else _ticks(max_price, tick)
+        if per_step:
+            venue.need_step()
+        mechanism._join(self.clock, name, f"mechanism/{name}")
+        mechanism.venue = venue
+        venue._phase = INTAKE
+        mechanism._phase = CLEAR
+        self.venues[name] = venue
+        self.unstarted.append(mechanism)
+        return venue
+
+    def add_observer(self, name: str, observer: Observer, venue: Venue) -> None:
+        observer._watch(venue, name)
+        self.observers[name] = observer
+        self.unstarted.append(observer)
+
+    def add_schedule(self, name: str, schedule: Schedule) -> None:
+        schedule._join(self.clock, name, f"schedule/{name}")
+        schedule.traders, schedule.weights = [], []
+        self.schedules[name] = schedule
+        self.unstarted.append(schedule)
+
+    def add_trader(
+        self,
+        trader: Trader,
+        group: str,
+        venue: Venue,
+        latency: Latency = NO_LATENCY,
+        name: str | None = None,
+        members: i64 = 1,
+        schedule: Schedule | None = None,
+        weight: float = 1.0,
+        position: i64 = 0,
+        cash: float = 0.0,
+    ) -> None:
+        """Seat a trader. Its random stream depends on its group and its place there."""
+        index: i64 = len(self.groups.get(group, ()))
+        name = name or (f"{group}[{index}]" if index else group)
+        trader._join(self.clock, name, f"trader/{group}/{index}")
+        self.groups.setdefault(group, []).append(trader)
+        trader.group, trader.members = group, members
+        trader._seat(venue, trader, latency)
+        if position or cash:
+            if not (abs(cash / venue.tick) < 1e15 and abs(position) < 1e15):
+                raise InputError(f"the endowment of {name!r} passes 1e15 shares or ticks")
+            funds: i64 = round(cash / venue.tick * CASH_PER_TICK)
+            trader.position = trader.settled_position = position
+            trader._funds = trader.settled_cash = funds
+            self.endowments[venue.name, trader._index] = position, funds
+        if schedule is not None:
+            trader._scheduled = True
+            schedule.traders.append(trader)
+            schedule.weights.append(weight + (schedule.weights[-1] if schedule.weights else 0.0))
+        self.unstarted.append(trader)
+
+    def _start(self) -> None:
+        parts, self.unstarted = self.unstarted, []
+        part: Part
+        for part in parts:
+            self.clock.begin(part._slot)
+            part.on_start()
+            if isinstance(part, Trader) and not cython.cast(Trader, part)._scheduled:
+                part.wake_in(0)
+
+    def run(self, until: i64) -> None:
+        """Run every event before `until`. A later call goes on from there."""
+        if self.blocked:
+            raise InputError(self.blocked)
+        if until < self.clock.now:
+            raise InputError(f"cannot run until {until} ns: the clock is at {self.clock.now} ns")
+        self.blocked = "this simulation is running, or was stopped part-way; make a new one"
+        try:
+            self._start()
+            self.clock.run(until)
+        except Exception as error:
+            culprit = self.clock.parts[self.clock.acting] if self.clock.acting >= 0 else None
+            raise explain(error, culprit, self.clock.now) from error
+        self.blocked = ""
+
+    def reseed(self, seed: u64) -> None:
+        """Give every part the stream that it would have begun with under another seed."""
+        self.clock.seed = seed
+        part: Part
+        for part in self.clock.parts:
+            part.rng.reseed(seed)
+
+
+def _ticks(price: float, tick: float) -> int:
+    if not abs(price / tick) <= MAX_PRICE:
+        raise InputError(f"a price of {price:g} is over 1e12 ticks of {tick:g}; use a coarser tick")
+    return floor(price / tick + 0.5)

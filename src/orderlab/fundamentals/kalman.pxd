@@ -1,0 +1,1 @@
+from orderlab.engine._native cimport Floats

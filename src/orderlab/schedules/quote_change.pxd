@@ -1,0 +1,3 @@
+from orderlab.engine.observer cimport Observer
+from orderlab.engine.schedule cimport Schedule
+from orderlab.engine.trader cimport Trader

@@ -1,0 +1,1 @@
+from orderlab.engine.schedule cimport Schedule

@@ -1,0 +1,1 @@
+from orderlab.traders.order_flow cimport OrderFlow
