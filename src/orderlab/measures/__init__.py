@@ -1,0 +1,1 @@
+"""Series in, numbers out: NumPy arrays, with times in integer nanoseconds, become measures."""

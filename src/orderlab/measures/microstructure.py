@@ -1,0 +1,88 @@
+"""Stylised facts across horizons, and of the flow of orders."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orderlab.errors import InputError
+from orderlab.measures.moments import autocorrelations, excess_kurtosis, overlapping_sums
+from orderlab.measures.resampling import SESSION_GAP, session_starts
+from orderlab.measures.series import (
+    NOT_POSITIVE,
+    Floats,
+    as_floats,
+    as_pairs,
+    as_times,
+    require_positive,
+)
+from orderlab.undefined import Undefined
+
+_LAGS = (1, 2, 5, 10, 20, 50, 100)
+_FEWEST_STRETCHES = 20
+
+
+def kurtosis_by_horizon(
+    returns: ArrayLike, horizons: Iterable[int] = (1, 5, 15, 60, 300, 900)
+) -> dict[int, float | Undefined]:
+    """The excess kurtosis of overlapping sums of so many returns.
+
+    In real markets it falls towards 0 as the horizon grows: aggregational Gaussianity.
+    """
+    values = as_floats(returns, "returns")
+
+    def at(horizon: int) -> float | Undefined:
+        require_positive(horizon=horizon)
+        if values.size < _FEWEST_STRETCHES * horizon:
+            return Undefined(
+                f"{values.size} returns hold fewer than {_FEWEST_STRETCHES} stretches of {horizon}"
+            )
+        return excess_kurtosis(overlapping_sums(values, horizon))
+
+    return {horizon: at(horizon) for horizon in horizons}
+
+
+def order_sign_memory(
+    signs: ArrayLike, lags: Iterable[int] = _LAGS
+) -> dict[int, float | Undefined]:
+    """The autocorrelation of the aggressors' signs (1 buys, -1 sells), so many orders apart."""
+    return autocorrelations(_as_signs(signs), lags)
+
+
+def price_impact(
+    signs: ArrayLike,
+    mids_before: ArrayLike,
+    lags: Iterable[int] = _LAGS,
+    *,
+    times: ArrayLike | None = None,
+    gap: int = SESSION_GAP,
+) -> dict[int, float | Undefined]:
+    """The mean move of the log mid in an order's direction, from just before it to just before
+    the order `lag` later: the response function of Bouchaud et al. (2004).
+
+    Given `times`, no move is measured across a silence longer than `gap`.
+    """
+    require_positive(gap=gap)
+    sides, mids = as_pairs(_as_signs(signs), mids_before, ("signs", "mids_before"))
+    if (mids <= 0).any():
+        return dict.fromkeys(lags, NOT_POSITIVE)
+    opens = np.zeros(mids.size, dtype=np.int64)
+    if times is not None:
+        opens[session_starts(as_times(times, mids.size), gap)] = 1
+    session, logs = opens.cumsum(), np.log(mids)
+
+    def at(lag: int) -> float | Undefined:
+        require_positive(lag=lag)
+        moves = (sides[:-lag] * (logs[lag:] - logs[:-lag]))[session[lag:] == session[:-lag]]
+        return float(moves.mean()) if moves.size else Undefined(f"no two orders are {lag} apart")
+
+    return {lag: at(lag) for lag in lags}
+
+
+def _as_signs(signs: ArrayLike) -> Floats:
+    values = as_floats(signs, "signs")
+    wrong = np.abs(values) != 1
+    if wrong.any():
+        index = wrong.argmax()
+        raise InputError(f"signs[{index}] is {values[index]:g}; use 1 for a buy and -1 for a sale")
+    return values

@@ -1,0 +1,50 @@
+"""Intervals and tests over runs, shared by every experiment and study.
+
+Two samples always come as (baseline, variant), and a result describes the variant: a positive
+difference or `alternative="higher"` means that it lies above the baseline. Intervals are
+two-sided whatever the alternative. SciPy is imported on first use.
+"""
+
+from orderlab.measures.statistics.differences import (
+    Difference,
+    cohens_d,
+    holm,
+    paired_difference,
+    runs_to_settle,
+    welch,
+)
+from orderlab.measures.statistics.intervals import (
+    Estimate,
+    bootstrap_interval,
+    mean_interval,
+    median_interval,
+    quantile_interval,
+    share_interval,
+)
+from orderlab.measures.statistics.ranks import (
+    Alternative,
+    Correlation,
+    RankTest,
+    mann_whitney,
+    spearman,
+)
+
+__all__ = [
+    "Alternative",
+    "Correlation",
+    "Difference",
+    "Estimate",
+    "RankTest",
+    "bootstrap_interval",
+    "cohens_d",
+    "holm",
+    "mann_whitney",
+    "mean_interval",
+    "median_interval",
+    "paired_difference",
+    "quantile_interval",
+    "runs_to_settle",
+    "share_interval",
+    "spearman",
+    "welch",
+]
