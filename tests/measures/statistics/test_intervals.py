@@ -3,18 +3,16 @@ import pytest
 from scipy import stats
 
 from orderlab.errors import InputError
-from orderlab.measures.statistics import (
-    Estimate,
-    bootstrap_interval,
-    mean_interval,
-    median_interval,
-    quantile_interval,
-    share_interval,
-)
+from orderlab.measures import statistics
+from orderlab.measures.statistics import Estimate, bootstrap_interval, mean_interval, share_interval
 from orderlab.undefined import Undefined
 
 SAMPLE = np.random.default_rng(1).exponential(size=40)
-ESTIMATORS = [mean_interval, median_interval, lambda values: bootstrap_interval(values, np.max, 1)]
+ESTIMATORS = [
+    mean_interval,
+    statistics.median_interval,
+    lambda values: bootstrap_interval(values, np.max, 1),
+]
 
 
 @pytest.mark.parametrize("level", [0.8, 0.95])
@@ -25,17 +23,24 @@ def test_mean_agrees_with_scipy(level):
 
 
 def test_median_bounds_are_the_tabulated_order_statistics():
-    assert median_interval(np.arange(20, 0, -1)) == Estimate(10.5, 6, 15)
-    assert median_interval(range(1, 7)) == Estimate(3.5, 1, 6)
-    assert median_interval(range(1, 6)) == Estimate(3, None, None)
+    assert statistics.median_interval(np.arange(20, 0, -1)) == Estimate(10.5, 6, 15)
+    assert statistics.median_interval(range(1, 7)) == Estimate(3.5, 1, 6)
+    assert statistics.median_interval(range(1, 6)) == Estimate(3, None, None)
 
 
 def test_quantile_bounds_cover_at_least_the_level():
-    found = quantile_interval(np.arange(1, 101), 0.9)
+    found = statistics.quantile_interval(np.arange(1, 101), 0.9)
     below = stats.binom(100, 0.9)
     assert 0.95 <= below.cdf(found.high - 1) - below.cdf(found.low - 1) < 0.98
-    few = quantile_interval(np.arange(1, 11), 0.9)
+    few = statistics.quantile_interval(np.arange(1, 11), 0.9)
     assert (few.low, few.high) == (7, None)
+
+
+@pytest.mark.parametrize("quantile", [0.25, 0.5, 0.6])
+def test_quantile_bounds_agree_with_scipy(quantile):
+    found = statistics.quantile_interval(SAMPLE, quantile, level=0.9)
+    expected = stats.quantile_test(SAMPLE, p=quantile).confidence_interval(0.9)
+    assert (found.low, found.high) == tuple(expected)
 
 
 def test_share_is_wilsons():

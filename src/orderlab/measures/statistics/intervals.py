@@ -40,14 +40,18 @@ def quantile_interval(
     values: ArrayLike, quantile: float, *, level: float = 0.95
 ) -> Estimate | Undefined:
     """A quantile, between the two order statistics that cover it for any distribution."""
-    from scipy.stats import quantile_test
+    from scipy.stats import binom
 
     require_fraction(quantile=quantile, level=level)
     sample = as_floats(values)
     if sample.size == 0:
         return NO_VALUES
-    bounds = quantile_test(sample, p=quantile).confidence_interval(level)
-    low, high = (None if math.isnan(end) else float(end) for end in (bounds.low, bounds.high))
+    ordered = np.sort(sample)
+    below, tail = binom(sample.size, quantile), (1 - level) / 2
+    low, high = (
+        float(ordered[rank]) if 0 <= rank < sample.size else None
+        for rank in (int(below.ppf(tail)) - 1, int(below.isf(tail)))
+    )
     return Estimate(float(np.quantile(sample, quantile)), low, high)
 
 
