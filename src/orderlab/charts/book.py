@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-_PRICE_BINS = 70
+_PRICE_BINS = 100
 _MOST_CELLS = 12_000
 _CELL_SCHEMA = dict.fromkeys(["time", "until", "low", "high", "size"], pl.Float64)
 
@@ -47,40 +47,43 @@ def _price_range(book: pl.DataFrame) -> tuple[float, float]:
 def _cells(book: pl.DataFrame, floor: float, step: float, end: int) -> pl.DataFrame:
     if book.is_empty():
         return pl.DataFrame(schema=_CELL_SCHEMA)
-    time = pl.col("time")
     levels = book.group_by("time", "side", bin=((pl.col("price") - floor) / step).floor()).agg(
-        pl.col("qty").cast(pl.Float64).sum()
-    )
-    merged = math.ceil(levels.height / _MOST_CELLS)
-    # An empty book leaves no rows, so a snapshot that the next one is late for stops on time.
-    wait = time.shift(-1) - time
-    usual = wait.median().fill_null(pl.max_horizontal(end - time, 1)).cast(pl.Int64)
-    snapshots = (
-        book.select(time.unique().sort())
-        .with_columns(until=time + pl.when(wait < 2 * usual).then(wait).otherwise(usual))
-        .with_columns(stretch=(time != pl.col("until").shift()).fill_null(True).cum_sum())
-        .with_columns(column=pl.int_range(pl.len()).over("stretch") // merged)
-        .select(
-            "time",
-            start=time.min().over("stretch", "column"),
-            until=pl.col("until").max().over("stretch", "column"),
-            snapshots=pl.len().over("stretch", "column"),
-        )
+        size=pl.col("qty").cast(pl.Float64).sum()
     )
     return (
-        levels.join(snapshots, on="time")
-        .group_by("start", "until", "bin", "side")
-        .agg(size=pl.col("qty").sum() / pl.col("snapshots").first())
-        .sort("start", "bin", "size", "side")
-        .unique(["start", "bin"], keep="last", maintain_order=True)  # the larger side shows
+        levels.join(_snapshots_shown(levels, end), on="time")
+        .sort("time", "bin", "size", "side")
+        .unique(["time", "bin"], keep="last", maintain_order=True)  # the larger side shows
         .select(
-            time="start",
-            until="until",
+            "time",
+            "until",
             low=(floor + step * pl.col("bin")).round_sig_figs(10),
             high=(floor + step * (pl.col("bin") + 1)).round_sig_figs(10),
-            size=pl.when(pl.col("side") == "buy")
-            .then("size")
-            .otherwise(-pl.col("size"))
-            .round_sig_figs(3),
+            size=pl.when(side="buy").then("size").otherwise(-pl.col("size")).round_sig_figs(3),
         )
+    )
+
+
+def _snapshots_shown(levels: pl.DataFrame, end: int) -> pl.DataFrame:
+    """Choose (time, until): evenly, and wherever the book moved most or lost or gained a side.
+
+    Snapshots are skipped and not averaged, since the average of a falling book looks crossed.
+    """
+    time, sides = pl.col("time"), pl.col("sides")
+    stride = math.ceil(levels.height / _MOST_CELLS)
+    # An empty book leaves no rows, so a snapshot that the next one is late for stops on time.
+    wait = time.shift(-1) - time
+    usual = wait.median().fill_null(pl.max_horizontal(end - time, 1).min()).cast(pl.Int64)
+    is_after_gap = (time != pl.col("until").shift()).fill_null(True)
+    change = pl.col("centre").diff().abs() + _PRICE_BINS * (sides != sides.shift())
+    is_eventful = change.rank("ordinal", descending=True) <= pl.len() / stride / 3
+    is_shown = (pl.int_range(pl.len()) % stride == 0) | is_after_gap | is_eventful.fill_null(False)
+    return (
+        levels.group_by("time")
+        .agg(centre=pl.mean("bin"), sides=pl.n_unique("side"))
+        .sort("time")
+        .with_columns(until=time + pl.when(wait < 2 * usual).then(wait).otherwise(usual))
+        .group_by(is_shown.cum_sum().alias("shown"))
+        .agg(time.min(), pl.max("until"))
+        .drop("shown")
     )

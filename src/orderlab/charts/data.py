@@ -13,7 +13,7 @@ def inline(frame: pl.DataFrame) -> alt.InlineData:
     """Embed a frame as CSV, which is a third of the size of JSON records and far quicker."""
     numbers = {name: "number" for name, dtype in frame.schema.items() if dtype.is_numeric()}
     return alt.InlineData(
-        values=frame.write_csv(), format=alt.CsvDataFormat(type="csv", parse=alt.Parse(**numbers))
+        values=frame.write_csv(), format=alt.CsvDataFormat(type="csv", parse=numbers)
     )
 
 
@@ -27,7 +27,7 @@ def column(frame: pl.DataFrame, name: str) -> pl.Series:
     """Look a column up by its exact name, where `pl.col` would read some names as patterns."""
     if name not in frame.columns:
         raise InputError(unknown("column", name, frame.columns))
-    return frame.get_column(name)
+    return frame.get_column(name).alias("column")
 
 
 def numbers(frame: pl.DataFrame, name: str) -> pl.Series:

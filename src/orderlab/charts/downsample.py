@@ -54,6 +54,7 @@ def downsample(series: pl.DataFrame, edges: pl.Series) -> pl.DataFrame:
             *extremes.drop("bucket"),
             gaps["first"] - 1,
             gaps["first"],
+            gaps["first"] + gaps["length"] - 1,
             gaps["first"] + gaps["length"],
         ]
     )

@@ -63,7 +63,9 @@ def line_band(
     layers[0] = layers[0].encode(y=alt.Y("low:Q", title=y_title), y2="high")
     layers.append(base.mark_circle(size=55, opacity=1).encode(y, tooltip="tooltip:N"))
     if marked.height:
-        shape = alt.Shape("source:N", title=None, scale=alt.Scale(range=["diamond"]))
+        shape = alt.Shape(
+            "source:N", title=" " if series else None, scale=alt.Scale(range=["diamond"])
+        )
         points = (
             alt.Chart(data.with_tooltip(marked, {**titles, "source": "source"}))
             .mark_point(size=90, strokeWidth=1.5, opacity=1, color=INK)

@@ -46,22 +46,38 @@ def histogram(
             }
         )
         for name in names
-    ).filter(pl.col("count") > 0)
+    )
     titles = {"series": group, "from": "from", "to": "to", "count": y_title}
+    # Outlines keep overlapping groups apart, where solid bars would blend into a third colour.
+    outlines = pl.concat(
+        pl.DataFrame({"from": np.repeat(edges, 2), "count": [0, *np.repeat(part["count"], 2), 0]})
+        .with_columns(series=pl.lit(name))
+        .with_row_index()
+        for (name,), part in counts.partition_by("series", as_dict=True).items()
+    )
+    tallest = max(counts["count"].to_list()) * (1.05 + 0.06 * len(marked or ()))
+    shared = (
+        alt.X("from:Q", title=x_title, scale=data.number_scale(counts["from"], x_title)),
+        alt.Y(
+            "count:Q",
+            title=y_title,
+            scale=alt.Scale(domain=[0, max(tallest, 1)], nice=False),
+            axis=alt.Axis(tickMinStep=1),
+        ),
+        colour_by(names, group),
+    )
     layers = [
         alt.Chart(data.with_tooltip(counts, titles))
-        .mark_rect(opacity=0.85 if len(names) == 1 else 0.55, stroke="white", strokeWidth=0.6)
-        .encode(
-            alt.X("from:Q", title=x_title, scale=data.number_scale(counts["from"], x_title)),
-            alt.X2("to"),
-            alt.Y("count:Q", title=y_title, axis=alt.Axis(tickMinStep=1)),
-            alt.Y2(datum=0),
-            colour_by(names, group),
-            tooltip="tooltip:N",
-        )
+        .mark_rect(fillOpacity=0.45 if len(names) == 1 else 0.16)
+        .encode(*shared, alt.X2("to"), alt.Y2(datum=0), tooltip="tooltip:N"),
+        alt.Chart(data.inline(outlines))
+        .mark_line(strokeWidth=1.6)
+        .encode(*shared, order="index:Q"),
     ]
     if marked:
-        marks = pl.DataFrame({"label": list(marked), "at": pl.Series(marked.values(), dtype=float)})
+        marks = pl.DataFrame(
+            {"label": list(marked), "at": pl.Series(marked.values(), dtype=pl.Float64)}
+        )
         base = alt.Chart(data.inline(marks.with_row_index())).encode(alt.X("at:Q", title=x_title))
         is_right = "scale('x', datum.at) > width / 2"
         text = base.mark_text(
@@ -99,15 +115,16 @@ def scatter(
         series = data.labels(frame, colour)
         shades = colour_by(data.distinct(series), colour)
     table = _points(frame, x, y, series).drop_nulls(["x", "y"])
-    chart = alt.Chart(width=WIDTH, height=HEIGHT)
+    chart: alt.Chart = alt.Chart(width=WIDTH, height=HEIGHT)
     if table.height > _MOST_POINTS:
         note = f"A random {_MOST_POINTS:,} of {table.height:,} points"
         chart.title = alt.TitleParams(note, fontSize=11, fontWeight="normal", anchor="end")
         table = table.sample(_MOST_POINTS, seed=0)
     chart.data = data.with_tooltip(table, {"series": colour, "x": x_title, "y": y_title})
-    return chart.mark_circle(size=48 if table.height < 500 else 18, opacity=0.7).encode(
+    chart = chart.mark_circle(size=48 if table.height < 500 else 18, opacity=0.7).encode(
         *_axes(table, x_title, y_title, log_x, log_y), shades, tooltip="tooltip:N"
     )
+    return chart
 
 
 @themed
@@ -133,7 +150,7 @@ def lines(
         thinned = pl.concat(downsample(path, edges) for path in paths.partition_by("series"))
         table = thinned.select("x", pl.col("y").round_sig_figs(8), "series")
     is_bundle = len(names) > len(PALETTE)
-    return (
+    chart: alt.Chart = (
         alt.Chart(data.inline(table), width=WIDTH, height=HEIGHT)
         .mark_line(strokeWidth=1 if is_bundle else 1.6, opacity=0.4 if is_bundle else 1)
         .encode(
@@ -142,6 +159,7 @@ def lines(
             tooltip=alt.Tooltip("series:N") if series else alt.Undefined,
         )
     )
+    return chart
 
 
 def _points(frame: pl.DataFrame, x: str, y: str, series: pl.Series) -> pl.DataFrame:

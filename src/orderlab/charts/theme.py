@@ -10,6 +10,8 @@ from altair.utils.schemapi import debug_mode
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, AMBER = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 PALETTE = (BLUE, VERMILION, GREEN, AMBER, "#cc79a7", "#56b4e9", "#333333", "#999999")
+# Paul Tol's muted colours, for when those run out.
+_LONG_PALETTE = (*PALETTE, "#332288", "#999933", "#882255", "#44aa99", "#ddcc77", "#aa4499")
 INK, MUTED, RULE, GRID = "#1c2530", "#5b6673", "#c5ccd4", "#edf0f3"
 WIDTH, HEIGHT = 640, 320
 
@@ -70,9 +72,10 @@ def themed(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
 
 
 def colour_by(
-    names: Sequence[str], title: str | None = None, palette: Sequence[str] = PALETTE
+    names: Sequence[str], title: str | None = None, palette: Sequence[str] | None = None
 ) -> alt.Color:
     """Colour the field `series`, with a legend unless it is unnamed or colours would repeat."""
+    palette = palette or _LONG_PALETTE
     has_legend = any(names) and len(names) <= len(palette)
     return alt.Color(
         "series:N",

@@ -2,25 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import altair as alt
 import polars as pl
 
 from orderlab.charts.book import book_cells
+from orderlab.charts.clock import Clock, in_view
 from orderlab.charts.data import distinct, finite, inline
 from orderlab.charts.downsample import bucket_edges, downsample
 from orderlab.charts.formats import format_value
-from orderlab.charts.theme import AMBER, BLUE, INK, MUTED, PALETTE, VERMILION, colour_by, themed
+from orderlab.charts.theme import AMBER, BLUE, INK, MUTED, VERMILION, colour_by, themed
 from orderlab.errors import InputError
 
 __all__ = ["MarketFrames", "timeline"]
 
-_NS_PER_MS = 1_000_000
 _FULL_WIDTH = 960
 _AXIS_WIDTH = 52
+_UNSIGNED_LABEL = "format(abs(datum.value), ',')"
 _ZOOM_HINT = (
     "Pinch, or hold Ctrl and scroll, to zoom in time. Drag to move; double-click to see it all."
+    " Long series are thinned to their highs and lows, least where the price moves most."
 )
 
 
@@ -44,38 +46,8 @@ class _Row:
     markets: Sequence[pl.DataFrame]  # each (time, series, value)
     height: int = 90
     from_zero: bool = True
-    palette: Sequence[str] = PALETTE
-
-
-@dataclass(frozen=True)
-class _Clock:
-    """The time axis. The browser reads it as UTC, so that the reader's zone never shifts it."""
-
-    offset: int
-    start: int
-    end: int
-
-    def milliseconds(self, name: str) -> pl.Expr:
-        return ((pl.col(name).cast(pl.Int64) + self.offset) / _NS_PER_MS).round(6)
-
-    def encoding(self) -> alt.X:
-        domain = [(self.offset + time) / _NS_PER_MS for time in (self.start, self.end)]
-        span = f"(zoom.time ? zoom.time[1] - zoom.time[0] : {domain[1] - domain[0]})"
-        pattern = (
-            f"{span} < 5e3 ? '%H:%M:%S.%L' : {span} < 3e5 ? '%H:%M:%S'"
-            f" : {span} <= 864e5 ? '%H:%M' : 'day %-j %H:%M'"
-        )
-        return alt.X(
-            "time:T",
-            title=None,
-            scale=alt.Scale(type="utc", domain=domain),
-            axis=alt.Axis(
-                labelExpr=f"utcFormat(datum.value, {pattern})",
-                tickCount=6,
-                labelSeparation=10,
-                labelFlush=True,
-            ),
-        )
+    palette: Mapping[str, str] | None = None
+    is_mirrored: bool = False
 
 
 @themed
@@ -84,7 +56,7 @@ def timeline(markets: Mapping[str, MarketFrames], clock_start_ns: int = 0) -> al
     if not markets:
         raise InputError("a timeline has no market to draw; give at least one")
     frames = list(markets.values())
-    clock = _Clock(clock_start_ns, *_time_span(frames))
+    clock = Clock(clock_start_ns, *_time_span(frames))
     prices = [
         market.quotes.select("time", value=finite(pl.coalesce("mid", "bid", "ask")))
         for market in frames
@@ -101,14 +73,9 @@ def timeline(markets: Mapping[str, MarketFrames], clock_start_ns: int = 0) -> al
             panel.name = f"panel_{row_number}_{column_number}"
             views.append(panel.name)
     chart = alt.VConcatChart(vconcat=grid, spacing=22, usermeta={"hint": _ZOOM_HINT})
-    # A bare wheel is left to scroll the page. A touchpad's pinch arrives as Ctrl and the wheel.
-    select = alt.IntervalSelectionConfig(
-        type="interval", encodings=["x"], zoom="wheel![event.ctrlKey || event.metaKey]"
-    )
-    chart.params = [
-        alt.TopLevelSelectionParameter(name="zoom", select=select, bind="scales", views=views)
-    ]
-    return chart.resolve_scale(color="independent")
+    chart.params = clock.parameters(views)
+    chart.resolve = alt.Resolve(scale={"color": "independent"})
+    return chart
 
 
 def _time_span(markets: Sequence[MarketFrames]) -> tuple[int, int]:
@@ -120,7 +87,7 @@ def _time_span(markets: Sequence[MarketFrames]) -> tuple[int, int]:
         for time in frame.select(first=pl.min("time"), last=pl.max("time")).row(0)
     ]
     start, end = min(times, default=0), max(times, default=0)
-    return start, end if end > start else start + 1000 * _NS_PER_MS
+    return start, end if end > start else start + 10**9
 
 
 def _long(frame: pl.DataFrame, series: pl.Expr, value: pl.Expr) -> pl.DataFrame:
@@ -140,16 +107,18 @@ def _rows(markets: Sequence[MarketFrames]) -> list[_Row]:
     prices = {
         "Mid price": mid,
         "Fundamental": pl.col("fundamental"),
-        "Best quote of a one-sided book": pl.when(mid.is_null()).then(pl.coalesce(bid, ask)),
+        "Only side quoted": pl.when(mid.is_null()).then(pl.coalesce(bid, ask)),
     }
-    depths = {"Bids": pl.col("bid_depth"), "Asks": pl.col("ask_depth")}
+    price_colours = dict(zip(prices, (BLUE, AMBER, INK), strict=True))
+    depths = {"Asks (above)": pl.col("ask_depth"), "Bids (below)": -finite(pl.col("bid_depth"))}
+    depth_colours = dict(zip(depths, (VERMILION, BLUE), strict=True))
     positions = [_long(each.positions, pl.col("group"), pl.col("position")) for each in markets]
     signals = [_long(each.signals, pl.col("signal"), pl.col("value")) for each in markets]
     return [
-        _Row("Price", quoted(prices), 220, from_zero=False, palette=(BLUE, AMBER, INK)),
-        _Row("Spread", quoted({"": ask - bid}), palette=(MUTED,)),
-        _Row("Depth", quoted(depths), 110),
-        _Row(_volume_title(markets), quoted({"": pl.col("volume")}), palette=(MUTED,)),
+        _Row("Price", quoted(prices), 220, from_zero=False, palette=price_colours),
+        _Row("Spread", quoted({"": ask - bid}), palette={"": MUTED}),
+        _Row("Depth", quoted(depths), 120, palette=depth_colours, is_mirrored=True),
+        _Row(_volume_title(markets), quoted({"": pl.col("volume")}), palette={"": MUTED}),
         _Row("Inventory by trader type", positions, 160),
         *(
             _Row(
@@ -157,7 +126,7 @@ def _rows(markets: Sequence[MarketFrames]) -> list[_Row]:
                 [each.filter(series=name).with_columns(series=pl.lit("")) for each in signals],
                 height=70,
                 from_zero=False,
-                palette=(MUTED,),
+                palette={"": MUTED},
             )
             for name in distinct(pl.concat(signals)["series"])
         ),
@@ -175,12 +144,10 @@ def _volume_title(markets: Sequence[MarketFrames]) -> str:
     return f"Volume per {format_value(intervals.pop() / 1e9)} s"
 
 
-def _line_panels(row: _Row, clock: _Clock, edges: pl.Series) -> list[alt.Chart]:
-    everything = pl.concat(row.markets)
-    names = distinct(everything.drop_nulls("value")["series"])
-    palette = row.palette
-    if len(palette) == len(possible := distinct(everything["series"])):
-        palette = [palette[possible.index(name)] for name in names]  # an absent line shifts none
+def _line_panels(row: _Row, clock: Clock, edges: pl.Series) -> list[alt.Chart]:
+    names = distinct(pl.concat(row.markets).drop_nulls("value")["series"])
+    palette = [row.palette[name] for name in names] if row.palette else None
+    y = _y("value:Q", row.height, row.from_zero, row.is_mirrored)
     # Names are sent once and looked up by number, to keep the page small.
     key = alt.LookupData(
         data=alt.InlineData(values=[{"id": n, "series": name} for n, name in enumerate(names)]),
@@ -196,15 +163,18 @@ def _line_panels(row: _Row, clock: _Clock, edges: pl.Series) -> list[alt.Chart]:
             for number, name in enumerate(names)
         ]
         points = pl.concat(thinned) if thinned else market.drop("series").clear()
+        # A step would hold a thinned series at each extreme for far longer than it stayed there.
+        is_thinned = points.height < market.filter(pl.col("series").is_in(names)).height
+        interpolation: Literal["linear", "step-after"] = "linear" if is_thinned else "step-after"
         panels.append(
             alt.Chart(inline(points), height=row.height)
             .transform_lookup(lookup="id", from_=key)
             .transform_window(before="lag(time)", after="lead(time)", groupby=["id"])
-            .transform_filter(_in_view("datum.before || datum.time", "datum.after || datum.time"))
-            .mark_line(interpolate="step-after", strokeWidth=1.1, clip=True)
+            .transform_filter(in_view("datum.before || datum.time", "datum.after || datum.time"))
+            .mark_line(interpolate=interpolation, strokeWidth=1.1, clip=True)
             .encode(
                 x=clock.encoding(),
-                y=_y("value:Q", row.height, row.from_zero),
+                y=y,
                 color=colour_by(names, palette=palette),
                 tooltip=alt.Tooltip("series:N") if any(names) else alt.Undefined,
             )
@@ -212,7 +182,7 @@ def _line_panels(row: _Row, clock: _Clock, edges: pl.Series) -> list[alt.Chart]:
     return panels
 
 
-def _book_panels(markets: Sequence[MarketFrames], clock: _Clock) -> list[alt.Chart]:
+def _book_panels(markets: Sequence[MarketFrames], clock: Clock) -> list[alt.Chart]:
     books = book_cells([market.book for market in markets], clock.end)
     large = max(book.select(pl.col("size").abs().quantile(0.98)).item() or 1 for book in books)
     colour = alt.Color(
@@ -225,40 +195,38 @@ def _book_panels(markets: Sequence[MarketFrames], clock: _Clock) -> list[alt.Cha
         ),
         legend=alt.Legend(
             title="Size resting: asks (left), bids (right)",
-            labelExpr="format(abs(datum.value), ',')",
+            labelExpr=_UNSIGNED_LABEL,
             gradientLength=200,
         ),
     )
     in_milliseconds = [clock.milliseconds("time"), clock.milliseconds("until")]
     return [
         alt.Chart(inline(book.with_columns(in_milliseconds)), height=240)
-        .transform_filter(_in_view("datum.time", "datum.until"))
+        .transform_filter(in_view("datum.time", "datum.until"))
         .mark_rect(clip=True, x2Offset=0.8, y2Offset=-0.6)  # overlap hides the seams
         .encode(x=clock.encoding(), x2="until", y=_y("low:Q", 240, False), y2="high", color=colour)
         for book in books
     ]
 
 
-def _in_view(start: str, end: str) -> str:
-    """Keep what reaches into the zoomed window, so that the y axis fits it."""
-    return f"!zoom.time || (({end}) >= zoom.time[0] && ({start}) <= zoom.time[1])"
-
-
-def _y(field: str, height: int, from_zero: bool) -> alt.Y:
-    axis = alt.Axis(tickCount=max(2, height // 36), minExtent=_AXIS_WIDTH, maxExtent=_AXIS_WIDTH)
+def _y(field: str, height: int, from_zero: bool, is_mirrored: bool = False) -> alt.Y:
+    axis = alt.Axis(tickCount=max(2, height // 28), minExtent=_AXIS_WIDTH, maxExtent=_AXIS_WIDTH)
+    if is_mirrored:
+        axis["labelExpr"] = _UNSIGNED_LABEL
     scale = alt.Scale(zero=True) if from_zero else alt.Scale(zero=False, nice=False, padding=6)
     return alt.Y(field, title=None, scale=scale, axis=axis)
 
 
 def _side_by_side(title: str, panels: list[alt.Chart], names: list[str]) -> alt.ConcatChart:
-    caption: dict[str, Any] = {"fontSize": 11, "fontWeight": "normal", "color": MUTED}
+    caption: dict[str, Any] = {"fontSize": 12, "fontWeight": "bold", "color": MUTED}
     for panel, name in zip(panels, names, strict=True):
         panel.width = max(200, _FULL_WIDTH // len(panels) - _AXIS_WIDTH)
         if len(panels) > 1:
             panel.title = alt.TitleParams(
-                name, anchor="end", frame="group", limit=280, offset=2, **caption
+                name, anchor="middle", frame="group", limit=280, offset=2, **caption
             )
     heading = alt.TitleParams(title, offset=6, limit=340)
+    shared = alt.Resolve(scale={"y": "shared", "color": "shared"})
     return alt.ConcatChart(
-        concat=panels, columns=len(panels), spacing=12, title=heading
-    ).resolve_scale(y="shared", color="shared")
+        concat=panels, columns=len(panels), spacing=12, title=heading, resolve=shared
+    )

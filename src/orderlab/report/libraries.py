@@ -32,4 +32,5 @@ def vega_script() -> str:
 
 
 def _bundle() -> str:
-    return vl_convert.javascript_bundle(None).replace("</script", r"<\/script")
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # the snippet is optional
+    return script.replace("</script", r"<\/script")

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = ["Block", "Figure", "Page", "Section", "Table", "Text", "Tiles", "render", "save_figures"]
 
 _MOST_ROWS = 200
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -148,4 +149,13 @@ def _specification(figure: Figure) -> dict[str, Any]:
     from altair.utils.schemapi import debug_mode
 
     with debug_mode(False):
-        return figure.chart.to_dict(validate=False)
+        return {key: _drawable(part) for key, part in figure.chart.to_dict(validate=False).items()}
+
+
+def _drawable(part: Any) -> Any:
+    """Replace the characters that SVG forbids: one of them makes vl-convert abort the process."""
+    if isinstance(part, dict):
+        return {key: _drawable(value) for key, value in part.items()}
+    if isinstance(part, list):
+        return [_drawable(value) for value in part]
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", part) if isinstance(part, str) else part
