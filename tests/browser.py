@@ -20,7 +20,7 @@ _SCENE_ITEMS = """(role) => [...document.querySelectorAll('.figure')].map((figur
     else if (mark.role === role) found.push(item);
   });
   if (figure.view) visit(figure.view.scenegraph().root);
-  if (role !== 'mark') return found.map((item) => item.text);
+  if (role !== 'mark') return found.map((item) => String(item.text).trim());
   return found.filter((item) => Number.isFinite(item.x) && Number.isFinite(item.y)).length;
 })"""
 
@@ -53,10 +53,11 @@ def open_report(path, width=1280, allow_empty=False, **browser_context):
         page.goto(address)
         if page.locator(".figure").count():
             page.wait_for_selector("body[data-drawn]", timeout=90_000)
-        assert errors == []
+        assert not errors, errors
         marks = page.evaluate(_SCENE_ITEMS, "mark")
         assert allow_empty or all(marks), f"marks drawn by each figure: {marks}"
         yield page
-        assert errors == []
-        assert [url for url in requests if not url.startswith((address, "data:", "blob:"))] == []
+        assert not errors, errors
+        remote = [url for url in requests if not url.startswith((address, "data:", "blob:"))]
+        assert not remote, remote
         browser.close()

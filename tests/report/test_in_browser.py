@@ -21,7 +21,7 @@ def write(tmp_path, charts, text="text", blocks=()):
 
 
 def test_every_chart_draws_and_awkward_names_stay_text(tmp_path):
-    markets = {name: market(60, groups=NAMES, signal=NAMES[1]) for name in NAMES[:2]}
+    markets = {name: market(60, groups=NAMES, signal=NAMES[1]) for name in NAMES[::2]}
     charts = {"timeline": timeline(markets), **general_charts(NAMES, key=f"^{NAMES[1]}$")}
     table = Table(pl.DataFrame({MARKUP: NAMES}), MARKUP, MARKUP)
     blocks = [Section(MARKUP, MARKUP), Text(MARKUP), Tiles({MARKUP: MARKUP}), table]
@@ -52,7 +52,7 @@ def test_the_timeline_zooms_pans_and_resets_on_the_runs_own_clock(tmp_path):
 
         def labels():
             page.evaluate("() => new Promise((done) => requestAnimationFrame(() => done()))")
-            return texts(page, "axis-label")[0]
+            return sorted(texts(page, "axis-label")[0])
 
         whole = labels()
         assert whole.count("08:00") == whole.count("16:00") == 14

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import altair as alt
 import polars as pl
 
-from orderlab.charts.formats import format_value
+from orderlab.charts.formats import VEGA_ALIASES, format_value
 from orderlab.errors import InputError, unknown
 
 
@@ -45,7 +45,7 @@ def labels(frame: pl.DataFrame, name: str | None) -> pl.Series:
     texts = [format_value(value) for value in values]
     if len(set(texts)) < len(set(map(repr, values))):  # rounding must not merge categories
         texts = [str(value) for value in values]
-    return pl.Series(texts, dtype=pl.String)
+    return pl.Series(texts, dtype=pl.String).replace(VEGA_ALIASES)
 
 
 def distinct(values: pl.Series) -> list[str]:

@@ -6,6 +6,15 @@ import polars as pl
 
 MISSING = "\N{EN DASH}"
 _MOST_PADDED_DECIMALS = 4
+# Vega mistakes these for members of its own JavaScript objects. A trailing space is not drawn.
+VEGA_ALIASES = {
+    name: f"{name} "
+    for name in (
+        *("constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable", "__proto__"),
+        *("toLocaleString", "toString", "valueOf"),
+        *(f"__{verb}{kind}__" for verb in ("define", "lookup") for kind in ("Getter", "Setter")),
+    )
+}
 
 
 def format_value(value: object) -> str:

@@ -115,16 +115,16 @@ def scatter(
         series = data.labels(frame, colour)
         shades = colour_by(data.distinct(series), colour)
     table = _points(frame, x, y, series).drop_nulls(["x", "y"])
-    chart: alt.Chart = alt.Chart(width=WIDTH, height=HEIGHT)
+    chart = alt.Chart(width=WIDTH, height=HEIGHT)
     if table.height > _MOST_POINTS:
         note = f"A random {_MOST_POINTS:,} of {table.height:,} points"
         chart.title = alt.TitleParams(note, fontSize=11, fontWeight="normal", anchor="end")
         table = table.sample(_MOST_POINTS, seed=0)
     chart.data = data.with_tooltip(table, {"series": colour, "x": x_title, "y": y_title})
-    chart = chart.mark_circle(size=48 if table.height < 500 else 18, opacity=0.7).encode(
-        *_axes(table, x_title, y_title, log_x, log_y), shades, tooltip="tooltip:N"
-    )
-    return chart
+    points: alt.Chart = chart.mark_circle(
+        size=48 if table.height < 500 else 18, opacity=0.7
+    ).encode(*_axes(table, x_title, y_title, log_x, log_y), shades, tooltip="tooltip:N")
+    return points
 
 
 @themed

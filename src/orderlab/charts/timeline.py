@@ -11,7 +11,7 @@ from orderlab.charts.book import book_cells
 from orderlab.charts.clock import Clock, in_view
 from orderlab.charts.data import distinct, finite, inline
 from orderlab.charts.downsample import bucket_edges, downsample
-from orderlab.charts.formats import format_value
+from orderlab.charts.formats import VEGA_ALIASES, format_value
 from orderlab.charts.theme import AMBER, BLUE, INK, MUTED, VERMILION, colour_by, themed
 from orderlab.errors import InputError
 
@@ -93,7 +93,9 @@ def _time_span(markets: Sequence[MarketFrames]) -> tuple[int, int]:
 def _long(frame: pl.DataFrame, series: pl.Expr, value: pl.Expr) -> pl.DataFrame:
     if frame.is_empty():
         return pl.DataFrame(schema={"time": pl.Int64, "series": pl.String, "value": pl.Float64})
-    return frame.select("time", series=series.cast(pl.String), value=finite(value))
+    return frame.select(
+        "time", series=series.cast(pl.String).replace(VEGA_ALIASES), value=finite(value)
+    )
 
 
 def _rows(markets: Sequence[MarketFrames]) -> list[_Row]:

@@ -12,7 +12,7 @@ import jinja2
 import polars as pl
 import vl_convert
 
-from orderlab.charts.formats import format_value
+from orderlab.charts.formats import VEGA_ALIASES, format_value
 from orderlab.errors import InputError, unknown
 from orderlab.report.libraries import vega_script
 from orderlab.report.tables import tabulate
@@ -153,9 +153,11 @@ def _specification(figure: Figure) -> dict[str, Any]:
 
 
 def _drawable(part: Any) -> Any:
-    """Replace the characters that SVG forbids: one of them makes vl-convert abort the process."""
+    """Replace text that Vega cannot draw. A character that SVG forbids aborts the process."""
     if isinstance(part, dict):
         return {key: _drawable(value) for key, value in part.items()}
     if isinstance(part, list):
         return [_drawable(value) for value in part]
-    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", part) if isinstance(part, str) else part
+    if isinstance(part, str):
+        return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", VEGA_ALIASES.get(part, part))
+    return part
