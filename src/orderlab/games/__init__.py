@@ -1,0 +1,1 @@
+"""Empirical games: payoffs by profile, reduction, solvers and game files."""
