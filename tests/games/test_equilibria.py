@@ -130,7 +130,7 @@ def test_twin_strategies_give_one_answer_for_each_continuum():
     assert "continuum" in solution.notes[0]
 
 
-@pytest.mark.parametrize(("tolerance", "within"), [(1e-3, False), (0.5, True)])
+@pytest.mark.parametrize(("tolerance", "within"), [(1e-6, False), (0.5, True)])
 def test_a_failed_search_returns_the_least_regret_marked(monkeypatch, tolerance, within):
     monkeypatch.setattr(solvers, "equalise", lambda _, starts: starts)
     monkeypatch.setattr(solvers, "minimise_regret", lambda _, start: start)
@@ -141,7 +141,7 @@ def test_a_failed_search_returns_the_least_regret_marked(monkeypatch, tolerance,
     assert 0 < best.regret == pytest.approx(game.regret(game.mixture(best.mixture)))
     assert best.regret < game.regret([1 / 3] * 3)
     assert best.regret_of_payoff == pytest.approx(best.regret / 10)
-    assert ("within the tolerance of 0.1%" in solution.notes[0]) is not within
+    assert ("within the tolerance of 0.0001%" in solution.notes[0]) is not within
 
 
 def test_a_cut_search_says_so():

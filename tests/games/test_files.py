@@ -97,7 +97,7 @@ def test_matrix_json_nests_roles_alphabetically(read):
         "strategies": {"b": ["x"], "a": ["u", "v"]},
         "payoffs": {"u": {"x": {"a": 1, "b": 2}}, "v": {"x": {"a": 3, "b": 4}}},
     }
-    assert read(json.dumps(document)).deviation_payoffs([1, 0, 1]) == pytest.approx([4, 1, 3])
+    assert read(json.dumps(document)).deviation_payoffs([0, 1, 1]) == pytest.approx([1, 3, 4])
 
 
 def test_repeated_profiles_pool_their_samples(read):

@@ -13,6 +13,8 @@ from orderlab.undefined import Undefined
 _FULL_SEARCH_COST = 120_000  # the search is cut down in proportion where a step costs more
 _SUPPORTS = 4096
 _RANDOM_STARTS = 8000
+_NEARBY_STARTS = 1600
+_NEARBY_ROUNDS = 4
 _REPLICATOR_STEPS = 2000
 _REGRET_STARTS = 30
 _REGRET_ROUNDS = 10
@@ -59,6 +61,10 @@ def equilibria(game: Game, *, tolerance: float = 1e-3, seed: int = 0) -> Solutio
     replicated = solvers.equalise(game, ends)
     by_support = solvers.search_supports(game, rng, supports, int(_RANDOM_STARTS * effort))
     candidates = np.vstack([by_support, replicated, ends])
+    nearby_starts = min(int(_NEARBY_STARTS * effort), 8 * solvers.count_supports(game))
+    for _ in range(_NEARBY_ROUNDS):
+        nearby = solvers.search_nearby(game, rng, candidates, nearby_starts)
+        candidates = np.vstack([candidates, nearby])
     for _ in range(_REGRET_ROUNDS):
         shape = (max(3, int(_REGRET_STARTS * effort)), game.size)
         starts = game.normalise(rng.exponential(size=shape))

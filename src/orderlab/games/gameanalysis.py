@@ -119,19 +119,18 @@ def _roles(document: dict[str, Any]) -> list[Role]:
         ]
     else:
         players, strategies = (_field(document, key, dict) for key in ("players", "strategies"))
-        listed = [
-            (name, _get(players, name), _get(strategies, name)) for name in strategies | players
-        ]
+        names = sorted(strategies | players)  # the order of an object's keys means nothing
+        listed = [(name, _get(players, name), _get(strategies, name)) for name in names]
     return [
         Role(
             name,
             _count(count, f"the size of role {name!r}"),
             tuple(
                 _expect(each, str, f"a strategy of role {name!r}")
-                for each in _expect(names, list, f"'strategies' of role {name!r}")
+                for each in _expect(choices, list, f"'strategies' of role {name!r}")
             ),
         )
-        for name, count, names in listed
+        for name, count, choices in listed
     ]
 
 

@@ -1,4 +1,4 @@
-"""Three searches for equilibria. Each returns candidate mixtures, whose regret is yet to check."""
+"""Searches for equilibria. Each returns candidate mixtures, whose regret is yet to check."""
 
 from collections.abc import Iterator
 from itertools import combinations, islice, product
@@ -14,6 +14,7 @@ _SMALLEST_WEIGHT = 1e-7  # below this, Newton's method is taken to have left the
 _NEWTON_STEPS = 40
 _NEWTON_BATCH = 1000
 _MOST_STARTS_A_SUPPORT = 200
+_STARTS_NEARBY = 4
 
 
 def trim(game: Game, mixtures: Floats, smallest: float) -> Floats:
@@ -62,6 +63,17 @@ def search_supports(game: Game, rng: np.random.Generator, supports: int, starts:
     scattered = np.repeat(mixed, repeats, axis=0)
     scattered *= rng.exponential(size=scattered.shape)
     return equalise(game, game.normalise(np.vstack([masks, scattered])))
+
+
+def search_nearby(game: Game, rng: np.random.Generator, tried: Floats, starts: int) -> Floats:
+    """Start again beside the mixtures of least regret so far, often with one more strategy."""
+    _, firsts = np.unique(tried.round(3), axis=0, return_index=True)
+    ranked = tried[firsts][np.argsort(game.scaled_regrets(tried[firsts]).max(axis=1))]
+    near = np.repeat(ranked[: starts // _STARTS_NEARBY], _STARTS_NEARBY, axis=0)
+    near *= rng.uniform(0.2, 1, size=near.shape)
+    near = game.normalise(near)
+    near[np.arange(len(near)), rng.integers(game.size, size=len(near))] += 0.1
+    return equalise(game, game.normalise(near))
 
 
 def _supports(game: Game) -> Iterator[tuple[int, ...]]:
