@@ -1,0 +1,168 @@
+"""CSV and other delimited text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from orderlab.data.source import Source
+from orderlab.data.table import (
+    ROW,
+    SAMPLE_ROWS,
+    Table,
+    Types,
+    count_values,
+    find_header,
+    keys,
+    sample_of,
+    text_frame,
+)
+from orderlab.data.text import SAMPLE_BYTES, line_blocks
+from orderlab.errors import InputError
+
+# Commas and spaces also occur inside cells, so they lose a tie.
+_SEPARATORS = "\t;|, "
+
+
+def delimited_table(source: Source, encoding: str) -> Table:
+    """Find the separator, title and header of a text file."""
+    head = b""
+    for block in line_blocks(source, encoding, SAMPLE_BYTES):
+        head += block
+        if len(head) > SAMPLE_BYTES / 2:
+            break
+    if not head.strip():
+        raise InputError("it is empty; export or fetch it again")
+    if re.match(rb"(?i)\s*<(!doctype|html|\?xml)", head):
+        raise InputError("it is a web page or XML, not a price file; check the download")
+    if head.startswith(b"version https://git-lfs"):
+        raise InputError("it is a Git LFS pointer, not a price file; fetch it with git lfs pull")
+    separator = max(_SEPARATORS, key=lambda mark: _score(head, mark))
+    split = [row for _, row in zip(range(SAMPLE_ROWS), _split(head, separator), strict=False)]
+    rows = [cells for _, cells in split]
+    headings, start = find_header(rows, source.notes)
+    body = [row for row in rows[start:] if any(row)]
+    widths = Counter(len(row) for row in body if count_values(row[:8]))
+    if not widths:
+        raise InputError("it has a header but no rows of prices; export it again")
+    width = widths.most_common(1)[0][0]
+    if headings is not None:
+        if width == len(headings) + 1 and [row[0] for row in body[:3]] == keys(len(body[:3])):
+            headings = ["", *headings]  # R leaves its row numbers without a heading
+        width = len(headings)
+    sample = sample_of(text_frame(body, width))
+    numeric = [
+        at for at, cells in enumerate(sample) if count_values(cells.drop_nulls()[:1].to_list())
+    ]
+    skip = split[start - 1][0] if start else 0
+    body_reader = _Body(source, encoding, separator, skip, width, max(numeric, default=0) + 1)
+    return Table(headings, sample, body_reader.load, "line", separator, source.notes)
+
+
+def _score(head: bytes, separator: str) -> tuple[bool, int]:
+    """Whether this separator splits most lines into several values, else how well it does."""
+    lines = [line[:2000] for line in head.split(b"\n", 100)[:100] if line.strip()]
+    try:
+        rows = [cells for _, cells in _split(b"\n".join(lines), separator)]
+    except InputError:
+        return False, 0
+    good = sum(count_values(row) >= 2 for row in rows)
+    if good > len(rows) / 2:
+        return True, 0
+    return False, good + sum(len(row) > 1 for row in rows) * (separator != " ")
+
+
+def _single_spaced(block: bytes) -> bytes:
+    if any(gap in block for gap in (b"  ", b"\t", b"\n ", b" \n", b" \r")) or block[:1] == b" ":
+        return b"\n".join(b" ".join(line.split()) for line in block.split(b"\n"))
+    return block
+
+
+def _split(block: bytes, separator: str, before: int = 0) -> Iterator[tuple[int, list[str]]]:
+    """Each row's last line number and its cells; a comment is one cell."""
+    text = (_single_spaced(block) if separator == " " else block).decode()
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    previous = 0
+    try:
+        for cells in reader:
+            if reader.line_num > previous + 1 and _swallows_rows(cells, separator):
+                raise csv.Error("a quotation mark is not closed")
+            previous = reader.line_num
+            row = [cell.strip() for cell in cells]
+            if row and row[0].startswith(("#", "//")) and count_values(row):
+                row = [separator.join(row)]
+            yield before + previous, row
+    except csv.Error as error:
+        raise InputError(f"line {before + previous + 1}: {error}; correct that line") from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    inner_lines = (line for cell in cells for line in cell.splitlines()[1:])
+    return any(count_values(line.split(separator)) >= 2 for line in inner_lines)
+
+
+@dataclass
+class _Body:
+    """The rows under the header. Polars reads tidy blocks, and Python the few that are not."""
+
+    source: Source
+    encoding: str
+    separator: str
+    skip_lines: int
+    width: int
+    least_width: int  # a row may leave off trailing cells only if they hold no numbers
+
+    def load(self, types: Types) -> pl.DataFrame:
+        frames, line = [], 0
+        for block in line_blocks(self.source, self.encoding):
+            if line < self.skip_lines:
+                *skipped, block = block.split(b"\n", self.skip_lines - line)
+                line += len(skipped)
+            if not block:
+                continue
+            frame = self._tidy(block, types)
+            if frame is None:
+                frames.append(self._untidy(block, types, line))
+                line += block.count(b"\n")
+            else:
+                frames.append(frame.with_row_index(ROW, line + 1).select(ROW, *types))
+                line += frame.height
+        return pl.concat(frames, how="vertical_relaxed", rechunk=False)
+
+    def _tidy(self, block: bytes, types: Types) -> pl.DataFrame | None:
+        try:
+            frame = pl.read_csv(
+                _single_spaced(block) if self.separator == " " else block,
+                has_header=False,
+                separator=self.separator,
+                schema={key: types.get(key, pl.String) for key in keys(self.width)},
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        if b'"' in block and frame.height != block.count(b"\n") + (block[-1:] != b"\n"):
+            return None
+        if frame[str(self.least_width)].has_nulls():  # blank cells, or else a short row
+            blank = frame.select(pl.all_horizontal(pl.all().is_null()).sum()).item()
+            separators = block.count(self.separator.encode())
+            if self.separator == " " or separators != (frame.height - blank) * (self.width - 1):
+                return None
+        return frame
+
+    def _untidy(self, block: bytes, types: Types, before: int) -> pl.DataFrame:
+        lines, rows = [], []
+        for line, cells in _split(block, self.separator, before):
+            short, long = len(cells) < self.least_width, any(cells[self.width :])
+            if (short or long) and (count_values(cells) or (cells and cells[0][:1].isdigit())):
+                cause = "the file may be truncated" if short else "a cell may need quotation marks"
+                raise InputError(
+                    f"line {line} has {len(cells)} cells where {self.width} are expected, "
+                    f"so {cause}; correct or remove that line"
+                )
+            lines.append(line)
+            rows.append(cells)
+        frame = text_frame(rows, self.width).select(*types)
+        return frame.insert_column(0, pl.Series(ROW, lines, pl.get_index_type()))

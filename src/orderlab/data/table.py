@@ -1,0 +1,165 @@
+"""The cells of a file, whatever its format, before any meaning is put on them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from orderlab.data.names import role_of
+from orderlab.errors import InputError
+
+ROW = "row"
+SAMPLE_ROWS = 1000
+Types = Mapping[str, type[pl.DataType]]
+MISSING = ["", "na", "n/a", "#n/a", "nan", "null", "none", "nat", "-", "--", ".", "\\n"]
+
+_NUMBER = r"[-+−(]?[$€£¥]?\s?[.,]?\d(?:[\d.,'’]|\s\d{3}\b)*(?:e[-+]?\d+)?\s?(?:[$€£¥)]|usd|eur)?"  # noqa: RUF001
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_STAMP = (
+    r"(?:[a-z]{3,9},? )?"
+    rf"(?:\d{{1,4}}[-/.:年]\s?\d{{1,2}}[-/.:月]|\d\d?:\d\d|\d{{8}}[-t ]\d\d|"
+    rf"(?:\d{{4}}-|\d\d?\.?[-/ ]?){_MONTH}[-/., ]*\d|{_MONTH}\.?[-/ ]\d).*"
+)
+_VALUE = rf"""(?i)^[\s'="]*(?:{_NUMBER}|{_STAMP})[\s"]*$"""
+_value = re.compile(_VALUE)
+
+
+def count_values(cells: Sequence[str]) -> int:
+    """How many of the cells look like a number, a date or a time."""
+    return sum(len(cell) < 80 and bool(_value.match(cell)) for cell in cells)
+
+
+def keys(width: int) -> list[str]:
+    """What the columns are called inside frames: their numbers, since headings can repeat."""
+    return [str(number + 1) for number in range(width)]
+
+
+@dataclass
+class Table:
+    """A sample to recognise the layout by, and a way to load the columns that turn out to matter.
+
+    `load` takes the types wanted and gives `ROW` and those columns, as text where a type won't fit.
+    """
+
+    headings: list[str] | None
+    sample: pl.DataFrame
+    load: Callable[[Types], pl.DataFrame]
+    row_word: str = "row"
+    separator: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def label(self, key: str) -> str:
+        """A column as the user would point at it."""
+        heading = self.headings[int(key) - 1] if self.headings else ""
+        return f"column {heading[:60]!r}" if heading else f"column {key}"
+
+    def read(self, types: Types) -> pl.DataFrame:
+        """Load columns, without blank rows and rows of words such as a repeated header."""
+        frame = self.load(types)
+        texts = [key for key in types if frame[key].dtype == pl.String]
+        typed = [key for key in types if key not in texts]
+        if any(not frame[key].has_nulls() for key in typed):
+            return frame
+        has_value = pl.any_horizontal(
+            *(pl.col(key).is_not_null() for key in typed),
+            *(pl.col(key).str.contains(_VALUE).fill_null(False) for key in texts),
+        )
+        kept = frame.select(has_value).to_series()
+        if texts:
+            worded = pl.any_horizontal(pl.col(texts).str.strip_chars() != "")
+            self.note_left_out(frame.filter(~kept).filter(worded), "with words but no numbers")
+        return frame.filter(kept)
+
+    def note_left_out(self, rows: pl.DataFrame, reason: str) -> None:
+        """Tell the user of rows that are not in the result."""
+        if rows.height:
+            word = self.row_word
+            count = f"{rows.height:,} {word}{'s' * (rows.height > 1)}"
+            self.notes.append(f"Left out {count} {reason}, the first being {word} {rows[ROW][0]}.")
+
+    def refuse(self, frame: pl.DataFrame, bad: pl.Series, key: str, complaint: str) -> None:
+        """Stop at the first row where `bad` holds, if there is one, and quote its cell."""
+        if bad.any():
+            row = frame.filter(bad).head(1)
+            cell = row[key].cast(pl.String).fill_null("")[0][:60]
+            where = f"{self.row_word} {row[ROW][0]}, {self.label(key)}"
+            raise InputError(f"{where}: {cell!r} {complaint}")
+
+
+def text_frame(rows: Sequence[Sequence[str | None]], width: int) -> pl.DataFrame:
+    """Rows of text as a frame, padded or cut to `width`, with blank cells null."""
+    columns = {
+        key: [(row[at] or None) if at < len(row) else None for row in rows]
+        for at, key in enumerate(keys(width))
+    }
+    return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+
+
+def sample_of(frame: pl.DataFrame) -> pl.DataFrame:
+    """The first rows as trimmed text, with missing values null."""
+    cells = pl.all().cast(pl.String).str.strip_chars()
+    head = frame.head(SAMPLE_ROWS).select(
+        pl.when(~cells.str.to_lowercase().is_in(MISSING)).then(cells)
+    )
+    return head.filter(pl.any_horizontal(pl.all().str.contains(_VALUE)))
+
+
+def frame_table(frame: pl.DataFrame, headed: bool = True, first_row: int = 1) -> Table:
+    """A table over a frame that is already in memory."""
+    if frame.is_empty():
+        raise InputError("it has no rows of prices; export it again")
+    headings = frame.columns if headed and frame.columns != _counting(frame.width) else None
+    frame = frame.rename(dict(zip(frame.columns, keys(frame.width), strict=True)))
+    numbered = frame.with_row_index(ROW, first_row)
+    return Table(headings, sample_of(frame), lambda types: numbered.select(ROW, *types))
+
+
+def _counting(width: int) -> list[str]:
+    """The headings that pandas gives to columns without names."""
+    return [str(number) for number in range(width)]
+
+
+def find_header(rows: Sequence[Sequence[str]], notes: list[str]) -> tuple[list[str] | None, int]:
+    """The headings, if there are any, and the index of the first row under them and any title."""
+    values = [count_values(row) for row in rows[:100]]
+    filled = [[cell for cell in row if cell] for row in rows[:100]]
+    known = [sum(role_of(cell) is not None for cell in row) for row in filled]
+    first = next((at for at, count in enumerate(values) if count >= 2 > known[at]), None)
+    if first is None:
+        first = next((at for at, count in enumerate(values) if count and known[at] < 2), None)
+    if first is None or max(map(len, filled)) < 2:
+        if max(known, default=0) >= 2:
+            raise InputError("it has a header but no rows of prices; export it again")
+        raise InputError(
+            "it is not a price file: no rows hold both a time and a number; "
+            "give a table with a column of each"
+        )
+    if len(filled[first]) > 2 and filled[first] == _counting(len(filled[first])):
+        return None, first + 1
+    # A title can hold numbers too, so a row of known headings further down still counts.
+    below = [at for at in range(first, min(len(values), 20)) if known[at] >= 2 and not values[at]]
+    if below and max(known[:first], default=0) < 2 and values[first] < max(values):
+        first = below[0] + 1
+    width = len(filled[min(first, len(filled) - 1)])
+    candidates = [
+        at
+        for at in range(first)
+        if (known[at] >= 2 or not values[at]) and len(filled[at]) >= max(2 - known[at], width / 2)
+    ]
+    header = max(candidates, key=lambda at: (known[at], len(filled[at]), at), default=None)
+    if header is not None and len(filled[header]) == 1 and not values[header + 1 :][:1] == [2]:
+        header = None
+    if header is None:
+        top = start = next(
+            at for at in range(first + 1) if (values[at] and len(filled[at]) > 1) or at == first
+        )
+        headings = None
+    else:
+        top, start, headings = header, header + 1, list(rows[header])
+        for row in filled[start:first]:  # pandas writes the index's name on a row of its own
+            if len(row) == 1 and role_of(row[0]) in ("time", "date"):
+                headings[0] = row[0]
+    if titles := sum(map(bool, filled[:top])):
+        notes.append(f"Skipped {titles} line{'s' * (titles > 1)} of title above the table.")
+    return headings, start

@@ -1,0 +1,208 @@
+"""From a file's time columns to nanoseconds."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import polars as pl
+
+from orderlab.data.options import ReadOptions, TimeUnit, option
+from orderlab.data.stamps import DAY, HOUR, MINUTE, SECOND, midnight, parse_stamps
+from orderlab.data.table import Table
+
+_UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "days": DAY}
+_WORDS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+# Epoch times from 1973 to 2103 in one unit overlap neither another unit nor a time of day.
+EPOCH_SECONDS = (10**8, 42 * 10**8)
+_SPREADSHEET_1970 = 25569
+_NUMBER = r"^\d+(?:[.,]\d*)?(?:[eE]\+?\d+)?$"
+_COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4}|\d{6}|\d{9})?$"
+_REMEDY = f"correct it, or set {option('time_column')}"
+
+
+@dataclass
+class Readings:
+    """Times as a file gives them: on a wall clock, or as instants if `offset` says how far off UTC."""
+
+    wall: pl.Series
+    dated: bool = True
+    offset: pl.Series | int | None = None
+    zone: str | None = None
+
+
+def is_numeric_time(sample: pl.Series) -> bool:
+    """Whether a column counts units of time, rather than spelling dates or times out."""
+    return (
+        bool(sample.str.contains(_NUMBER).mean() or 0)
+        and not _mostly(sample, _COMPACT)
+        and _mostly(sample, _NUMBER)
+    )
+
+
+def _mostly(sample: pl.Series, pattern: str) -> bool:
+    return sample.str.contains(pattern).sum() > 0.9 * sample.count()
+
+
+def quick_time_type(sample: pl.Series) -> type[pl.DataType]:
+    """The type in which the CSV parser can read a time column with this sample directly."""
+    whole = is_numeric_time(sample) and sample.str.contains(r"^[1-9]\d*$").all()
+    return pl.Int64 if whole else pl.String
+
+
+def count_nanoseconds(cells: pl.Series, unit: int) -> pl.Series:
+    """Decimal counts of a unit as exact nanoseconds; null if unreadable or out of range."""
+    cell = pl.col(cells.name)
+    if cells.dtype.is_integer():
+        whole, fraction = cell.cast(pl.Int64, strict=False), pl.lit(0)
+    else:
+        text = cell.cast(pl.String).str.strip_chars().str.replace(",", ".", literal=True)
+        number = text.cast(pl.Float64, strict=False)
+        parts = text.str.split_exact(".", 1).struct
+        exact = text.str.contains(r"^\d+\.?\d*$")
+        whole = pl.when(exact).then(parts[0].cast(pl.Int64, strict=False))
+        whole = whole.otherwise(number.floor().cast(pl.Int64, strict=False))
+        rest = pl.when(exact).then(("0." + parts[1].fill_null("0")).cast(pl.Float64, strict=False))
+        fraction = (rest.otherwise(number % 1) * unit).round().cast(pl.Int64, strict=False)
+    total = pl.when(whole.is_between(0, 9 * 10**18 // unit)).then(whole * unit + fraction)
+    return cells.to_frame().lazy().select(total).collect().to_series()
+
+
+@dataclass
+class TimeReader:
+    """Reads the time columns of a loaded table."""
+
+    table: Table
+    frame: pl.DataFrame
+    options: ReadOptions
+    unit: TimeUnit | None
+
+    def read(self, columns: list[str], named_date: dt.date | None) -> Readings:
+        """Read one column, a date and a time of day, or a date, hour, minute and second."""
+        if len(columns) == 1:
+            readings = self._column(columns[0], beside_date=False)
+        elif len(columns) == 2:
+            readings = self._column(columns[1], beside_date=True)
+        else:
+            parts = zip(columns[1:], (HOUR, MINUTE, SECOND), (24, 60, 61), strict=False)
+            first, *others = (self._clock_part(*part) for part in parts)
+            readings = Readings(sum(others, first), dated=False)
+        if readings.dated:
+            return readings
+        if len(columns) > 1:
+            days = self._column(columns[0], beside_date=False, is_date=True)
+            self.table.refuse(
+                self.frame, pl.Series([not days.dated]), columns[0], f"is no date; {_REMEDY}"
+            )
+            readings.wall += days.wall // DAY * DAY
+        else:
+            readings.wall = self._across_midnight(readings.wall) + self._day(named_date)
+        return readings
+
+    def _clock_part(self, key: str, unit: int, limit: int) -> pl.Series:
+        part = count_nanoseconds(self.frame[key], unit)
+        bad = (part >= limit * unit).fill_null(True)
+        self.table.refuse(self.frame, bad, key, f"is not part of a time of day; {_REMEDY}")
+        return part
+
+    def _day(self, named_date: dt.date | None) -> int:
+        date = self.options.date or named_date
+        if date is None:
+            self.table.notes.append(
+                f"No date is given, so 1970-01-01 stands in; set {option('date')}."
+            )
+            return 0
+        origin = "as given" if self.options.date else "from the file's name"
+        self.table.notes.append(f"The date is {date}, {origin}.")
+        return midnight(date)
+
+    def _across_midnight(self, wall: pl.Series) -> pl.Series:
+        steps = wall.diff().fill_null(0)
+        wraps = steps < -DAY * 3 // 4
+        if not wraps.any() or (steps < 0).sum() != wraps.sum() or not (steps > 0).any():
+            return wall
+        self.table.notes.append("The clock passes midnight; later rows are put on the next day.")
+        return wall + wraps.cum_sum().cast(pl.Int64) * DAY
+
+    def _column(self, key: str, beside_date: bool, is_date: bool = False) -> Readings:
+        cells = self.frame[key]
+        if isinstance(cells.dtype, pl.Datetime):
+            inside = cells.dt.year().is_between(1700, 2200).fill_null(False)
+            self.table.refuse(self.frame, ~inside, key, f"is not a time; {_REMEDY}")
+            zone = cells.dtype.time_zone
+            if is_date:
+                cells = cells.dt.replace_time_zone(None)
+            return Readings(cells.dt.epoch("ns"), offset=0 if zone else None, zone=zone)
+        stated = self.unit is not None and not is_date and _mostly(self.table.sample[key], _NUMBER)
+        if stated or is_numeric_time(self.table.sample[key]):
+            return self._counted(key, beside_date, is_date)
+        stamps = parse_stamps(cells.cast(pl.String), self.options.day_first)
+        dated, offset = stamps["dated"], stamps["offset"]
+        bad = stamps["wall"].is_null() | (dated != dated[0])
+        self.table.refuse(self.frame, bad, key, f"is not a time like the others; {_REMEDY}")
+        if offset.null_count() == len(offset):
+            return Readings(stamps["wall"], dated[0])
+        self.table.refuse(self.frame, offset.is_null(), key, "lacks the others' UTC offset; add it")
+        return Readings(
+            stamps["wall"], dated[0], offset[0] if offset.min() == offset.max() else offset
+        )
+
+    def _counted(self, key: str, beside_date: bool, is_date: bool) -> Readings:
+        cells, notes = self.frame[key], self.table.notes
+        if cells.dtype == pl.String:
+            rounded = cells.str.contains(r"^\d[.,]\d{1,5}E\+\d\d$")
+            if rounded.all():
+                complaint = "has lost digits in a spreadsheet; export the times in full"
+                self.table.refuse(self.frame, rounded, key, complaint)
+        whole = count_nanoseconds(cells, 1)
+        self.table.refuse(self.frame, whole.is_null(), key, f"is not a time; {_REMEDY}")
+        unit = (None if is_date else self.unit) or self._find_unit(key, whole, beside_date, is_date)
+        if unit in ("hhmmss", "hhmm"):
+            digits = count_nanoseconds(cells, SECOND) * (100 if unit == "hhmm" else 1)
+            hours, minutes = digits // (10_000 * SECOND), digits // (100 * SECOND) % 100
+            seconds = digits % (100 * SECOND)
+            bad = ((hours > 24) | (minutes > 59) | (seconds >= MINUTE)).fill_null(True)
+            self.table.refuse(self.frame, bad, key, f"is not {unit}; set {option('time_unit')}")
+            notes.append(f"Times of day are written as {unit}.")
+            return Readings(hours * HOUR + minutes * MINUTE + seconds, dated=False)
+        wall = count_nanoseconds(cells, _UNITS[unit])
+        complaint = (
+            f"is not a time in {_WORDS.get(unit, unit)}; correct it, or set {option('time_unit')}"
+        )
+        self.table.refuse(self.frame, wall.is_null(), key, complaint)
+        if unit == "days":
+            notes.append("Times are a spreadsheet's day numbers, rounded to the millisecond.")
+            wall = (wall + 500_000) // 10**6 * 10**6
+            dated = wall[0] > DAY
+            return Readings(wall - _SPREADSHEET_1970 * DAY * dated, dated)
+        epoch = wall >= EPOCH_SECONDS[0] * SECOND
+        self.table.refuse(self.frame, epoch != epoch[0], key, complaint)
+        notes.append(
+            f"Times are {_WORDS[unit]} {'since 1970, UTC' if epoch[0] else 'after midnight'}."
+        )
+        return Readings(wall, epoch[0], 0 if epoch[0] else None)
+
+    def _find_unit(self, key: str, whole: pl.Series, beside_date: bool, is_date: bool) -> TimeUnit:
+        units: tuple[TimeUnit, ...] = ("s", "ms", "us", "ns")
+        typical, largest = whole[len(whole) // 2], whole.to_numpy().max()
+        for unit in units:
+            if EPOCH_SECONDS[0] <= typical * _UNITS[unit] // SECOND < EPOCH_SECONDS[1]:
+                return unit
+        sample, everywhere = self.table.sample[key], pl.Series([True])
+        if is_date or "date" in self.table.label(key).lower() or (beside_date and largest <= 1):
+            return "days"
+        choose = f"set {option('time_unit')}"
+        if (
+            beside_date
+            and largest < 240_000
+            and ((whole % 100 < 60) & (whole // 100 % 100 < 60)).all()
+        ):
+            if largest > 86_400 or sample.str.contains(r"^0\d{5}$").any():
+                return "hhmmss"
+            self.table.refuse(self.frame, everywhere, key, f"may be hhmmss, hhmm or s; {choose}")
+        if not beside_date and whole.is_between(36_526, 51_136).all() and self.options.date is None:
+            doubt = "may be seconds after midnight (s) or a spreadsheet's date (days)"
+            self.table.refuse(self.frame, everywhere, key, f"{doubt}; {choose}")
+        for unit in units:
+            if int(largest) * _UNITS[unit] <= 2 * DAY:
+                return unit
+        self.table.refuse(self.frame, everywhere, key, f"is in no usual unit of time; {choose}")
+        raise AssertionError("a table without rows has no times")

@@ -1,0 +1,119 @@
+"""Time zones, clock changes and the order of rows.
+
+Times stay on the file's own clock. Only when that clock would show one time for two instants, or
+no one zone describes it, is the whole series put into UTC.
+"""
+
+import polars as pl
+
+from orderlab.data.options import option
+from orderlab.data.stamps import HOUR, MINUTE
+from orderlab.data.times import Readings
+from orderlab.errors import InputError
+
+_NAIVE = pl.Datetime("ns")
+
+
+def put_in_order(
+    frame: pl.DataFrame, readings: Readings, stated: str | None, usual: str | None, notes: list[str]
+) -> tuple[pl.DataFrame, str | None]:
+    """Add `time` to the frame and sort it oldest first; also give the zone that `time` is in."""
+    absolute = readings.offset is not None
+    moments = readings.wall if readings.offset is None else readings.wall - readings.offset
+    frame = frame.with_columns(time=moments.cast(_NAIVE))
+    if not moments.is_sorted():
+        steps = moments.diff()
+        back, forward = (steps < 0).sum(), (steps > 0).sum()
+        if back > 0.9 * (back + forward) or (back > forward and moments[0] > moments[-1]):
+            frame = frame.reverse()
+            notes.append("The file runs newest first, and was reversed.")
+    if absolute:
+        zone: str | None = stated or readings.zone or _zone_of(readings.offset, notes)
+        origin = "as given" if stated else "from the file"
+    else:
+        zone = stated or usual
+        origin = (
+            "as given" if stated else f"as usual for this layout; {option('timezone')} overrides it"
+        )
+
+    times = frame["time"]
+    if zone is None:
+        _refuse_clock_change(times)
+        notes.append(f"The file names no time zone; set {option('timezone')} if it matters.")
+    elif zone == "UTC":
+        notes.append(f"Times are in UTC, {origin}.")
+    else:
+        if absolute:
+            local = times.dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
+            local = local.dt.replace_time_zone(None)
+        else:
+            local = times
+        repeated = local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").is_null()
+        if repeated.any():
+            times = times if absolute else _through_clock_change(local, repeated, zone, notes)
+            notes.append(f"The clock in {zone} repeats an hour here, so all times were put in UTC.")
+            zone = "UTC"
+        else:
+            times = local
+            notes.append(f"Times are in {zone}, {origin}.")
+    frame = frame.with_columns(time=times)
+    if not times.is_sorted():
+        late = int((times.to_physical().diff() < 0).sum())
+        notes.append(f"Sorted by time: the file steps back {late:,} time{'s' * (late > 1)}.")
+        frame = frame.sort("time", maintain_order=True)
+    return frame, zone
+
+
+def _zone_of(offset: pl.Series | int | None, notes: list[str]) -> str:
+    if isinstance(offset, int):
+        if offset == 0:
+            return "UTC"
+        if offset % HOUR == 0 and -12 <= offset // HOUR <= 14:
+            return f"Etc/GMT{-offset // HOUR:+}"  # the tz database's signs are the other way round
+        if offset == 330 * MINUTE:
+            return "Asia/Kolkata"
+    notes.append("No one zone is known to have the file's offsets, so all times were put in UTC.")
+    return "UTC"
+
+
+def _through_clock_change(
+    local: pl.Series, odd: pl.Series, zone: str, notes: list[str]
+) -> pl.Series:
+    """UTC times, taking rows of a repeated hour as its second pass once the clock has gone back."""
+    time = pl.col("time")
+    # Hourly bars show the change as one time twice, and not as a step back.
+    hourly = bool((local.to_physical() % HOUR == 0).all())
+    step = time.to_physical().diff()
+    back = (step <= 0 if hourly else step < -MINUTE // 2) & pl.col("odd") & pl.col("odd").shift()
+    second_pass = back.fill_null(False).cum_sum().over(time.dt.date()) > 0
+    frame = pl.DataFrame({"time": local, "odd": odd}).with_columns(second=second_pass)
+    which = pl.when("second").then(pl.lit("latest")).otherwise(pl.lit("earliest"))
+    zoned = frame.select(time.dt.replace_time_zone(zone, ambiguous=which, non_existent="null"))
+    instants = zoned.to_series()
+    if instants.has_nulls():
+        raise InputError(
+            f"the time {local.filter(instants.is_null())[0]} does not exist in {zone}, whose "
+            f"clocks skipped it; set {option('timezone')} to the file's real zone"
+        )
+    if not frame["second"].any():
+        notes.append("Rows in the repeated hour were taken as its first pass.")
+    return instants.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+
+
+def _refuse_clock_change(times: pl.Series) -> None:
+    """Sorting would shuffle the two passes of a repeated hour together, so ask for the zone."""
+    if times.is_sorted():
+        return
+    steps = times.to_physical().diff()
+    after = times.filter(steps < 0)
+    suspect = (
+        steps.filter(steps < 0).is_between(-HOUR, -HOUR // 2)
+        & (after.dt.weekday() == 7)
+        & (after.dt.hour() <= 3)
+        & after.dt.month().is_in([4, 10, 11])
+    )
+    if suspect.any() and len(after) <= max(1, len(times) // 20):
+        raise InputError(
+            f"the clock goes back to {after.filter(suspect)[0]}, as when summer time ends; "
+            f"name the zone with {option('timezone')}, or give UTC to have the rows sorted"
+        )
