@@ -31,7 +31,7 @@ cdef class Account(Part):
     cdef _learn_release(self, Order order, long long qty, str rejection)
     cpdef on_fill(self, Fill fill)
     cpdef on_reject(self, long long order_id, str reason)
-    cpdef double signal(self) except? -1
+    cpdef double signal(self)
 
 cdef class Receipt(Task):
     cdef Account account

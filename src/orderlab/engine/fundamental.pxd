@@ -1,4 +1,4 @@
 from orderlab.engine.part cimport Part
 
 cdef class Fundamental(Part):
-    cpdef double value(self, long long time) except? -1
+    cpdef double value(self, long long time)
