@@ -3,7 +3,7 @@ import pytest
 
 from orderlab.errors import InputError
 from orderlab.measures.resampling import replace_bad_prints, resample, session_returns
-from orderlab.measures.series import MINUTE, SECOND
+from orderlab.units import MINUTE, SECOND
 
 
 def test_the_last_price_of_each_interval_is_carried_forward():

@@ -9,8 +9,6 @@ from numpy.typing import ArrayLike
 from orderlab.errors import InputError
 from orderlab.measures.moments import log_returns
 from orderlab.measures.series import (
-    MINUTE,
-    SECOND,
     Floats,
     Integers,
     as_floats,
@@ -18,6 +16,7 @@ from orderlab.measures.series import (
     require_positive,
 )
 from orderlab.undefined import Undefined
+from orderlab.units import MINUTE, SECOND
 
 SESSION_GAP = 30 * MINUTE
 

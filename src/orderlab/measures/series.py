@@ -9,9 +9,6 @@ from orderlab.undefined import Undefined
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-SECOND = 1_000_000_000
-MINUTE = 60 * SECOND
-
 NOT_POSITIVE = Undefined("a price is zero or negative, so relative changes have no meaning")
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from orderlab.measures.crashes import FlashEvent, flash_events, largest_fall, largest_rise
-from orderlab.measures.series import MINUTE
+from orderlab.units import MINUTE
 from orderlab.undefined import Undefined
 
 

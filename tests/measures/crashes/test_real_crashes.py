@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from orderlab.measures.crashes import flash_events, largest_fall
-from orderlab.measures.series import MINUTE
+from orderlab.units import MINUTE
 
 INDEX = "oanda-SPX500_USD-2010-05-06.csv"
 SILVER = "XAGUSD_2017-07-06_ticks.csv"

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from orderlab.measures.crashes.moves import Move, trailing_highs, why_no_moves, window_start
 from orderlab.measures.series import (
-    MINUTE,
     Floats,
     Integers,
     as_series,
@@ -15,6 +14,7 @@ from orderlab.measures.series import (
     require_positive,
 )
 from orderlab.undefined import Undefined
+from orderlab.units import MINUTE, SECOND
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Many runs: sweeps, comparisons and replications, on all cores or a cluster, and resumable."""

@@ -1,0 +1,129 @@
+"""Where runs happen: this process, this machine's cores, or a Dask cluster."""
+
+import signal
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from orderlab.errors import InputError
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Workers:
+    """This process alone."""
+
+    is_remote = False
+
+    def count(self) -> int:
+        return 1
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(function(*arguments))
+        return future
+
+    def result(self, future: Future[Any]) -> Any:
+        try:
+            return future.result()
+        except InputError:
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {str(error).strip().splitlines()[:1]}"
+            raise InputError(
+                f"a worker died or could not take the job ({cause}). Stored runs are kept; "
+                "repeat the command, with --jobs 1 if it happens again"
+            ) from error
+
+    def close(self, abandon: bool) -> None:
+        """Let go of the workers, and with `abandon`, of whatever they are still running."""
+
+
+class Cores(Workers):
+    """Processes that start when first needed, and stay a little while for the next job."""
+
+    is_remote = True
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self.pool: Any = None
+
+    def count(self) -> int:
+        return self.jobs
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        from loky import get_reusable_executor
+
+        self.pool = get_reusable_executor(
+            self.jobs, timeout=30, initializer=_start_worker, env=_ONE_THREAD
+        )
+        future: Future[Any] = self.pool.submit(function, *arguments)
+        return future
+
+    def close(self, abandon: bool) -> None:
+        if abandon and self.pool is not None:
+            self.pool.shutdown(wait=True, kill_workers=True)
+
+
+def _start_worker() -> None:
+    import os
+    import threading
+    import time
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C for all
+    parent = os.getppid()
+
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+class Cluster(Workers):
+    """A Dask scheduler's workers. It reruns the batches of one that is lost."""
+
+    is_remote = True
+
+    def __init__(self, cluster: Any) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("a cluster needs Dask; install orderlab's `cluster` extra") from None
+        self.is_ours = not isinstance(cluster, Client)
+        connect: Any = Client
+        try:
+            self.client = (
+                connect(cluster, timeout=10, set_as_default=False) if self.is_ours else cluster
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"cannot reach a Dask scheduler at {cluster}: {error}; "
+                "start one with `dask scheduler`, and give its address as tcp://HOST:8786"
+            ) from error
+        self.executor = self.client.get_executor(pure=False)
+
+    def count(self) -> int:
+        return max(sum(self.client.nthreads().values()), 1)
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any] = self.executor.submit(function, *arguments)
+        return future
+
+    def close(self, abandon: bool) -> None:
+        self.executor.shutdown(wait=False)
+        if self.is_ours:
+            self.client.close()
+
+
+def choose_workers(jobs: int | None, cluster: Any) -> Workers:
+    if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1):
+        raise InputError(f"jobs is {jobs!r}; give a whole number from 1, or leave it out for all")
+    if cluster is not None:
+        return Cluster(cluster)
+    if jobs is None:
+        from loky import cpu_count
+
+        jobs = int(cpu_count())
+    return Workers() if jobs == 1 else Cores(jobs)

@@ -1,0 +1,168 @@
+"""The result of one run."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import polars as pl
+
+from orderlab.errors import InputError
+from orderlab.runs.folder import stamped
+from orderlab.runs.metrics import describe
+from orderlab.runs.result import Result
+from orderlab.runs.tables import tabulate_run
+from orderlab.runs.wording import about, filled, key_metrics, spoken
+from orderlab.undefined import Undefined
+from orderlab.units import format_duration
+
+if TYPE_CHECKING:
+    from orderlab.charts.timeline import MarketFrames
+    from orderlab.report.page import Block
+    from orderlab.runs.simulation import Simulation
+
+_LEVELS = {"accounts": "metrics", "trades": "trades", "orders": "orders"}
+_COMMON_TABLES = (*_LEVELS, "quotes", "positions", "signals", "book", "paths")
+_MOST_TILES = 6
+
+
+class Run(Result):
+    """Metrics, and Polars frames with times in nanoseconds and prices in price units."""
+
+    kind = "run"
+
+    @classmethod
+    def of(cls, simulation: Simulation) -> Self:
+        scenario, world, measured = simulation.scenario, simulation.world, simulation.metrics()
+        paths = {k: value for k, value in measured.items() if isinstance(value, np.ndarray)}
+        reasons = {k: value.reason for k, value in measured.items() if isinstance(value, Undefined)}
+        metrics = {k: None if k in reasons else v for k, v in measured.items() if k not in paths}
+        tables = tabulate_run(world, simulation.recorders)
+        if paths:
+            lists = {name: [path.astype(float).ravel()] for name, path in paths.items()}
+            tables["paths"] = pl.DataFrame(lists, dict.fromkeys(lists, pl.List(pl.Float64)))
+        template = scenario.plan.spec.report.headline
+        manifest = stamped(
+            cls.kind,
+            **about(scenario, metrics),
+            headline=filled(template, metrics, describe(scenario.plan), scenario.start)
+            or f"{metrics['trades']:,} trades moved {metrics['volume']:,} shares "
+            f"in {format_duration(simulation.now)}.",
+            notes=_notes(simulation),
+            seed=simulation.seed,
+            until=simulation.now,
+            record=simulation.record,
+            by_hand=list(dict.fromkeys(simulation.by_hand)),
+            ticks={name: venue.tick for name, venue in world.venues.items()},
+            key_metrics=key_metrics(scenario, metrics),
+            metrics=metrics,
+            undefined=reasons,
+        )
+        return cls(manifest, tables)
+
+    @property
+    def seed(self) -> int:
+        return int(self.manifest["seed"])
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        """Numbers by name. One that has no value is None, and `undefined` says why."""
+        return dict(self.manifest["metrics"])
+
+    @property
+    def undefined(self) -> dict[str, str]:
+        return dict(self.manifest["undefined"])
+
+    @property
+    def trades(self) -> pl.DataFrame:
+        return self._table("trades")
+
+    @property
+    def quotes(self) -> pl.DataFrame:
+        return self._table("quotes")
+
+    @property
+    def accounts(self) -> pl.DataFrame:
+        return self._table("accounts")
+
+    @property
+    def positions(self) -> pl.DataFrame:
+        return self._table("positions")
+
+    @property
+    def book(self) -> pl.DataFrame:
+        return self._table("book")
+
+    @property
+    def orders(self) -> pl.DataFrame:
+        return self._table("orders")
+
+    def _table(self, name: str) -> pl.DataFrame:
+        if name not in self.tables:
+            level = _LEVELS.get(name, "series")
+            raise InputError(f'this run kept no {name}; run it with record="{level}" (--record)')
+        return self.tables[name]
+
+    def markets(self) -> dict[str, MarketFrames]:
+        """Each venue's series, ready to draw."""
+        from orderlab.charts.timeline import MarketFrames
+
+        if "quotes" not in self.tables:
+            return {}
+        signals = self.tables["signals"].with_columns(signal=pl.format("{}: {}", "group", "signal"))
+        frames = (self.quotes, self.positions, signals, self.book)
+        return {
+            venue: MarketFrames(*(frame.filter(venue=venue) for frame in frames))
+            for venue in self.manifest["ticks"]
+        }
+
+    def written(self, name: str) -> str:
+        """A metric as a report shows it."""
+        value = self.manifest["metrics"].get(name)
+        return self.metric(name).format(value, self.manifest["start"])
+
+    def metric_table(self, names: Any) -> pl.DataFrame:
+        reasons = self.undefined
+        rows = [
+            (name, self.written(name), reasons.get(name) or self.metric(name).meaning)
+            for name in names
+        ]
+        return pl.DataFrame(rows, schema=["metric", "value", "meaning"], orient="row")
+
+    def blocks(self) -> list[Block]:
+        from orderlab.charts.timeline import timeline
+        from orderlab.report.page import Figure, Table, Tiles
+
+        leading = self.manifest["key_metrics"][:_MOST_TILES]
+        blocks: list[Block] = [Tiles({spoken(name): self.written(name) for name in leading})]
+        if markets := self.markets():
+            chart = timeline(markets, self.manifest["start"] or 0)
+            blocks.append(Figure("market", chart, "The market through the run"))
+        sums = pl.col("members", "position", "bought", "sold", "profit").sum()
+        groups = self.accounts.group_by("venue", "group", maintain_order=True).agg(sums)
+        blocks.append(Table(groups.rename({"members": "traders"}), "Traders by group"))
+        blocks += [
+            Table(table, spoken(name).capitalize())
+            for name, table in self.tables.items()
+            if name not in _COMMON_TABLES
+        ]
+        return [*blocks, Table(self.metric_table(self.metrics), "All metrics")]
+
+    def brief(self) -> list[pl.DataFrame]:
+        return [self.metric_table(self.manifest["key_metrics"])]
+
+    def to_json(self) -> dict[str, Any]:
+        found = {"seed": self.seed, "metrics": self.metrics, "undefined": self.undefined}
+        return super().to_json() | found
+
+
+def _notes(simulation: Simulation) -> list[str]:
+    world = simulation.world
+    parts = [
+        *world.fundamentals.values(),
+        *(venue.mechanism for venue in world.venues.values()),
+        *(trader for traders in world.groups.values() for trader in traders[:3]),
+        *world.observers.values(),
+    ]
+    notes = [*simulation.scenario.notes(), *(str(note) for part in parts for note in part.notes())]
+    return list(dict.fromkeys(notes))

@@ -1,0 +1,80 @@
+"""Runs of one seed under different settings, drawn beside each other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import polars as pl
+
+from orderlab.runs.folder import stamped
+from orderlab.runs.result import Result
+from orderlab.runs.run import Run
+from orderlab.runs.wording import spoken
+
+if TYPE_CHECKING:
+    from orderlab.report.page import Block
+
+
+class SideBySide(Result):
+    kind = "side_by_side"
+
+    @classmethod
+    def of(cls, runs: Mapping[str, Run], headline: str, notes: list[str]) -> Self:
+        first = next(iter(runs.values()))
+        manifest = stamped(
+            cls.kind,
+            **{key: first.manifest[key] for key in ("name", "title", "seed", "inputs")},
+            headline=headline,
+            notes=list(dict.fromkeys([*notes, *(n for run in runs.values() for n in run.notes)])),
+            runs={label: run.manifest for label, run in runs.items()},
+        )
+        tables = {
+            f"{place}-{name}": table
+            for place, run in enumerate(runs.values(), 1)
+            for name, table in run.tables.items()
+        }
+        return cls(manifest, tables)
+
+    @property
+    def runs(self) -> dict[str, Run]:
+        return {
+            label: Run(manifest, self._tables_of(f"{place}-"))
+            for place, (label, manifest) in enumerate(self.manifest["runs"].items(), 1)
+        }
+
+    def _tables_of(self, prefix: str) -> dict[str, pl.DataFrame]:
+        return {k.removeprefix(prefix): v for k, v in self.tables.items() if k.startswith(prefix)}
+
+    def _metric_table(self, names: Any) -> pl.DataFrame:
+        runs = self.runs
+        first = next(iter(runs.values()))
+        columns = {label: [run.written(name) for name in names] for label, run in runs.items()}
+        meanings = [first.metric(name).meaning for name in names]
+        return pl.DataFrame({"metric": list(names), **columns, "meaning": meanings})
+
+    def blocks(self) -> list[Block]:
+        from orderlab.charts.timeline import timeline
+        from orderlab.report.page import Figure, Table, Tiles
+
+        runs = self.runs
+        first = next(iter(runs.values()))
+        markets = {label: next(iter(run.markets().values())) for label, run in runs.items()}
+        tiles = {
+            f"{spoken(name)}, {label.lower()}": run.written(name)
+            for name in first.manifest["key_metrics"][:2]
+            for label, run in runs.items()
+        }
+        chart = timeline(markets, first.manifest["start"] or 0)
+        return [
+            Tiles(tiles),
+            Figure("markets", chart, "The same seed, side by side"),
+            Table(self._metric_table(first.metrics), "All metrics"),
+        ]
+
+    def brief(self) -> list[pl.DataFrame]:
+        first = next(iter(self.runs.values()))
+        return [self._metric_table(first.manifest["key_metrics"]).drop("meaning")]
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"runs": {k: run.to_json() for k, run in self.runs.items()}}

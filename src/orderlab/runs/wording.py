@@ -1,0 +1,76 @@
+"""How a scenario's metrics are named and put into sentences."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from orderlab.errors import InputError, unknown
+from orderlab.measures.statistics import Estimate
+from orderlab.params import Metric
+from orderlab.runs.metrics import GROUP_METRICS, describe
+from orderlab.scenario.scenario import Scenario
+
+_SLOT = re.compile(r"\{([^{}]+)\}")
+
+
+def spoken(metric: str) -> str:
+    return metric.replace("_", " ").replace(".", " ")
+
+
+def with_interval(estimate: Estimate | None, metric: Metric, start: int | None = None) -> str:
+    """Write "7.1% (6.5% to 7.8%)"."""
+    if estimate is None:
+        return "undefined"
+    value, low, high = (
+        metric.format(number, start) for number in (estimate.value, estimate.low, estimate.high)
+    )
+    is_bare = estimate.low is None or estimate.high is None or low == high
+    return value if is_bare else f"{value} ({low} to {high})"
+
+
+def axis_title(name: str, metric: Metric) -> str:
+    unit = {"fraction": "%", "clock": "seconds from the start"}.get(metric.unit, metric.unit)
+    return spoken(name).capitalize() + (f" ({unit})" if unit else "")
+
+
+def on_axis(values: Any, metric: Metric) -> Any:
+    """Fractions are drawn as percentages."""
+    return values * 100 if metric.unit == "fraction" else values
+
+
+def about(scenario: Scenario, names: Iterable[str]) -> dict[str, Any]:
+    """The part of a manifest that says what was run and what its metrics mean."""
+    declared, names = describe(scenario.plan), list(names)
+    for name in names:
+        if name not in declared and (metric := GROUP_METRICS.get(name.rpartition(".")[2])):
+            declared[name] = metric
+    report = scenario.plan.spec.report
+    return {
+        **scenario.provenance(),
+        "title": report.title or scenario.description or scenario.name,
+        "start": scenario.start,
+        "meanings": {
+            name: [declared[name].meaning, declared[name].unit] for name in names if name in declared
+        },
+    }
+
+
+def key_metrics(scenario: Scenario, known: Iterable[str], asked: Iterable[str] = ()) -> list[str]:
+    """The metrics to lead with: those asked for, or the scenario's own choice, or all."""
+    known, asked = list(known), [asked] if isinstance(asked, str) else list(asked)
+    for name in asked:
+        if name not in known:
+            raise InputError(unknown("metric", name, known))
+    chosen = asked or [name for name in scenario.plan.spec.report.metrics if name in known]
+    return list(dict.fromkeys(chosen or known))
+
+
+def filled(
+    template: str, values: Mapping[str, Any], meanings: Mapping[str, Metric], start: int | None
+) -> str:
+    """Put metrics into a sentence. It comes out empty if one of them has no value."""
+    if any(values.get(name) is None for name in _SLOT.findall(template)):
+        return ""
+    return _SLOT.sub(
+        lambda slot: meanings.get(slot[1], Metric("")).format(values[slot[1]], start), template
+    )

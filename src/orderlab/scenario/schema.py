@@ -1,0 +1,87 @@
+"""The keys of a scenario file, apart from the parameters that each kind of part declares."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from orderlab.errors import InputError
+from orderlab.params import Count, Duration, NonNegative, Params, Positive, param
+
+Tables = dict[str, dict[str, Any]]
+
+
+class ReportSpec(Params):
+    title: str = param("", "Title of a report")
+    headline: str = param("", "The result in a sentence; {name} stands for a metric")
+    metrics: tuple[str, ...] = param((), "The metrics that summaries and comparisons lead with")
+
+
+class ScenarioSpec(Params):
+    description: str = param("", "One line on what the scenario is")
+    duration: Annotated[Duration, Field(gt=0)] | None = param(None, "Length of a run")
+    step: Duration = param("0s", 'Length of a step; with one, "50 steps" is a time too')
+    start: str | None = param(None, 'Time of day at which a run starts, such as "09:30"')
+    timezone: str | None = param(None, "Zone of that clock, to line a price file up with it")
+    sample: Annotated[Duration, Field(gt=0)] | None = param(
+        None, "Time between recorded quotes; by default it suits the duration"
+    )
+    notes: tuple[str, ...] = param((), "What every reader of a result should be told")
+    prices: dict[str, Any] | None = param(None, "A price file for the fundamental, and its options")
+    fundamentals: Tables = param({}, "Value paths, by name")
+    venues: Tables = param({}, "Order books, by name; by default one continuous venue, main")
+    schedules: Tables = param({}, "Rules for who acts next, by name")
+    traders: Tables = param({}, "Groups of traders, by name")
+    measures: Tables = param({}, "Observers that add metrics, by name")
+    report: ReportSpec = param({}, "How results are presented")
+
+
+class VenueSpec(Params):
+    tick: Positive = param(1.0, "Smallest step in price", "price")
+    mechanism: dict[str, Any] | str = param("continuous", "How the book clears")
+    intake: Literal["arrival", "step"] = param(
+        "arrival", "Handle requests as they arrive, or once a step: cancels first, then shuffled"
+    )
+    fundamental: str | None = param(None, "Its value path; by default the first")
+    instrument: str | None = param(None, "What is traded; by default the venue's name")
+    start_price: float | None = param(None, "Mid before any quote; by default the value", "price")
+    min_price: float | None = param(None, "Lowest limit price accepted", "price")
+    max_price: float | None = param(None, "Highest limit price accepted", "price")
+    empty_side: Literal["hold", "last_trade", "other_side"] = param(
+        "hold", "What the mid is while one side of the book is empty"
+    )
+
+    @model_validator(mode="after")
+    def _range_is_open(self) -> Self:
+        if None not in (self.min_price, self.max_price) and self.min_price > self.max_price:  # type: ignore[operator]
+            raise InputError("min_price is above max_price; swap them")
+        return self
+
+
+class GroupSpec(Params):
+    count: Count = param(1, "Traders in the group")
+    venue: str | None = param(None, "Where they trade; by default the first venue")
+    schedule: str | None = param(None, "The schedule that gives them their turns")
+    enabled: bool = param(True, "Whether the group takes part")
+
+
+class SeatSpec(Params):
+    weight: NonNegative = param(1.0, "Each trader's share of the turns, if they are drawn")
+    position: int = param(0, "Each trader's holding at the start", "shares")
+    cash: float = param(0.0, "Each trader's cash at the start", "cash")
+
+
+class LatencySpec(Params):
+    data: Duration = param("0s", "Delay of quotes on their way to the trader")
+    think: Duration = param("0s", "Time taken to decide, which ages the quotes further")
+    order: Duration = param("0s", "Delay of requests on their way to the venue")
+    receipt: Duration = param("0s", "Delay of the news of fills and cancels")
+
+
+class EvenLatencySpec(Params):
+    latency: Duration = param("0s", "One delay for data, orders and receipts, or a table of them")
+
+
+class MeasureSpec(Params):
+    venue: str | None = param(None, "The venue to watch; by default the first")
+    prefix: str = param("", "Put before its metrics' names, with a dot")
+    enabled: bool = param(True, "Whether it is measured")
