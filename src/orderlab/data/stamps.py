@@ -12,6 +12,7 @@ SECOND = 10**9
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+_ROWS_AT_ONCE = 250_000  # bounds the memory that the parts of times take
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
@@ -60,7 +61,7 @@ def parse_stamps(texts: pl.Series, day_first: bool | None) -> pl.DataFrame:
         day_first = _find_day_first(
             _parts(texts.str.head(24).str.replace(r"[ T]\d+:.*", "").unique(maintain_order=True))
         )
-    step = 500_000  # bounds the memory that the parts take
+    step = _ROWS_AT_ONCE
     return pl.concat(
         _parse(_parts(texts[at : at + step]), day_first) for at in range(0, len(texts), step)
     )
@@ -75,15 +76,15 @@ def _by_minute(texts: pl.Series, day_first: bool | None) -> pl.DataFrame | None:
     seconds = text.str.slice(len(shape[1]))
     if suffix:
         seconds = pl.when(text.str.ends_with(suffix)).then(seconds.str.strip_suffix(suffix))
-    frame, minutes, fractions = texts.alias("text").to_frame(), [], []
-    for piece in frame.iter_slices(500_000):
-        minutes.append(piece.lazy().select(text.str.head(len(shape[1])).rle()).unnest("text"))
-        number = seconds.cast(pl.Float64, strict=False)
-        nanoseconds = (number * SECOND + 0.5).cast(pl.Int64, strict=False)
-        fractions.append(piece.lazy().select(nanoseconds))
-    runs = pl.concat(pl.collect_all(minutes))
-    within = pl.concat(pl.collect_all(fractions)).to_series()
-    if within.has_nulls() or not within.is_between(0, MINUTE - 1).all():
+    minutes, fractions = [], []
+    for piece in texts.alias("text").to_frame().iter_slices(_ROWS_AT_ONCE):
+        split = piece.select(minute=text.str.head(len(shape[1])), seconds=seconds.cast(pl.Float64, strict=False))
+        if not split["seconds"].is_between(0, 60, closed="left").fill_null(False).all():
+            return None
+        minutes.append(split["minute"].rechunk().rle().struct.unnest())
+        fractions.append((split["seconds"] * SECOND + 0.5).cast(pl.Int64))
+    runs, within = pl.concat(minutes), pl.concat(fractions)
+    if not runs["value"].str.ends_with(":").all():
         return None
     parts = _parts(runs["value"] + f"00{suffix}")
     starts = _parse(parts, _find_day_first(parts) if day_first is None else day_first)
