@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from orderlab.data.layouts import Cells, Layout
+from orderlab.data.cells import Cells
+from orderlab.data.layouts import Layout
 from orderlab.data.names import plain
 from orderlab.data.options import ReadOptions, option
 from orderlab.data.source import listed
@@ -37,31 +38,40 @@ def choose_columns(table: Table, cells: Cells, layout: Layout, options: ReadOpti
     kind: Kind = "bars" if barred else "quotes" if quoted and "price" not in found else "trades"
     wanted = options.price_column
     if wanted is not None and plain(wanted) == "mid" and quoted:
-        return Choice(times, roles, "quotes")
-    if wanted is not None:
+        kind = "quotes"
+    elif wanted is not None:
         roles["price"] = _find(table, layout, wanted, "price_column")
         if roles["price"] in (roles.get("bid"), roles.get("ask")):
             kind = "quotes"
     elif kind != "quotes":
-        spare = [key for key in cells.numbers if key not in times and not _is_index(table, key)]
+        spare = [
+            key
+            for key in cells.numbers
+            if key not in times and not (key == "1" and table.is_numbered)
+        ]
         taken = {key for role in (*SIZES, "side", "symbol") for key in found.get(role, [])}
         candidates = (
             found.get("close") or found.get("price") or [k for k in spare if k not in taken]
         )
         roles["price"] = _only(table, candidates, "prices", "price_column")
-    if roles.get("price") in times:
+    priced = [roles["price"]] if "price" in roles else [roles["bid"], roles["ask"]]
+    if shared := [key for key in priced if key in times]:
         raise InputError(
-            f"{table.label(roles['price'])} cannot be both the time and the price; "
+            f"{table.label(shared[0])} cannot be both the time and the price; "
             f"set {option('time_column')} and {option('price_column')}"
         )
-    for role in (*SIZES, "high", "low"):
-        if role in roles and (roles[role] not in cells.numbers or roles[role] in times):
+    for role in (*PRICES[1:], *SIZES):
+        needed = kind == "quotes" and role in ("bid", "ask")
+        if (
+            role in roles
+            and not needed
+            and (roles[role] not in cells.numbers or roles[role] in times)
+        ):
             del roles[role]
+    for side in ("bid", "ask"):
+        if side not in roles:  # then it is the volume traded on that side, and not a quote's size
+            roles.pop(f"{side}_size", None)
     return Choice(times, roles, kind)
-
-
-def _is_index(table: Table, key: str) -> bool:
-    return key == "1" and table.sample[key][:2].to_list() in (["0", "1"], ["1", "2"])
 
 
 def _times(table: Table, layout: Layout, options: ReadOptions) -> list[str]:

@@ -37,10 +37,10 @@ def read_dbn(source: Source) -> pl.DataFrame:
                 if hasattr(record, "side") or hasattr(record, "close")
             ]
             if not records:
-                source.check_size(unpacked + len(decoder.buffer()))
+                source.check_size(unpacked + len(decoder.buffer()), source.on_disk.tell())
                 continue
             unpacked += len(records) * len(bytes(records[0]))
-            source.check_size(unpacked)
+            source.check_size(unpacked, source.on_disk.tell())
             frames.append(_frame(records))
     except (dbn.DBNError, RuntimeError, OverflowError) as error:
         raise InputError(

@@ -15,6 +15,7 @@ from orderlab.data.table import (
     SAMPLE_ROWS,
     Table,
     Types,
+    check_width,
     count_values,
     find_header,
     keys,
@@ -26,6 +27,7 @@ from orderlab.errors import InputError
 
 # Commas and spaces also occur inside cells, so they lose a tie.
 _SEPARATORS = "\t;|, "
+_QUOTED_LINE = re.compile(rb'^"((?:[^"\n]|"")*+)"(?=\r?$)', re.MULTILINE)
 
 
 def delimited_table(source: Source, encoding: str) -> Table:
@@ -41,9 +43,12 @@ def delimited_table(source: Source, encoding: str) -> Table:
         raise InputError("it is a web page or XML, not a price file; check the download")
     if head.startswith(b"version https://git-lfs"):
         raise InputError("it is a Git LFS pointer, not a price file; fetch it with git lfs pull")
+    quoted_lines = _lines_are_quoted(head)
+    head = _unquoted(head) if quoted_lines else head
     separator = max(_SEPARATORS, key=lambda mark: _score(head, mark))
     split = [row for _, row in zip(range(SAMPLE_ROWS), _split(head, separator), strict=False)]
     rows = [cells for _, cells in split]
+    check_width(max(map(len, rows)))
     headings, start = find_header(rows, source.notes)
     body = [row for row in rows[start:] if any(row)]
     widths = Counter(len(row) for row in body if count_values(row[:8]))
@@ -51,7 +56,7 @@ def delimited_table(source: Source, encoding: str) -> Table:
         raise InputError("it has a header but no rows of prices; export it again")
     width = widths.most_common(1)[0][0]
     if headings is not None:
-        if width == len(headings) + 1 and [row[0] for row in body[:3]] == keys(len(body[:3])):
+        if width == len(headings) + 1 and _has_row_names(body, head):
             headings = ["", *headings]  # R leaves its row numbers without a heading
         width = len(headings)
     sample = sample_of(text_frame(body, width))
@@ -59,17 +64,44 @@ def delimited_table(source: Source, encoding: str) -> Table:
         at for at, cells in enumerate(sample) if count_values(cells.drop_nulls()[:1].to_list())
     ]
     skip = split[start - 1][0] if start else 0
-    body_reader = _Body(source, encoding, separator, skip, width, max(numeric, default=0) + 1)
-    return Table(headings, sample, body_reader.load, "line", separator, source.notes)
+    least_width = max(numeric, default=0) + 1
+    body_reader = _Body(source, encoding, separator, quoted_lines, skip, width, least_width)
+    return Table(
+        headings,
+        sample,
+        body_reader.load,
+        "line",
+        separator,
+        source.notes,
+        lambda: body_reader.ends_mid_line,
+    )
+
+
+def _lines_are_quoted(head: bytes) -> bool:
+    """Whether each line is one quoted cell, as a spreadsheet saves a CSV that it did not split."""
+    lines = [line for line in head.splitlines()[:100] if line.strip()]
+    return sum(bool(_QUOTED_LINE.match(line)) for line in lines) > len(lines) / 2
+
+
+def _unquoted(block: bytes) -> bytes:
+    return _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), block)
+
+
+def _has_row_names(body: list[list[str]], head: bytes) -> bool:
+    firsts = [row[0] for row in body[:3]]
+    return firsts == keys(len(firsts)) or all(
+        name.isdigit() and f'\n"{name}"'.encode() in head for name in firsts
+    )
 
 
 def _score(head: bytes, separator: str) -> tuple[bool, int]:
     """Whether this separator splits most lines into several values, else how well it does."""
-    lines = [line[:2000] for line in head.split(b"\n", 100)[:100] if line.strip()]
-    try:
-        rows = [cells for _, cells in _split(b"\n".join(lines), separator)]
-    except InputError:
-        return False, 0
+    lines = head.decode().split("\n", 100)[:100]
+    rows = [
+        next(csv.reader([line[:2000].replace("\r", "")], delimiter=separator, skipinitialspace=True))
+        for line in lines
+        if line.strip()
+    ]
     good = sum(count_values(row) >= 2 for row in rows)
     if good > len(rows) / 2:
         return True, 0
@@ -112,9 +144,11 @@ class _Body:
     source: Source
     encoding: str
     separator: str
+    quoted_lines: bool
     skip_lines: int
     width: int
     least_width: int  # a row may leave off trailing cells only if they hold no numbers
+    ends_mid_line: bool = False
 
     def load(self, types: Types) -> pl.DataFrame:
         frames, line = [], 0
@@ -124,6 +158,8 @@ class _Body:
                 line += len(skipped)
             if not block:
                 continue
+            block = _unquoted(block) if self.quoted_lines else block
+            self.ends_mid_line = not block.endswith((b"\n", b"\r"))
             frame = self._tidy(block, types)
             if frame is None:
                 frames.append(self._untidy(block, types, line))

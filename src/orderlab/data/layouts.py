@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass, field
 
-import polars as pl
-
-from orderlab.data.names import plain, role_and_rank
-from orderlab.data.numbers import rough_numbers
+from orderlab.data.cells import Cells
+from orderlab.data.names import MONTH_NAME, plain, role_and_rank
 from orderlab.data.options import TimeUnit
 from orderlab.data.table import Table
-from orderlab.data.times import EPOCH_SECONDS, is_numeric_time
+from orderlab.data.times import is_numeric_time
 
 NEW_YORK = "America/New_York"
 LOBSTER_SCALE = 10_000
 _BAR = ["open", "high", "low", "close"]
-_DATE = r"(?i)^\W*(?:\d{1,4}[-/.年]\d\d?[-/.月]\d|(?:19|20)\d\d[01]\d[0-3]\d(?:\D|$|\d{4}$|\d{6}$)|.*[a-z]{3}.*\d\d.*\d\d)"
-_CLOCK = r"^\d\d?:\d\d"
+# Other orders in which exchanges give a bar: Coinbase's, then Bitfinex's and KuCoin's.
+_BAR_ORDERS = (_BAR, ["low", "high", "open", "close"], ["open", "close", "high", "low"])
+_DATE = (
+    r"(?i)^\W*(?:\d{1,4}[-/.年]\d\d?[-/.月]\d|(?:19|20)\d\d[01]\d[0-3]\d(?:\D|$|\d{4}$|\d{6}$)|"
+    rf"(?:.*[^a-z])?{MONTH_NAME}\W*\d)"
+)
+_CLOCK = r"^\d\d?[:h]\d\d"
+_NUMERIC_ROLES = ("price", "bid", "ask", "size", "bid_size", "ask_size", *_BAR)
 
 
 @dataclass
@@ -38,91 +42,32 @@ def _in_order(*roles: str) -> dict[str, list[str]]:
     return {role: [str(at)] for at, role in enumerate(roles, 1) if role}
 
 
-class Cells:
-    """Questions about a table's sample."""
-
-    def __init__(self, table: Table) -> None:
-        filled = [at for at, cells in enumerate(table.sample, 1) if cells.count()]
-        self.text = table.sample
-        self.width = max(filled, default=0)
-        self.numbers = {
-            cells.name: numbers
-            for cells in table.sample
-            if (numbers := rough_numbers(cells)).count() > 0.5 * cells.count()
-        }
-
-    def match(self, key: int | str, pattern: str) -> bool:
-        """Whether a column has cells, and nearly all of them fit the pattern."""
-        if str(key) not in self.text.columns:
-            return False
-        cells = self.text[str(key)]
-        return cells.str.contains(pattern).sum() > 0.9 * cells.count()
-
-    def whole(self, *columns: int | str) -> bool:
-        """Whether these columns hold whole numbers."""
-        found = [self.numbers.get(str(key)) for key in columns]
-        return all(cells is not None and (cells % 1 == 0).all() for cells in found)
-
-    def bars(self, columns: list[str]) -> bool:
-        """Whether the first four columns are an open, a high, a low and a close."""
-        if len(columns) < 4 or not set(columns[:4]) <= set(self.numbers):
-            return False
-        first, high, low, last = (self.numbers[key] for key in columns[:4])
-        inside = (low <= first) & (first <= high) & (low <= last) & (last <= high)
-        return (inside & (high - low <= high.abs() / 2)).sum() > 0.95 * inside.count()
-
-    def quotes(self, bid: str, ask: str) -> bool:
-        """Whether one column is nearly always a little above another."""
-        spread = self.numbers[ask] / self.numbers[bid] - 1
-        return spread.is_between(0, 0.05).sum() > 0.9 * spread.count() and (spread > 0).any()
-
-    def epochs(self) -> list[str]:
-        """The columns whose numbers could be times since 1970, in any unit, from 1990 on."""
-        return [
-            key
-            for key, numbers in self.numbers.items()
-            for per_second in (1, 1e3, 1e6, 1e9)
-            if (numbers / per_second).is_between(6.3e8, EPOCH_SECONDS[1]).sum()
-            > 0.9 * numbers.count()
-        ]
-
-    def lobster_messages(self) -> bool:
-        """Time, type, order id, size, price and direction; newer files add the participant."""
-        return (
-            self.width in (6, 7)
-            and self.match(1, r"^\d{1,5}([.,]\d+)?$")
-            and self.match(2, r"^[1-7]([.,]0+)?$")
-            and self.match(6, r"^[-+\u2212]?1([.,]0+)?$")
-            and self.whole(4, 5)
-        )
-
-    def lobster_book(self) -> bool:
-        """Ask price, ask size, bid price and bid size for each level, and no times."""
-        if not self.width or self.width % 4 or not self.whole(*range(1, self.width + 1)):
-            return False
-        ask, bid = self.numbers["1"], self.numbers["3"]
-        fits = (ask >= bid) & (ask < 2 * bid) | (ask == 9_999_999_999) | (bid == -9_999_999_999)
-        return fits.sum() > 0.9 * len(fits)
-
-
 def recognise(table: Table, cells: Cells) -> Layout:
     """The layout of a table."""
     headed = _from_headings(table, cells)
     named = headed.columns
-    if cells.lobster_messages() and named.get("price", ["5"]) == ["5"] and "close" not in named:
-        columns = _in_order("time", "action", "", "size", "price", "side")
+    if cells.lobster_messages() and "close" not in named:
+        skipped = [""] * (cells.skipped if cells.width > 6 else 0)
+        columns = _in_order(*skipped, "time", "action", "", "size", "price", "side")
+        columns |= {role: named[role] for role in ("size", "price") if role in named}
+        scale = LOBSTER_SCALE if cells.whole(*columns["price"]) else 1
+        trades = ("4", "5")
         return Layout(
-            "LOBSTER messages",
-            columns,
-            LOBSTER_SCALE,
-            NEW_YORK,
-            "s",
-            ("4", "5"),
-            side_is_resting=True,
+            "LOBSTER messages", columns, scale, NEW_YORK, "s", trades, side_is_resting=True
         )
     if table.headings:
+        found = _find_times(cells)
         if not {"time", "date"} & set(named):
-            named.update(_find_times(cells))
+            named.update(found)
+        elif "date" in found and "hour" not in named:  # only one of the two headings is known
+            if "time" not in named:
+                named["time"] = found["time"]
+            elif "date" not in named and named["time"] == found["time"]:
+                named["date"] = found["date"]
+        if len(named.get("time", [])) > 1:  # Binance's t is an id, and its T the time
+            named["time"] = [key for key in named["time"] if key in found.get("time", [])] or named[
+                "time"
+            ]
         return headed
     return _lean(cells) or _exchange_dump(cells) or _time_then_prices(cells)
 
@@ -132,6 +77,8 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
     ranked: dict[str, list[tuple[bool, int, str]]] = {}
     for key, heading in headings.items():
         if found := role_and_rank(heading):
+            if len(heading) <= 2 and found[0] in _NUMERIC_ROLES and key not in cells.numbers:
+                continue  # a letter or two can stand for anything
             unused = not table.sample[key].count() or (
                 key in cells.numbers and not cells.numbers[key].abs().sum()
             )
@@ -141,7 +88,10 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
         role: [entry[2] for entry in entries if entry[:2] == min(entries)[:2]]
         for role, entries in ranked.items()
     }
-    layout, names = Layout("a table with a header", columns), set(map(plain, headings.values()))
+    layout, names = (
+        Layout("a table with a header", columns),
+        {plain(heading.removeprefix("hd.")) for heading in headings.values()},
+    )
     if "price" in columns and min(ranked["price"])[0] and {"bid", "ask"} <= set(columns):
         del columns["price"]
     if {"tsevent", "instrumentid"} <= names:
@@ -159,6 +109,14 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
         layout.name, layout.quotes_are_updates = "MetaTrader", True
         if {"bid", "ask"} <= set(columns):
             columns.pop("price", None)
+    elif len(kinds := columns.get("side", [])) == 1 and "bid" not in columns:
+        words = set(table.sample[kinds[0]].drop_nulls().str.to_uppercase())
+        if "TRADE" in words and len(words) > 1:  # Bloomberg's ticks mix quotes in
+            columns["action"], layout.trade_actions = columns.pop("side"), ("TRADE",)
+    if "close" in columns and "symbol" not in columns:  # long tables of many stocks' bars
+        columns |= {
+            "symbol": [key] for key, heading in headings.items() if plain(heading) == "name"
+        }
     for key in columns.get("time", []) + columns.get("date", []):
         if "utc" in plain(headings[key]) or "gmt" in plain(headings[key]):
             layout.zone = None if any(map(str.isdigit, headings[key])) else "UTC"
@@ -194,6 +152,8 @@ def _lean(cells: Cells) -> Layout | None:
         roles = ["bid", "bid_size", "ask", "ask_size"]
     else:
         return None
+    if intraday and cells.bars(keys[1:]) and (cells.numbers["1"] % 1000 != 0).any():
+        return None  # LEAN's bars start on whole seconds
     equity = (
         cells.whole(2, *([5] if "close" in roles else [])) and (cells.numbers["2"] >= 1000).any()
     )
@@ -218,6 +178,8 @@ def _exchange_dump(cells: Cells) -> Layout | None:
         return Layout("Binance aggregated trades", _in_order(*roles))
     if "1" in epochs and cells.width == 7 and cells.match(4, "(?i)^(buy|sell)$"):
         return Layout("freqtrade trades", _in_order("time", "", "", "side", "price", "size"))
+    if "3" in epochs and cells.match(4, "^[bs]$") and cells.match(5, "^[lm]$"):
+        return Layout("Kraken trades", _in_order("price", "size", "time", "side"))
     return None
 
 
@@ -226,25 +188,15 @@ def _time_then_prices(cells: Cells) -> Layout:
     columns = {role: found[:1] for role, found in _find_times(cells).items()} or {"time": ["1"]}
     last_time = max(int(found[0]) for found in columns.values())
     rest = [key for key in cells.numbers if int(key) > last_time]
-    roles: list[str] = []
-    if len(rest) >= 5 and all(cells.match(key, r"^[0-5]?\d$") for key in rest[:3]):
-        roles, rest = ["hour", "minute", "second"], rest
-        columns = {"date": columns["time"], **{r: [k] for r, k in zip(roles, rest, strict=False)}}
-        roles, rest = [], rest[3:]
-    if cells.bars(rest):
-        name, roles = "bars", [*_BAR, "size"]
-    elif len(rest) == 4 and cells.quotes(rest[1], rest[2]) and cells.quotes(rest[1], rest[0]):
-        name, roles = "trades with quotes", ["price", "bid", "ask", "size"]
-    elif len(rest) >= 2 and cells.quotes(rest[0], rest[1]):
-        name, roles = "quotes", ["bid", "ask", "bid_size", "ask_size"]
-    elif len(rest) >= 2 and cells.quotes(rest[1], rest[0]):
-        name, roles = "quotes", ["ask", "bid", "ask_size", "bid_size"]
-    elif len(rest) == 1 or (len(rest) == 2 and _steadier(*(cells.numbers[key] for key in rest))):
-        name, roles = "trades", ["price", "size"]
-    else:
-        name = "a table"
-    if name == "quotes" and len(rest) != 4:
-        roles = roles[:2]
+    if "date" not in columns and not is_numeric_time(cells.text[str(last_time)]):
+        if len(rest) >= 5 and all(cells.match(key, r"^[0-5]?\d$") for key in rest[:3]):
+            clock = zip(("hour", "minute", "second"), rest, strict=False)
+            columns, rest = {"date": columns["time"], **{r: [key] for r, key in clock}}, rest[3:]
+        elif cells.whole(*rest[:1]) and cells.bars(rest[1:]) and not cells.alike(*rest[:2]):
+            columns, rest = {"date": columns["time"], "time": rest[:1]}, rest[1:]
+    times = {found[0] for found in columns.values()}
+    before = [key for key in cells.numbers if int(key) < last_time and key not in times]
+    name, roles = _roles_of(cells, rest) if all(map(cells.counts_up, before)) else ("a table", [])
     columns |= {role: [key] for role, key in zip(roles, rest, strict=False)}
     for key in cells.text.columns:
         if cells.match(key, "(?i)^(buy|sell)$"):
@@ -262,7 +214,32 @@ def _time_then_prices(cells: Cells) -> Layout:
     return layout
 
 
-def _steadier(price: pl.Series, size: pl.Series) -> bool:
-    """Whether the first moves as a price does, and the second jumps about as sizes do."""
-    moves = [(cells.diff().abs() / cells.abs()).fill_nan(0).clip(0, 1) for cells in (price, size)]
-    return moves[0].sum() < 0.05 * len(price) and moves[1].sum() > 5 * moves[0].sum()
+def _roles_of(cells: Cells, keys: list[str]) -> tuple[str, list[str]]:
+    """What kind of data these columns of numbers are, and what each holds, if that is clear."""
+    if not keys:
+        return "a table", []
+    prices = [key for key in keys[:8] if cells.alike(key, keys[0])]
+    for order in _BAR_ORDERS:
+        if len(keys) >= 4 and cells.bars([keys[order.index(role)] for role in _BAR]):
+            averaged = len(keys) > 5 and keys[4] in prices  # an average or adjusted price
+            return "bars", [*order, *["average"] * averaged, "size"]
+    if len(keys) == 4 and prices == keys[:3] and cells.quotes(keys[1], keys[2]):
+        bid, ask = cells.numbers[keys[1]], cells.numbers[keys[2]]
+        if cells.numbers[keys[0]].is_between(bid, ask).sum() > len(bid) / 2:
+            return "trades with quotes", ["price", "bid", "ask", "size"]
+    if len(keys) > 1 and prices == keys[:2]:
+        for first, second in (("bid", "ask"), ("ask", "bid")):
+            if cells.quotes(*(prices if first == "bid" else prices[::-1])):
+                return "quotes", [first, second] + [f"{first}_size", f"{second}_size"] * (
+                    len(keys) == 4
+                )
+    if (
+        len(keys) == 4
+        and prices == keys[::2]
+        and cells.quotes(*prices)
+        and cells.price_and_size(*keys[:2])
+    ):
+        return "quotes", ["bid", "bid_size", "ask", "ask_size"]
+    if len(keys) == 1 or (len(keys) == 2 and cells.price_and_size(*keys)):
+        return "trades", ["price", "size"]
+    return "a table", []

@@ -13,6 +13,7 @@ from pathlib import Path
 import polars as pl
 
 from orderlab.data.formats import open_table
+from orderlab.data.names import role_of
 from orderlab.data.options import ReadOptions
 from orderlab.data.source import naming, open_source
 from orderlab.data.stamps import SECOND
@@ -55,7 +56,9 @@ def _rows(table: Table, types: dict[str, type[pl.DataType]]) -> pl.DataFrame:
     """Every row but blank ones and repeated headers: losing another would misalign the pair."""
     frame = table.load(types)
     blank = pl.all_horizontal(pl.exclude(ROW).is_null())
-    header = pl.col("1").cast(pl.String).eq_missing(table.headings[0]) if table.headings else False
+    first = next(iter(types))
+    heading = table.headings[int(first) - 1] if table.headings else None
+    header = pl.col(first).cast(pl.String).eq_missing(heading) if heading else False
     return frame.filter(~(blank | header))
 
 
@@ -70,38 +73,60 @@ def _whole(table: Table, frame: pl.DataFrame, key: str) -> pl.Series:
     return numbers
 
 
-def _width(table: Table) -> int:
-    return max((at for at, cells in enumerate(table.sample, 1) if cells.count()), default=0)
+def _data_columns(table: Table, usual_width: bool) -> list[str]:
+    """The columns without the row numbers that pandas and R put first."""
+    return keys(table.width)[int(not usual_width and table.is_numbered) :]
+
+
+def _refuse_other_order(table: Table, columns: list[str], roles: list[str]) -> None:
+    for key, role in zip(columns, roles, strict=False):
+        named = role_of(table.headings[int(key) - 1]) if table.headings else None
+        if named != role and named in roles:
+            raise InputError(
+                f"{table.label(key)} stands where LOBSTER has the {role.replace('_', ' ')}; "
+                "put the columns in LOBSTER's order"
+            )
 
 
 def _messages(table: Table) -> pl.DataFrame:
-    if _width(table) not in (6, 7):
+    found = _data_columns(table, usual_width=table.width == 6)
+    if len(found) not in (6, 7):
         raise InputError(
-            f"it has {_width(table)} columns where LOBSTER messages have 6; give the message file"
+            f"it has {len(found)} columns where LOBSTER messages have 6; give the message file"
         )
-    frame = _rows(table, {key: pl.String if key == "1" else pl.Int64 for key in keys(6)})
-    time = count_nanoseconds(frame["1"], SECOND)
+    _refuse_other_order(table, found, list(MESSAGE_COLUMNS))
+    key = dict(zip(MESSAGE_COLUMNS, found, strict=False))
+    frame = _rows(table, {at: pl.String if at == key["time"] else pl.Int64 for at in found[:6]})
+    time = count_nanoseconds(frame[key["time"]], SECOND)
     bad = (time > 2 * 86_400 * SECOND).fill_null(True)
-    table.refuse(frame, bad, "1", "is not seconds after midnight; give a LOBSTER message file")
-    columns = [time, *(_whole(table, frame, key) for key in keys(6)[1:])]
+    table.refuse(frame, bad, key["time"], "is not seconds after midnight; give LOBSTER messages")
+    columns = [time, *(_whole(table, frame, at) for at in found[1:6])]
     messages = pl.DataFrame(dict(zip(MESSAGE_COLUMNS, columns, strict=True)))
-    kind, direction = messages["type"], messages["direction"]
-    table.refuse(frame, ~kind.is_between(1, 7), "2", "is not a type from 1 to 7; correct it")
-    table.refuse(frame, (direction.abs() != 1) & (kind <= 5), "6", "is not 1 or -1; correct it")
-    table.refuse(frame, (messages["size"] < 0) & (kind <= 5), "4", "is a negative size; correct it")
+    kind, steps = messages["type"], time.diff()
+    faults = {
+        "type": (~kind.is_between(1, 7), "is not a type from 1 to 7"),
+        "direction": ((messages["direction"].abs() != 1) & (kind <= 5), "is not 1 or -1"),
+        "size": ((messages["size"] < 0) & (kind <= 5), "is a negative size"),
+    }
+    for name, (bad, fault) in faults.items():
+        table.refuse(frame, bad, key[name], f"{fault}; correct it")
+    if (steps < 0).sum() > max(1, (steps > 0).sum()):
+        raise InputError("the messages run newest first; give them in the order they happened")
     return messages
 
 
 def book_of(table: Table, levels: int | None = None) -> pl.DataFrame:
     """The book in an open table, or its best `levels`."""
-    width = _width(table)
-    if width % 4 or not width:
+    found = _data_columns(table, usual_width=table.width % 4 == 0)
+    if len(found) % 4 or not found:
         raise InputError(
-            f"it has {width} columns where a LOBSTER book has 4 to a level; give the orderbook file"
+            f"it has {len(found)} columns where a LOBSTER book has 4 to a level; "
+            "give the orderbook file"
         )
-    names = book_columns(levels or width // 4)
-    frame = _rows(table, dict.fromkeys(keys(len(names)), pl.Int64))
-    book = pl.DataFrame({name: _whole(table, frame, str(at)) for at, name in enumerate(names, 1)})
+    _refuse_other_order(table, found, ["ask", "ask_size", "bid", "bid_size"])
+    key = dict(zip(book_columns(levels or len(found) // 4), found, strict=False))
+    frame = _rows(table, dict.fromkeys(key.values(), pl.Int64))
+    book = pl.DataFrame({name: _whole(table, frame, at) for name, at in key.items()})
     return book.with_columns(
         pl.col(f"^{side}_price_.*$").replace(empty, None) for side, empty in _NO_PRICE.items()
     )

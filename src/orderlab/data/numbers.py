@@ -3,14 +3,17 @@
 import polars as pl
 
 from orderlab.data.options import option
-from orderlab.data.table import MISSING, Table
+from orderlab.data.table import MISSING, SAMPLE_ROWS, Table
 
 _DRESSING = r"""(?i)[\s$€£¥'’"=]|usd|eur|gbp|chf"""  # noqa: RUF001
+_ODD_GAP = r"(\d)[\s'’]+(\d{1,2}\b|\d{4})"  # noqa: RUF001
 # Could be a whole number with its thousands marked, as well as a fraction.
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
 def _undressed(cells: pl.Series) -> pl.Series:
+    # A gap that does not mark thousands, as in a bond's 110'16, must not be closed up.
+    cells = cells.str.replace(_ODD_GAP, "${1}?${2}")
     bare = cells.str.replace_all(_DRESSING, "").str.replace("\u2212", "-", literal=True)
     return bare.str.replace(r"^\((.*)\)$", "-$1")
 
@@ -29,36 +32,51 @@ def _parsed(cells: pl.Series, mark: str) -> pl.Series:
 
 def rough_numbers(cells: pl.Series) -> pl.Series:
     """A sample's cells as numbers, null where they are not: enough to recognise a layout by."""
+    plain = cells.cast(pl.Float64, strict=False)
+    if plain.null_count() == cells.null_count() and plain.is_finite().all():
+        return plain
     bare = _undressed(cells)
     point, comma = _parsed(bare, "."), _parsed(bare, ",")
     return comma if comma.null_count() < point.null_count() else point
 
 
-def quick_type(cells: pl.Series) -> type[pl.DataType]:
-    """The type in which the CSV parser can read a column with this sample directly."""
+def quick_type(table: Table, key: str) -> type[pl.DataType]:
+    """The type in which the CSV parser can read a column directly."""
+    cells = table.sample[key]
     plain = cells.cast(pl.Float64, strict=False).null_count() == cells.null_count()
     return pl.Float64 if plain else pl.String
 
 
+def points_are_doubtful(table: Table) -> bool:
+    """Whether 1.250 may be a whole number: semicolons suggest it, and no cell rules it out."""
+    if table.separator != ";" or not table.headings:
+        return False
+    settling = r"^[-+]?(?:\d+\.(?:\d\d?|\d{4,})|(?:0|\d{4,})\.\d+)$"
+    return not any(cells.str.contains(settling).any() for cells in table.sample)
+
+
 def find_decimal_mark(table: Table, frame: pl.DataFrame, columns: list[str]) -> str:
     """The decimal mark that the columns' cells show. The first column is the one that matters."""
-    doubtful = None
+    doubtful, marks = None, "[.,]" if points_are_doubtful(table) else ","
     for key in columns:
         if frame[key].dtype != pl.String:
-            if (frame[key] % 1 != 0).any():
+            if (frame[key].head(SAMPLE_ROWS) % 1 != 0).any():
                 return "."
             continue
-        cells = _undressed(frame[key])
+        cells = _undressed(frame[key].unique())
         point, comma = _written_with(cells, "."), _written_with(cells, ",")
         for_point, for_comma = (point & ~comma).sum(), (comma & ~point).sum()
+        if for_point and for_comma:  # the rows of the rarer kind are the ones to refuse
+            cells = _undressed(frame[key])
+            for_point, for_comma = (_written_with(cells, mark).sum() for mark in ".,")
         if for_point or for_comma:
             return "." if for_point >= for_comma else ","
-        either = cells.str.contains(_EITHER) & cells.str.contains(",", literal=True)
-        if doubtful is None and either.any():
-            doubtful = key, either
+        if doubtful is None and (cells.str.contains(_EITHER) & cells.str.contains(marks)).any():
+            doubtful = key
     if doubtful:
-        complaint = f"may have a decimal or a thousands comma; set {option('decimal_mark')}"
-        table.refuse(frame, doubtful[1], doubtful[0], complaint)
+        either = _undressed(frame[doubtful]).str.contains(_EITHER)
+        complaint = f"may be a fraction or have its thousands marked; set {option('decimal_mark')}"
+        table.refuse(frame, either, doubtful, complaint)
     return "."
 
 
@@ -68,10 +86,12 @@ def to_numbers(table: Table, frame: pl.DataFrame, key: str, mark: str) -> pl.Ser
     if cells.dtype.is_numeric():
         numbers = cells.cast(pl.Float64)
     else:
-        bare = _undressed(cells.cast(pl.String))
-        numbers = _parsed(bare, mark)
-        if numbers.null_count() > bare.null_count():
-            bad = numbers.is_null() & ~bare.str.to_lowercase().is_in(MISSING)
+        cells = cells.cast(pl.String)
+        distinct = cells.unique().drop_nulls()  # prices repeat, so each spelling is parsed once
+        parsed = _parsed(_undressed(distinct), mark)
+        numbers = cells.replace_strict(distinct, parsed, default=None, return_dtype=pl.Float64)
+        if parsed.has_nulls():
+            bad = numbers.is_null() & ~_undressed(cells).str.to_lowercase().is_in(MISSING)
             remedy = f"correct it, or set {option('price_column')} or {option('decimal_mark')}"
             table.refuse(frame, bad, key, f"is not a number with decimal mark {mark!r}; {remedy}")
     if numbers.is_finite().all():

@@ -47,7 +47,9 @@ class ReadOptions(BaseModel):
     )
     decimal_mark: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     encoding: str | None = Field(None, description="Text encoding, such as cp1252.")
-    member: str | None = Field(None, description="The file to read from a zip of several.")
+    member: str | None = Field(
+        None, description="The file in a zip, or the table in a JSON file, of several."
+    )
     sheet: str | None = Field(None, description="The sheet to read from a workbook of several.")
     symbol: str | None = Field(None, description="The instrument to read from a file of several.")
 

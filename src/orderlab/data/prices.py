@@ -11,9 +11,10 @@ from typing import Literal
 import polars as pl
 
 from orderlab.data import dukascopy, lobster
+from orderlab.data.cells import Cells
 from orderlab.data.columns import Kind, choose_columns
 from orderlab.data.formats import open_table
-from orderlab.data.layouts import LOBSTER_SCALE, NEW_YORK, Cells, Layout, recognise
+from orderlab.data.layouts import LOBSTER_SCALE, NEW_YORK, Layout, recognise
 from orderlab.data.names import role_of
 from orderlab.data.options import ReadOptions, TimeUnit, option
 from orderlab.data.series import read_series
@@ -89,12 +90,21 @@ def load_prices(path: str | os.PathLike[str], options: ReadOptions | None = None
             cells = Cells(table)
             layout = recognise(table, cells)
             if _is_lobster_book(table, cells, layout) and options.time_column is None:
-                table, layout = _book_with_times(file, table)
-            return _load(table, layout, options, date)
+                table, layout = _book_with_times(file, source.names[1:], table)
+                return _load(table, layout, options, date)
+            return _load(table, layout, options, date, cells)
 
 
-def _load(table: Table, layout: Layout, options: ReadOptions, date: dt.date | None) -> PriceFile:
-    choice = choose_columns(table, Cells(table), layout, options)
+def _load(
+    table: Table,
+    layout: Layout,
+    options: ReadOptions,
+    date: dt.date | None,
+    cells: Cells | None = None,
+) -> PriceFile:
+    if table.sample.is_empty():
+        raise InputError("it is not a price file: it holds no times or numbers")
+    choice = choose_columns(table, cells or Cells(table), layout, options)
     roles = choice.roles
     if "price" in roles:
         price = table.label(roles["price"])
@@ -113,24 +123,31 @@ def _is_lobster_book(table: Table, cells: Cells, layout: Layout) -> bool:
     return not timed and layout.name != "LOBSTER messages" and cells.lobster_book()
 
 
-def _book_with_times(file: Path, table: Table) -> tuple[Table, Layout]:
+def _book_with_times(file: Path, members: list[str], table: Table) -> tuple[Table, Layout]:
     """A book file has no times of its own: they are in the message file beside it."""
     name = re.sub("(?i)orderbook", "message", file.name).removesuffix(".gz")
     partners = [file.with_name(name + ending) for ending in ("", ".gz")]
     partner = next((other for other in partners if other != file and other.is_file()), None)
+    member = None
+    if partner is None and members and "orderbook" in members[0].lower():
+        partner, member = file, re.sub("(?i)orderbook", "message", members[0])
     if partner is None:
         raise InputError(
             "it looks like a LOBSTER book, which has no times; put its message file beside it, "
             f"named with 'message' for 'orderbook', or else set {option('time_column')}"
         )
-    book, messages = lobster.book_of(table, levels=1), lobster.read_messages(partner)
+    book = lobster.book_of(table, levels=1)
+    messages, name = (
+        lobster.read_messages(partner, ReadOptions(member=member)),
+        member or partner.name,
+    )
     if book.height != messages.height:
         raise InputError(
-            f"it has {book.height:,} rows but {partner.name} has {messages.height:,}, "
+            f"it has {book.height:,} rows but {name!r} has {messages.height:,}, "
             "so one is truncated or they are not a pair; fetch both again"
         )
     joined = frame_table(book.insert_column(0, messages["time"]))
-    joined.notes = [*table.notes, f"The times are from {partner.name!r}."]
+    joined.notes = [*table.notes, f"The times are from {name!r}."]
     roles = ("time", "ask", "ask_size", "bid", "bid_size")
     columns = {role: [str(at)] for at, role in enumerate(roles, 1)}
     return joined, Layout("a LOBSTER book", columns, LOBSTER_SCALE, NEW_YORK, "ns")

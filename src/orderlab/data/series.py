@@ -6,7 +6,7 @@ import polars as pl
 
 from orderlab.data.columns import PRICES, SIZES, Choice
 from orderlab.data.layouts import Layout
-from orderlab.data.numbers import find_decimal_mark, quick_type, to_numbers
+from orderlab.data.numbers import find_decimal_mark, points_are_doubtful, quick_type, to_numbers
 from orderlab.data.options import ReadOptions, option
 from orderlab.data.source import listed
 from orderlab.data.table import ROW, Table, Types
@@ -34,6 +34,8 @@ def read_series(
         choice.times, named_date
     )
     frame = _values(table, cells, layout, choice, options)
+    if table.ends_mid_line():
+        _refuse_cut_cell(table, cells, frame, readings.wall, choice)
     del cells  # the times as text are most of the memory
     frame, zone = put_in_order(frame, readings, options.timezone, layout.zone, table.notes)
     frame = _priced(table, frame, layout, choice, options.scale or layout.scale)
@@ -43,11 +45,26 @@ def read_series(
 def _types(table: Table, choice: Choice, options: ReadOptions) -> Types:
     types: dict[str, type[pl.DataType]] = dict.fromkeys(choice.roles.values(), pl.String)
     numbers = {key for role, key in choice.roles.items() if role in PRICES + SIZES}
-    quick = {key: quick_type(table.sample[key]) for key in numbers}
+    quick = {key: quick_type(table, key) for key in numbers}
     # Beside a decimal comma, 1.234 is a thousand and more, so no column may skip the check.
-    if options.decimal_mark != "," and pl.String not in quick.values():
+    mark = options.decimal_mark or ("," if points_are_doubtful(table) else ".")
+    if mark == "." and pl.String not in quick.values():
         types |= quick
     return types | {key: quick_time_type(table.sample[key]) for key in choice.times}
+
+
+def _refuse_cut_cell(
+    table: Table, cells: pl.DataFrame, values: pl.DataFrame, times: pl.Series, choice: Choice
+) -> None:
+    """A file cut within its last cell still parses, but the price or time loses leading places."""
+    last = str(table.width)
+    ends = [values[role].tail(2) for role in PRICES if choice.roles.get(role) == last]
+    if choice.times == [last] and times.head(-1).is_sorted():
+        ends.append(times.tail(2))
+    for end in ends:
+        if end.count() == 2 and 0 <= end[1] < end[0] / 5:
+            complaint = "looks truncated; fetch the file again, or end the line if it is right"
+            table.refuse(cells.tail(1), pl.Series([True]), last, complaint)
 
 
 def _wanted_rows(
@@ -95,7 +112,8 @@ def _values(
     for role, signs in _SIDES.items():
         if role in choice.roles:
             written = cells[choice.roles[role]].cast(pl.String)
-            meanings = {w: signs.get(w.strip().lower()) for w in written.unique().drop_nulls()[:50]}
+            words = written.unique(maintain_order=True).drop_nulls()[:50]
+            meanings = {word: signs.get(word.strip().lower()) for word in words}
             found = set(meanings.values())
             if found >= {1, -1} or found in ({1}, {-1}):
                 side = written.replace_strict(meanings, default=None, return_dtype=pl.Int8)

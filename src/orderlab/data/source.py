@@ -31,6 +31,7 @@ class Source:
     stream: IO[bytes]
     names: list[str]
     packed_bytes: int
+    on_disk: IO[bytes]
     notes: list[str] = field(default_factory=list)
 
     def head(self, size: int = 512) -> bytes:
@@ -44,21 +45,23 @@ class Source:
         total = 0
         while block := self.stream.read(size or BLOCK_BYTES):
             total += len(block)
-            self.check_size(total)
+            self.check_size(total, self.on_disk.tell())
             yield block
 
     def whole(self) -> bytes:
         """All the bytes, for formats that cannot be read in order."""
         return b"".join(self.blocks())
 
-    def check_size(self, unpacked: int) -> None:
-        """Refuse a file that comes to `unpacked` bytes if that is past a limit."""
+    def check_size(self, unpacked: int, packed: int | None = None) -> None:
+        """Refuse a file whose `packed` bytes, by default all, come to too many `unpacked`."""
         if unpacked > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"it comes to more than the limit of {MAX_UNPACKED_BYTES // MIB:,} MiB; "
                 "split it into shorter periods"
             )
-        if unpacked > max(RATIO_APPLIES_FROM_BYTES, MAX_PACKING_RATIO * self.packed_bytes):
+        if unpacked > max(
+            RATIO_APPLIES_FROM_BYTES, MAX_PACKING_RATIO * (packed or self.packed_bytes)
+        ):
             raise InputError(
                 f"it unpacks to more than the limit of {MAX_PACKING_RATIO} times its size; "
                 "if you trust it, unpack it yourself and read the result"
@@ -86,7 +89,8 @@ def open_source(path: Path, member: str | None = None) -> Iterator[Source]:
     with ExitStack() as stack:
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError("it is a pipe or device; save its content to a file and read that")
-        source = Source(stack.enter_context(path.open("rb")), [path.name], path.stat().st_size)
+        file = stack.enter_context(path.open("rb"))
+        source = Source(file, [path.name], path.stat().st_size, file)
         source.check_size(source.packed_bytes)
         for _ in range(MAX_NESTING + 1):
             inner = _unwrap(source, member)
@@ -97,6 +101,8 @@ def open_source(path: Path, member: str | None = None) -> Iterator[Source]:
             raise InputError(f"it is packed more than {MAX_NESTING} times over; unpack it first")
         if not source.head():
             raise InputError("it is empty; export or fetch it again")
+        if source.head().startswith((b"7z\xbc\xaf", b"Rar!\x1a")):
+            raise InputError("it is a 7z or RAR archive; unpack it and read the file inside")
         if source.head()[257:262] == b"ustar":
             raise InputError("it is a tar archive; unpack it and read the file inside")
         yield source
@@ -106,7 +112,7 @@ def _unwrap(source: Source, member: str | None) -> IO[bytes] | None:
     head = source.head()
     source.stream.seek(0)
     if head.startswith(b"\x1f\x8b"):
-        return cast(IO[bytes], gzip.GzipFile(fileobj=source.stream))
+        return cast(IO[bytes], gzip.GzipFile(fileobj=source.stream, mode="rb"))
     if head.startswith(b"BZh") and head[4:10] == b"1AY&SY":
         return bz2.BZ2File(source.stream)
     if head.startswith((b"\xfd7zXZ", b"\x5d\x00\x00")):
@@ -118,7 +124,7 @@ def _unwrap(source: Source, member: str | None) -> IO[bytes] | None:
 
 def _zip_member(source: Source, member: str | None) -> IO[bytes] | None:
     """Open the one file in a zip, or give None for a workbook, which is a zip too."""
-    on_disk = isinstance(source.stream, io.BufferedReader)
+    on_disk = source.stream is source.on_disk
     archive = zipfile.ZipFile(source.stream if on_disk else io.BytesIO(source.whole()))
     if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
         source.check_size(sum(entry.file_size for entry in archive.infolist()))

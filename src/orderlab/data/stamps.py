@@ -5,6 +5,7 @@ import re
 
 import polars as pl
 
+from orderlab.data.names import MONTH_NAME, MONTH_START, MONTHS
 from orderlab.data.options import option
 from orderlab.errors import InputError
 
@@ -14,25 +15,24 @@ HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 _ROWS_AT_ONCE = 250_000  # bounds the memory that the parts of times take
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
 # Only abbreviations with one meaning: CST, IST and BST each have several.
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "pst": -8, "pdt": -7}
 _ZONES |= {"cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
 _DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?:(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)|"
-    rf"(?P<a>\d{{1,4}}|{_MONTH})(?P<gap>[-/., 年]+)(?P<b>\d\d?|{_MONTH})(?:st|nd|rd|th)?"
+    rf"(?P<a>\d{{1,4}}|{MONTH_NAME})(?P<gap>[-/., 年]+)"
+    rf"(?P<b>\d\d?|{MONTH_NAME})(?:st|nd|rd|th)?"
     r"[-/., 月]+(?P<c>\d{4}|\d\d?)[.日]?)"
 )
 _CLOCK = (
-    r"(?:(?P<h>\d\d?)[:.](?P<min>\d\d)(?:[:.](?P<s>\d\d)(?:[.,:](?P<f>\d+))?)?|"
+    r"(?:(?P<h>\d\d?)[:.h](?P<min>\d\d)(?:[:.](?P<s>\d\d)(?:[.,:](?P<f>\d+))?)?|"
     r"(?P<h2>\d\d)(?P<min2>\d\d)(?:(?P<s2>\d\d)[ .,]?(?P<f2>\d+)?)?)\s*(?:(?P<half>[ap])\.?m\.?)?"
 )
 _OFFSET = (
     rf"(?P<zone>{'|'.join(_ZONES)})?\s*(?:(?P<sign>[-+])(?P<oh>\d\d?):?(?P<om>\d\d)?)?(?: utc)?"
 )
-_STAMP = rf"^(?:{_DATE})?(?:[-t_,\s]*{_CLOCK}\s*{_OFFSET})?$"
+_STAMP = rf"^(?:{_DATE})?(?:[-td_,\s]*{_CLOCK}\s*{_OFFSET})?$"
 
 
 def date_in(text: str) -> dt.date | None:
@@ -58,9 +58,8 @@ def parse_stamps(texts: pl.Series, day_first: bool | None) -> pl.DataFrame:
     if quick is not None:
         return quick
     if day_first is None:
-        day_first = _find_day_first(
-            _parts(texts.str.head(24).str.replace(r"[ T]\d+:.*", "").unique(maintain_order=True))
-        )
+        dates = texts.str.extract(rf"(?i)^\W*({_DATE})").unique(maintain_order=True)
+        day_first = _find_day_first(_parts(dates))
     step = _ROWS_AT_ONCE
     return pl.concat(
         _parse(_parts(texts[at : at + step]), day_first) for at in range(0, len(texts), step)
@@ -78,7 +77,9 @@ def _by_minute(texts: pl.Series, day_first: bool | None) -> pl.DataFrame | None:
         seconds = pl.when(text.str.ends_with(suffix)).then(seconds.str.strip_suffix(suffix))
     minutes, fractions = [], []
     for piece in texts.alias("text").to_frame().iter_slices(_ROWS_AT_ONCE):
-        split = piece.select(minute=text.str.head(len(shape[1])), seconds=seconds.cast(pl.Float64, strict=False))
+        split = piece.select(
+            minute=text.str.head(len(shape[1])), seconds=seconds.cast(pl.Float64, strict=False)
+        )
         if not split["seconds"].is_between(0, 60, closed="left").fill_null(False).all():
             return None
         minutes.append(split["minute"].rechunk().rle().struct.unnest())
@@ -112,21 +113,32 @@ def _number(*names: str) -> pl.Expr:
 def _find_day_first(parts: pl.DataFrame) -> bool:
     """Whether the day comes first, which a number over 12 anywhere in the file settles."""
     open_ = parts.filter((pl.col("a").str.len_bytes() <= 2) & _number("b").is_not_null())
+    changes = {name: (open_[name] != open_[name].shift()).sum() for name in "abc"}
+    if (open_["c"].str.len_bytes() <= 2).all() and changes["c"] > changes["a"] + changes["b"]:
+        raise InputError(
+            f"the date {_first_date(open_)!r} may have the year first; write years with four "
+            "digits, or if the year is last give --day-first or --no-day-first (day_first=)"
+        )
     days, months = ((open_.select(_number(name)).to_series() > 12).sum() for name in "ab")
     differing = open_.filter(_number("a") != _number("b"))
     if days or months or differing.is_empty():
         return days >= months
-    row = differing.row(0, named=True)
     raise InputError(
-        f"the date {row['gap'].join(row[name] for name in 'abc')!r} may have the day or the month "
-        "first; choose with --day-first or --no-day-first (day_first=True or False)"
+        f"the date {_first_date(differing)!r} may have the day or the month first; "
+        "choose with --day-first or --no-day-first (day_first=True or False)"
     )
 
 
+def _first_date(parts: pl.DataFrame) -> str:
+    row = parts.row(0, named=True)
+    return str(row["gap"].join(row[name] for name in "abc"))
+
+
 def _parse(parts: pl.DataFrame, day_first: bool) -> pl.DataFrame:
-    months = {name: number for number, name in enumerate(_MONTHS, 1)}
     named_a, named_b = (
-        pl.col(name).str.head(3).replace_strict(months, default=None, return_dtype=pl.Int64)
+        pl.col(name)
+        .str.extract(f"^({MONTH_START})")
+        .replace_strict(MONTHS, default=None, return_dtype=pl.Int64)
         for name in "ab"
     )
     a, b, c = pl.coalesce(named_a, _number("a")), pl.coalesce(named_b, _number("b")), _number("c")
@@ -152,6 +164,7 @@ def _parse(parts: pl.DataFrame, day_first: bool) -> pl.DataFrame:
         pl.when(valid).then(clock).when(written.is_null() & dated).then(0)
     )
     shift = _number("oh") * HOUR + _number("om").fill_null(0) * MINUTE
+    wall = pl.when(shift.fill_null(0) <= 14 * HOUR).then(wall)
     offset = pl.coalesce(
         pl.when(pl.col("sign") == "-").then(-shift).otherwise(shift),
         pl.col("zone").replace_strict(_ZONES, default=None, return_dtype=pl.Int64) * HOUR,

@@ -6,20 +6,21 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from orderlab.data.names import role_of
+from orderlab.data.names import MONTH_NAME, role_of
 from orderlab.errors import InputError
 
 ROW = "row"
 SAMPLE_ROWS = 1000
+MAX_COLUMNS = 2000
 Types = Mapping[str, type[pl.DataType]]
 MISSING = ["", "na", "n/a", "#n/a", "nan", "null", "none", "nat", "-", "--", ".", "\\n"]
+MISSING += ["n.a.", "<na>", "#nv", "#n/a n/a", "#n/an/a"]
 
 _NUMBER = r"[-+−(]?[$€£¥]?\s?[.,]?\d(?:[\d.,'’]|\s\d{3}\b)*(?:e[-+]?\d+)?\s?(?:[$€£¥)]|usd|eur)?"  # noqa: RUF001
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _STAMP = (
     r"(?:[a-z]{3,9},? )?"
-    rf"(?:\d{{1,4}}[-/.:年]\s?\d{{1,2}}[-/.:月]|\d\d?:\d\d|\d{{8}}[-t ]\d\d|"
-    rf"(?:\d{{4}}-|\d\d?\.?[-/ ]?){_MONTH}[-/., ]*\d|{_MONTH}\.?[-/ ]\d).*"
+    rf"(?:\d{{1,4}}[-/.:年]\s?\d{{1,2}}[-/.:月]|\d\d?[:h]\d\d|\d{{8}}[-t ]\d\d|"
+    rf"(?:\d{{4}}-|\d\d?\.?[-/ ]?){MONTH_NAME}[-/., ]*\d|{MONTH_NAME}\.?[-/ ]\d).*"
 )
 _VALUE = rf"""(?i)^[\s'="]*(?:{_NUMBER}|{_STAMP})[\s"]*$"""
 _value = re.compile(_VALUE)
@@ -28,6 +29,15 @@ _value = re.compile(_VALUE)
 def count_values(cells: Sequence[str]) -> int:
     """How many of the cells look like a number, a date or a time."""
     return sum(len(cell) < 80 and bool(_value.match(cell)) for cell in cells)
+
+
+def check_width(width: int) -> None:
+    """Refuse a table with too many columns."""
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"it has {width:,} columns, past the limit of {MAX_COLUMNS:,}; "
+            "save it with one time to a row"
+        )
 
 
 def keys(width: int) -> list[str]:
@@ -48,6 +58,20 @@ class Table:
     row_word: str = "row"
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    ends_mid_line: Callable[[], bool] = lambda: False  # known once the table has been loaded
+
+    @property
+    def width(self) -> int:
+        """The number of columns, without empty ones on the right."""
+        return max((at for at, cells in enumerate(self.sample, 1) if cells.count()), default=0)
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the first column is the row numbers that pandas and R write."""
+        unnamed = not self.headings or self.headings[0] in ("", "Unnamed: 0", "index")
+        numbers = self.sample["1"].cast(pl.Int64, strict=False)
+        counting = not numbers.has_nulls() and numbers.diff().drop_nulls().eq(1).all()
+        return unnamed and len(numbers) > 1 and counting and numbers[0] in (0, 1)
 
     def label(self, key: str) -> str:
         """A column as the user would point at it."""
@@ -109,6 +133,7 @@ def frame_table(frame: pl.DataFrame, headed: bool = True, first_row: int = 1) ->
     """A table over a frame that is already in memory."""
     if frame.is_empty():
         raise InputError("it has no rows of prices; export it again")
+    check_width(frame.width)
     headings = frame.columns if headed and frame.columns != _counting(frame.width) else None
     frame = frame.rename(dict(zip(frame.columns, keys(frame.width), strict=True)))
     numbered = frame.with_row_index(ROW, first_row)
@@ -118,6 +143,10 @@ def frame_table(frame: pl.DataFrame, headed: bool = True, first_row: int = 1) ->
 def _counting(width: int) -> list[str]:
     """The headings that pandas gives to columns without names."""
     return [str(number) for number in range(width)]
+
+
+def _are_digits(rows: list[list[str]]) -> bool:
+    return all(len(cell) == 1 for row in rows for cell in row[:1])
 
 
 def find_header(rows: Sequence[Sequence[str]], notes: list[str]) -> tuple[list[str] | None, int]:
@@ -135,7 +164,9 @@ def find_header(rows: Sequence[Sequence[str]], notes: list[str]) -> tuple[list[s
             "it is not a price file: no rows hold both a time and a number; "
             "give a table with a column of each"
         )
-    if len(filled[first]) > 2 and filled[first] == _counting(len(filled[first])):
+    if filled[first] == _counting(len(filled[first])) and (
+        len(filled[first]) > 2 or not _are_digits(filled[first + 1 : first + 2])
+    ):
         return None, first + 1
     # A title can hold numbers too, so a row of known headings further down still counts.
     below = [at for at in range(first, min(len(values), 20)) if known[at] >= 2 and not values[at]]
@@ -148,7 +179,7 @@ def find_header(rows: Sequence[Sequence[str]], notes: list[str]) -> tuple[list[s
         if (known[at] >= 2 or not values[at]) and len(filled[at]) >= max(2 - known[at], width / 2)
     ]
     header = max(candidates, key=lambda at: (known[at], len(filled[at]), at), default=None)
-    if header is not None and len(filled[header]) == 1 and not values[header + 1 :][:1] == [2]:
+    if header is not None and len(filled[header]) == 1 and values[header + 1 :][:1] != [2]:
         header = None
     if header is None:
         top = start = next(

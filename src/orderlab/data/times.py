@@ -1,7 +1,9 @@
 """From a file's time columns to nanoseconds."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
+from zoneinfo import available_timezones
 
 import polars as pl
 
@@ -14,6 +16,7 @@ _WORDS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nan
 # Epoch times from 1973 to 2103 in one unit overlap neither another unit nor a time of day.
 EPOCH_SECONDS = (10**8, 42 * 10**8)
 _SPREADSHEET_1970 = 25569
+_SPREADSHEET_DAYS = (3_654, 84_000)  # 1910 to 2129: a smaller number may be a year or a count
 _NUMBER = r"^\d+(?:[.,]\d*)?(?:[eE]\+?\d+)?$"
 _COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4}|\d{6}|\d{9})?$"
 _REMEDY = f"correct it, or set {option('time_column')}"
@@ -21,7 +24,7 @@ _REMEDY = f"correct it, or set {option('time_column')}"
 
 @dataclass
 class Readings:
-    """Times as a file gives them: on a wall clock, or as instants if `offset` says how far off UTC."""
+    """Times as a file gives them: on a wall clock, which is `offset` from UTC if that is known."""
 
     wall: pl.Series
     dated: bool = True
@@ -31,11 +34,7 @@ class Readings:
 
 def is_numeric_time(sample: pl.Series) -> bool:
     """Whether a column counts units of time, rather than spelling dates or times out."""
-    return (
-        bool(sample.str.contains(_NUMBER).mean() or 0)
-        and not _mostly(sample, _COMPACT)
-        and _mostly(sample, _NUMBER)
-    )
+    return _mostly(sample, _NUMBER) and not _mostly(sample, _COMPACT)
 
 
 def _mostly(sample: pl.Series, pattern: str) -> bool:
@@ -66,6 +65,30 @@ def count_nanoseconds(cells: pl.Series, unit: int) -> pl.Series:
     return cells.to_frame().lazy().select(total).collect().to_series()
 
 
+def _without_zone_name(cells: pl.Series) -> tuple[pl.Series, str | None]:
+    """Take off the name of a zone that follows the times, as in 09:30:00 US/Eastern."""
+    named = re.search(r"[ \[]([A-Za-z]+/[A-Za-z_/]+)\]?$", (cells[0] or "")[-50:])
+    if named is None or named[1] not in available_timezones():
+        return cells, None
+    return cells.str.strip_suffix(named[0]), named[1]
+
+
+def _rounded_days(cells: pl.Series, wall: pl.Series) -> pl.Series:
+    """Day numbers are inexact, so take whole minutes or seconds if the digits allow no better."""
+    decimals = cells.cast(pl.String).str.extract(r"[.,](\d+)").str.len_bytes().fill_null(0)
+    error = max(DAY // 10 ** min(int(decimals.to_numpy().max()), 15) // 2, 500_000)
+    for step in (MINUTE, SECOND, 10**6):
+        rounded = (wall + step // 2) // step * step
+        if ((rounded - wall).abs() <= error).all():
+            break
+    return rounded
+
+
+def _could_be_clock(digits: pl.Series) -> bool:
+    """Whether whole numbers all spell a time of day as hhmmss."""
+    return bool(((digits < 240_000) & (digits % 100 < 60) & (digits // 100 % 100 < 60)).all())
+
+
 @dataclass
 class TimeReader:
     """Reads the time columns of a loaded table."""
@@ -81,6 +104,9 @@ class TimeReader:
             readings = self._column(columns[0], beside_date=False)
         elif len(columns) == 2:
             readings = self._column(columns[1], beside_date=True)
+            # Spreadsheets and pandas put a time of day on a dummy date around 1900.
+            if (readings.wall < midnight(dt.date(1900, 1, 2))).all():
+                readings = Readings(readings.wall % DAY, dated=False)
         else:
             parts = zip(columns[1:], (HOUR, MINUTE, SECOND), (24, 60, 61), strict=False)
             first, *others = (self._clock_part(*part) for part in parts)
@@ -92,7 +118,7 @@ class TimeReader:
             self.table.refuse(
                 self.frame, pl.Series([not days.dated]), columns[0], f"is no date; {_REMEDY}"
             )
-            readings.wall += days.wall // DAY * DAY
+            readings.wall = readings.wall + days.wall // DAY * DAY
         else:
             readings.wall = self._across_midnight(readings.wall) + self._day(named_date)
         return readings
@@ -134,15 +160,18 @@ class TimeReader:
         stated = self.unit is not None and not is_date and _mostly(self.table.sample[key], _NUMBER)
         if stated or is_numeric_time(self.table.sample[key]):
             return self._counted(key, beside_date, is_date)
-        stamps = parse_stamps(cells.cast(pl.String), self.options.day_first)
+        cells, zone = _without_zone_name(cells.cast(pl.String))
+        if beside_date and _mostly(self.table.sample[key], r"^\d\d?\.\d\d\.\d\d$"):
+            cells = cells.str.replace_all(".", ":", literal=True)
+        stamps = parse_stamps(cells, self.options.day_first)
         dated, offset = stamps["dated"], stamps["offset"]
         bad = stamps["wall"].is_null() | (dated != dated[0])
         self.table.refuse(self.frame, bad, key, f"is not a time like the others; {_REMEDY}")
         if offset.null_count() == len(offset):
-            return Readings(stamps["wall"], dated[0])
+            return Readings(stamps["wall"], dated[0], zone=zone)
         self.table.refuse(self.frame, offset.is_null(), key, "lacks the others' UTC offset; add it")
         return Readings(
-            stamps["wall"], dated[0], offset[0] if offset.min() == offset.max() else offset
+            stamps["wall"], dated[0], offset[0] if offset.min() == offset.max() else offset, zone
         )
 
     def _counted(self, key: str, beside_date: bool, is_date: bool) -> Readings:
@@ -169,9 +198,10 @@ class TimeReader:
         )
         self.table.refuse(self.frame, wall.is_null(), key, complaint)
         if unit == "days":
-            notes.append("Times are a spreadsheet's day numbers, rounded to the millisecond.")
-            wall = (wall + 500_000) // 10**6 * 10**6
+            notes.append("Times are a spreadsheet's day numbers.")
+            wall = _rounded_days(cells, wall)
             dated = wall[0] > DAY
+            self.table.refuse(self.frame, (wall > DAY) != dated, key, complaint)
             return Readings(wall - _SPREADSHEET_1970 * DAY * dated, dated)
         epoch = wall >= EPOCH_SECONDS[0] * SECOND
         self.table.refuse(self.frame, epoch != epoch[0], key, complaint)
@@ -187,22 +217,26 @@ class TimeReader:
             if EPOCH_SECONDS[0] <= typical * _UNITS[unit] // SECOND < EPOCH_SECONDS[1]:
                 return unit
         sample, everywhere = self.table.sample[key], pl.Series([True])
-        if is_date or "date" in self.table.label(key).lower() or (beside_date and largest <= 1):
+        named_date = is_date or "date" in self.table.label(key).lower()
+        if (named_date and _SPREADSHEET_DAYS[0] < typical < _SPREADSHEET_DAYS[1]) or (
+            beside_date and largest <= 1
+        ):
             return "days"
         choose = f"set {option('time_unit')}"
-        if (
-            beside_date
-            and largest < 240_000
-            and ((whole % 100 < 60) & (whole // 100 % 100 < 60)).all()
-        ):
+        if beside_date and _could_be_clock(whole):
             if largest > 86_400 or sample.str.contains(r"^0\d{5}$").any():
                 return "hhmmss"
             self.table.refuse(self.frame, everywhere, key, f"may be hhmmss, hhmm or s; {choose}")
         if not beside_date and whole.is_between(36_526, 51_136).all() and self.options.date is None:
             doubt = "may be seconds after midnight (s) or a spreadsheet's date (days)"
             self.table.refuse(self.frame, everywhere, key, f"{doubt}; {choose}")
-        for unit in units:
-            if int(largest) * _UNITS[unit] <= 2 * DAY:
-                return unit
-        self.table.refuse(self.frame, everywhere, key, f"is in no usual unit of time; {choose}")
-        raise AssertionError("a table without rows has no times")
+        fitting = [unit for unit in units if int(largest) * _UNITS[unit] <= 2 * DAY]
+        if named_date or not fitting:
+            self.table.refuse(self.frame, everywhere, key, f"is in no usual unit of time; {choose}")
+        for per_second in (1, 1000):
+            digits = whole // per_second
+            telling = largest // per_second > 86_400 or (digits // 100).n_unique() > 20
+            if _could_be_clock(digits) and telling and digits.n_unique() > 1:
+                doubt = f"may be the digits of a clock (hhmmss) or a count ({fitting[0]})"
+                self.table.refuse(self.frame, everywhere, key, f"{doubt}; {choose}")
+        return fitting[0]

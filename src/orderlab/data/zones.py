@@ -31,10 +31,9 @@ def put_in_order(
         zone: str | None = stated or readings.zone or _zone_of(readings.offset, notes)
         origin = "as given" if stated else "from the file"
     else:
-        zone = stated or usual
-        origin = (
-            "as given" if stated else f"as usual for this layout; {option('timezone')} overrides it"
-        )
+        zone = stated or readings.zone or usual
+        customary = f"as usual for this layout; {option('timezone')} overrides it"
+        origin = "as given" if stated else "from the file" if readings.zone else customary
 
     times = frame["time"]
     if zone is None:
