@@ -1,0 +1,1 @@
+"""One thin module a command. Each has a function `command`, whose docstring is its help."""

@@ -1,0 +1,162 @@
+"""Flags that commands share. A command takes a whole group as one dataclass argument."""
+
+import dataclasses
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from orderlab.cli.values import parse_settings
+
+if TYPE_CHECKING:
+    from orderlab.data.options import ReadOptions
+    from orderlab.scenario.scenario import Scenario
+
+Seed = Annotated[int, Option(metavar="N", help="Seed of every random number.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Metrics = Annotated[
+    list[str] | None, Option("--metric", metavar="NAME", help="A metric to lead with; repeatable.")
+]
+ResultFolder = Annotated[Path, Argument(metavar="DIR", help="A result folder.")]
+
+
+def _text(name: str, meaning: str) -> Any:
+    return Option(metavar=name, help=meaning)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a price file, where its content does not say."""
+
+    time_column: Annotated[str | None, _text("NAME", "Price file: column of times.")] = None
+    price_column: Annotated[str | None, _text("NAME", "Price file: column of prices.")] = None
+    scale: Annotated[float | None, _text("X", "Price file: divide its prices by this.")] = None
+    timezone: Annotated[str | None, _text("ZONE", "Price file: zone of its clock.")] = None
+    time_unit: Annotated[
+        str | None, _text("UNIT", "Price file: s, ms, us, ns, days, hhmmss or hhmm.")
+    ] = None
+    date: Annotated[str | None, _text("YYYY-MM-DD", "Price file: the day to use.")] = None
+    day_first: Annotated[
+        bool | None, Option("--day-first/--month-first", help="Price file: order of its dates.")
+    ] = None
+    decimal_mark: Annotated[str | None, _text("MARK", "Price file: . or ,")] = None
+    encoding: Annotated[str | None, _text("NAME", "Price file: text encoding.")] = None
+    member: Annotated[str | None, _text("NAME", "Price file: which file in a zip.")] = None
+    sheet: Annotated[str | None, _text("NAME", "Price file: which sheet of a workbook.")] = None
+    symbol: Annotated[str | None, _text("NAME", "Price file: which instrument.")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def options(self) -> "ReadOptions":
+        from orderlab.data.options import ReadOptions
+
+        return ReadOptions(**self.given())
+
+
+@dataclass(frozen=True)
+class Market:
+    """A scenario, and what the command line changes in it."""
+
+    scenario: Annotated[
+        str, Argument(metavar="SCENARIO", help="A name from `orderlab list`, or a TOML file.")
+    ]
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Set a knob or a dotted path; repeatable."),
+    ] = None
+    plugins: Annotated[
+        list[Path] | None,
+        Option("--plugin", metavar="FILE.py", help="Load your own parts; repeatable."),
+    ] = None
+
+    def params(self) -> dict[str, Any]:
+        return parse_settings(self.settings or [])
+
+    def load(self, more: dict[str, Any] | None = None) -> "Scenario":
+        from orderlab.scenario.scenario import load_scenario
+
+        return load_scenario(self.scenario, self.params() | (more or {}), None, self.plugins or [])
+
+
+@dataclass(frozen=True)
+class Prices:
+    """A price file for the fundamental."""
+
+    reading: Reading
+    file: Annotated[
+        Path | None, Option("--prices", metavar="FILE", help="Real prices for the fundamental.")
+    ] = None
+
+    def params(self) -> dict[str, Any]:
+        file = {} if self.file is None else {"file": self.file}
+        return {f"prices.{name}": value for name, value in (file | self.reading.given()).items()}
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where a result is stored, and how it is printed."""
+
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Result folder; by default one under results/.")
+    ] = None
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace a result in --out.")] = False
+    json: Json = False
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where many runs are made and stored."""
+
+    output: Output
+    jobs: Annotated[int | None, _text("N", "Processes to use; by default all cores.")] = None
+    cluster: Annotated[str | None, _text("ADDRESS", "A Dask scheduler to run on.")] = None
+
+    def arguments(self, *words: str) -> dict[str, Any]:
+        """The keywords of an experiment. Its default folder is named so that a repeat resumes."""
+        from orderlab.cli.output import default_folder
+
+        return {
+            "jobs": self.jobs,
+            "cluster": self.cluster,
+            "out": self.output.out or f"{default_folder(*words)}-{{id}}",
+            "overwrite": self.output.overwrite,
+            "progress": True,
+        }
+
+
+def flattened(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread each dataclass argument into its fields, which is what Typer reads."""
+
+    @wraps(command)
+    def spread(**values: Any) -> None:
+        _call(command, values)
+
+    parameters = _parameters(command)
+    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {each.name: each.annotation for each in parameters}
+    return spread
+
+
+def _parameters(function: Any) -> list[inspect.Parameter]:
+    found = []
+    for each in inspect.signature(function).parameters.values():
+        if dataclasses.is_dataclass(each.annotation):
+            found += _parameters(each.annotation)
+        else:
+            found.append(each.replace(kind=each.KEYWORD_ONLY))
+    return found
+
+
+def _call(function: Any, values: dict[str, Any]) -> Any:
+    arguments = {
+        name: _call(each.annotation, values)
+        if dataclasses.is_dataclass(each.annotation)
+        else values[name]
+        for name, each in inspect.signature(function).parameters.items()
+    }
+    return function(**arguments)

@@ -1,0 +1,24 @@
+"""The demonstration: one seed, with and without the seller."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from orderlab.runs.side_by_side import SideBySide
+from orderlab.runs.simulation import run
+
+_ONE_SEED = (
+    "This is one seed, and some seeds crash with no seller. For the effect with its interval, run "
+    "`orderlab compare gao2024/crash --with sell_rate=0`."
+)
+
+
+def crash_beside_control(seed: int, params: Mapping[str, Any]) -> SideBySide:
+    crash = run("gao2024/crash", seed, params=params)
+    control = run("gao2024/crash", seed, params={**params, "sell_rate": 0})
+    headline = (
+        f"With the large seller the price fell {crash.written('crash_amplitude')}, to "
+        f"{crash.written('crash_low')} at {crash.written('crash_time')}; on the same seed without "
+        f"it, {control.written('crash_amplitude')}."
+    )
+    runs = {"With the seller": crash, "Without the seller": control}
+    return SideBySide.of(runs, headline, [_ONE_SEED])
