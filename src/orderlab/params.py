@@ -77,7 +77,9 @@ class Params(BaseModel):
     )
 
 
-Unit = Literal["", "fraction", "bp", "seconds", "clock", "price", "ticks", "shares", "cash", "steps"]
+Unit = Literal[
+    "", "fraction", "bp", "seconds", "clock", "price", "ticks", "shares", "cash", "steps"
+]
 
 
 @dataclass(frozen=True)

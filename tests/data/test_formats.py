@@ -52,7 +52,9 @@ def parquet(frame):
 
 def workbook(sheets, stray=None):
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
+    with xlsxwriter.Workbook(
+        buffer, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}
+    ) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for at, row in enumerate(rows):
@@ -64,7 +66,9 @@ def workbook(sheets, stray=None):
 
 def bi5():
     ticks = (
-        struct.pack(">3I2f", 1_800_250 + 1000 * at, round(price * 1e5) + 1, round(price * 1e5) - 1, 1, 2)
+        struct.pack(
+            ">3I2f", 1_800_250 + 1000 * at, round(price * 1e5) + 1, round(price * 1e5) - 1, 1, 2
+        )
         for at, price in enumerate(PRICES)
     )
     return lzma.compress(b"".join(ticks), lzma.FORMAT_ALONE)
@@ -129,7 +133,11 @@ def test_truncated_file_says_so(read, name):
 @pytest.mark.parametrize("shape", ["indexed", "numbered", "series"])
 def test_pandas_json(read, orient, shape):
     frame = pd.DataFrame({"close": PRICES, "volume": [5, 1, 9]}, index=TIMES)
-    shapes = {"indexed": frame, "numbered": frame.reset_index(names="time"), "series": frame["close"]}
+    shapes = {
+        "indexed": frame,
+        "numbered": frame.reset_index(names="time"),
+        "series": frame["close"],
+    }
     assert read(shapes[shape].to_json(orient=orient, date_format="iso")) == SERIES
 
 
@@ -198,7 +206,10 @@ REFUSED = {
     "endless row": ("1," * 3000 + "\n", "columns, past the limit"),
     "deep list": ("[" * 100_000, "nested too deeply"),
     "deep object": ('{"a":' * 100 + "1" + "}" * 100, "nested too deeply"),
-    "deep packing": (gzip.compress(gzip.compress(gzip.compress(gzip.compress(CSV)))), "packed more"),
+    "deep packing": (
+        gzip.compress(gzip.compress(gzip.compress(gzip.compress(CSV)))),
+        "packed more",
+    ),
     "stray cell": (workbook({"a": TABLE}, stray="XFD1048576"), "stray cell"),
 }
 

@@ -79,7 +79,9 @@ def test_habit_gives_the_clean_series(load, habit):
     assert load(HABITS[habit]).frame.rows() == SERIES
 
 
-@pytest.mark.parametrize("habit", ["Windows line ends", "UTF-16", "blank rows", "title", "notes over two lines"])
+@pytest.mark.parametrize(
+    "habit", ["Windows line ends", "UTF-16", "blank rows", "title", "notes over two lines"]
+)
 def test_block_ends_do_not_matter(load, monkeypatch, habit):
     monkeypatch.setattr(source, "BLOCK_BYTES", 7)
     assert load(HABITS[habit]).frame.rows() == SERIES
@@ -130,7 +132,10 @@ def test_ambiguity_names_the_option_that_settles_it(load, name):
     text, option, value, (time, price) = CHOICES[name]
     with pytest.raises(InputError, match=f"--{option.replace('_', '-')}"):
         load(text)
-    assert load(text, **{option: value}).frame.row(0)[:2] == (dt.datetime.fromisoformat(time), price)
+    assert load(text, **{option: value}).frame.row(0)[:2] == (
+        dt.datetime.fromisoformat(time),
+        price,
+    )
 
 
 def test_a_late_row_settles_day_or_month(load):

@@ -98,7 +98,9 @@ def _score(head: bytes, separator: str) -> tuple[bool, int]:
     """Whether this separator splits most lines into several values, else how well it does."""
     lines = head.decode().split("\n", 100)[:100]
     rows = [
-        next(csv.reader([line[:2000].replace("\r", "")], delimiter=separator, skipinitialspace=True))
+        next(
+            csv.reader([line[:2000].replace("\r", "")], delimiter=separator, skipinitialspace=True)
+        )
         for line in lines
         if line.strip()
     ]

@@ -46,8 +46,20 @@ _QUALIFIED = r"(?:[A-Z\d]+|hd)\. ?(\w{3,})|\('(\w+)', '.*'\)"
 MONTHS = {
     start: number
     for number, starts in enumerate(
-        "jan|jän feb|fév|fev mar|mär|mrz apr|avr may|mai jun|juin jul|juil aug|aoû|aou sep oct|okt "
-        "nov dec|dez|déc".split(),
+        [
+            "jan|jän",
+            "feb|fév|fev",
+            "mar|mär|mrz",
+            "apr|avr",
+            "may|mai",
+            "jun|juin",
+            "jul|juil",
+            "aug|aoû|aou",
+            "sep",
+            "oct|okt",
+            "nov",
+            "dec|dez|déc",
+        ],
         1,
     )
     for start in starts.split("|")

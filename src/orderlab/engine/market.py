@@ -169,7 +169,9 @@ class Market(Part):
     def cost(self, price: float, qty: i64) -> i64:
         """Return the cash for a trade, its price rounded to a thousandth of a tick, halves up."""
         if not -1e15 < price * qty < 1e15:
-            raise InputError("a trade is worth over 1e15 ticks; use a coarser tick or smaller orders")
+            raise InputError(
+                "a trade is worth over 1e15 ticks; use a coarser tick or smaller orders"
+            )
         unit: i64 = cython.cast(i64, floor(price * CASH_PER_TICK + 0.5))
         return unit * qty
 

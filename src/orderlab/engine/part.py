@@ -35,9 +35,9 @@ class Part(Task):
             raise InputError(f"{self.name!r} is already in a simulation; make a new object")
         self.clock = clock
         self.name = name
-        self.rng = Rng(clock.seed, stream)
-        self._slot = clock.enrol(self)
-        self._phase = DECIDE
+        self.rng: Rng = Rng(clock.seed, stream)
+        self._slot: int = clock.enrol(self)
+        self._phase: int = DECIDE
 
     def _joined(self) -> Clock:
         if self.clock is None:

@@ -3,13 +3,11 @@
 Get one with `venue.shared(QuoteSampler, interval)`, so that recording and measures share it.
 """
 
-
 from typing import Any
 
 import cython
 import numpy as np
 from cython import bint, longlong as i64
-
 
 from orderlab.engine.account import Account
 from orderlab.engine.book import BookSide

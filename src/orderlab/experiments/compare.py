@@ -45,7 +45,7 @@ def compare(
     apply too. Without `paired`, each has seeds of its own and the test is Welch's.
     """
     base = load_scenario(scenario, params, prices, plugins)
-    given = list(variants) if isinstance(variants, list | tuple) else [variants]
+    given: list[Any] = list(variants) if isinstance(variants, list | tuple) else [variants]
     if not 1 <= len(given) <= _MOST_VARIANTS:
         raise InputError(f"give from 1 to {_MOST_VARIANTS} variants, as --with sell_rate=0.03")
     names = [BASELINE, *(labels or map(_label, given))]
@@ -60,7 +60,9 @@ def compare(
     if len(run_seeds(seed, runs)) < 2 or (not paired and runs > _UNPAIRED_STRIDE):
         raise InputError(f"a comparison takes from 2 runs (and unpaired, to {_UNPAIRED_STRIDE:,})")
     requests = [
-        Request(each, run_seeds(seed, runs, 0 if paired else i * _UNPAIRED_STRIDE), {"variant": name})
+        Request(
+            each, run_seeds(seed, runs, 0 if paired else i * _UNPAIRED_STRIDE), {"variant": name}
+        )
         for i, (name, each) in enumerate(zip(names, scenarios, strict=True))
     ]
     identity = [[each.fingerprint for each in scenarios], seed, paired]
@@ -84,10 +86,14 @@ def compare(
             seed=seed,
             runs=runs,
             paired=paired,
-            variants={n: each.provenance() for n, each in zip(names[1:], scenarios[1:], strict=True)},
+            variants={
+                n: each.provenance() for n, each in zip(names[1:], scenarios[1:], strict=True)
+            },
             key_metrics=tested,
         )
-        manifest["meanings"] |= {k: [m.meaning, m.unit] for k, m in meanings.items() if k in measured}
+        manifest["meanings"] |= {
+            k: [m.meaning, m.unit] for k, m in meanings.items() if k in measured
+        }
         result = Comparison(manifest, tables)
         manifest["headline"] = result.describe()
         return lab.finish(result)

@@ -77,7 +77,10 @@ class Comparison(Result):
             change = change_of(metric)
             effects = effects.with_columns(on_axis(pl.col("difference", "low", "high"), change))
             chart = estimates.intervals(
-                effects, "variant", "difference", x_title=f"Change in {axis_title(name, change).lower()}"
+                effects,
+                "variant",
+                "difference",
+                x_title=f"Change in {axis_title(name, change).lower()}",
             )
             title = spoken(name).capitalize()
             blocks.append(Figure(name, chart, f"{title}: change from the baseline", metric.meaning))

@@ -15,7 +15,16 @@ from orderlab.runs.wording import spoken
 from orderlab.undefined import Undefined
 
 LEVEL = 0.05
-_NUMBERS = "baseline value difference low high effect_size p_value p_adjusted".split()
+_NUMBERS = [
+    "baseline",
+    "value",
+    "difference",
+    "low",
+    "high",
+    "effect_size",
+    "p_value",
+    "p_adjusted",
+]
 _SCHEMA = {
     **dict.fromkeys(("variant", "metric"), pl.String),
     "runs": pl.Int64,
@@ -56,7 +65,9 @@ def effects_frame(
 
 def _usable(before: Floats, after: Floats, paired: bool) -> tuple[Floats, Floats]:
     both = np.isfinite(before) & np.isfinite(after)
-    return (before[both], after[both]) if paired and both.any() else (defined(before), defined(after))
+    return (
+        (before[both], after[both]) if paired and both.any() else (defined(before), defined(after))
+    )
 
 
 def _row(name: str, metric: str, before: Floats, after: Floats, paired: bool) -> dict[str, Any]:
@@ -83,7 +94,9 @@ def _sentence(row: dict[str, Any], metric: Metric, start: int | None) -> str:
     if row["significant"]:
         verb = "raises" if row["difference"] > 0 else "lowers"
         if before == after:
-            return f"{verb} {name} by {change_of(metric).format(abs(row['difference']))} from {before}"
+            return (
+                f"{verb} {name} by {change_of(metric).format(abs(row['difference']))} from {before}"
+            )
         return f"{verb} {name} from {before} to {after}"
     if row["low"] == row["high"] == 0:
         return f"leaves {name} unchanged at {before}"

@@ -24,7 +24,9 @@ def label_frame(labels: Sequence[Label]) -> pl.DataFrame:
         if types == {int, float}:
             values = [None if value is None else float(value) for value in values]
         elif len(types) > 1 or not types <= {bool, int, float, str}:
-            values = [v if isinstance(v, str | None) else json.dumps(v, default=str) for v in values]
+            values = [
+                v if isinstance(v, str | None) else json.dumps(v, default=str) for v in values
+            ]
         columns.append(pl.Series(key, values))
     return pl.DataFrame(columns)
 
@@ -111,7 +113,9 @@ def caveats(samples: Sequence[Sample], metrics: Iterable[str]) -> list[str]:
     errors = [(seed, text) for sample in samples for seed, text in sample.errors.items()]
     if errors:
         seed, text = min(errors)
-        notes.append(f"{len(errors):,} of {total:,} runs failed and are left out. Seed {seed}: {text}")
+        notes.append(
+            f"{len(errors):,} of {total:,} runs failed and are left out. Seed {seed}: {text}"
+        )
     for name in metrics:
         missing = sum(int(np.isnan(values_of(sample, name)).sum()) for sample in samples)
         if missing > len(errors):

@@ -130,7 +130,9 @@ class Lab:
                 self.seconds += sum(done.seconds for _, done in batch)
                 advance(sum(done.runs for _, done in batch))
         self.made += total
-        samples = [Sample.gathered(self._find(k), each) for k, each in zip(keys, seeds, strict=True)]
+        samples = [
+            Sample.gathered(self._find(k), each) for k, each in zip(keys, seeds, strict=True)
+        ]
         if samples and all(len(sample.errors) == len(sample) > 0 for sample in samples):
             seed, error = min(samples[0].errors.items())
             raise InputError(f"every run failed; under seed {seed}: {error}")

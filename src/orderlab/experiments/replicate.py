@@ -105,7 +105,9 @@ def _judged(finding: Finding, outcomes: dict[Experiment, Any], size: Size) -> di
     reason = finding.reason if found == "not reproduced" else ""
     if found == "inconclusive":
         leaning = "miss" if missed else "meet"
-        reason = f"The estimates {leaning} the criterion, but this size has too few runs to be sure."
+        reason = (
+            f"The estimates {leaning} the criterion, but this size has too few runs to be sure."
+        )
     return {
         "id": finding.id,
         "preset": finding.preset,

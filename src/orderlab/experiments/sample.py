@@ -95,7 +95,9 @@ class Sample:
         header = {
             "runs": len(self),
             "values": list(self.values),
-            "paths": [[k, s, len(path)] for k, rows in self.paths.items() for s, path in rows.items()],
+            "paths": [
+                [k, s, len(path)] for k, rows in self.paths.items() for s, path in rows.items()
+            ],
             "reasons": self.reasons,
             "errors": list(self.errors.items()),
         }

@@ -37,7 +37,9 @@ class Store:
     def find(self, fingerprint: str) -> list[Sample]:
         with self._explained():
             query = "SELECT runs FROM batches WHERE fingerprint = ?"
-            return [Sample.decoded(runs) for (runs,) in self.connection.execute(query, [fingerprint])]
+            return [
+                Sample.decoded(runs) for (runs,) in self.connection.execute(query, [fingerprint])
+            ]
 
     def labels(self) -> dict[str, dict[str, Any]]:
         """What each fingerprint stands for, such as the values of a sweep's keys."""

@@ -97,7 +97,9 @@ class Sweep(Result):
         varied = [key for key in keys if self.summary[key].n_unique() > 1]
         if self.manifest["design"]:
             if (shares := self.sensitivity.filter(metric=name)).height:
-                chart = estimates.intervals(shares, "key", group="index", x_title="Share of variance")
+                chart = estimates.intervals(
+                    shares, "key", group="index", x_title="Share of variance"
+                )
                 caption = "First order is a key's share alone; total adds its interactions."
                 yield Figure(f"{name}-sensitivity", chart, f"What drives {spoken(name)}", caption)
             return
@@ -109,7 +111,10 @@ class Sweep(Result):
             return
         columns = {"estimate": "", "low": "_low", "high": "_high"}
         frame = pl.DataFrame(
-            {key: on_axis(self.summary[f"{name}_mean{end}"], metric) for key, end in columns.items()}
+            {
+                key: on_axis(self.summary[f"{name}_mean{end}"], metric)
+                for key, end in columns.items()
+            }
             | {"x": self.summary[varied[0]]}
         )
         if frame["estimate"].null_count() == frame.height:
@@ -125,7 +130,9 @@ class Sweep(Result):
             texts = zip(*(self.summary[key].cast(pl.String) for key in varied[1:]), strict=True)
             frame = frame.with_columns(pl.Series(others, [", ".join(map(str, t)) for t in texts]))
         chart = estimates.line_band(frame, series=others, x_title=varied[0], y_title=axis)
-        yield Figure(name, chart, title, f"{metric.meaning}. Means with 95% intervals.".lstrip(". "))
+        yield Figure(
+            name, chart, title, f"{metric.meaning}. Means with 95% intervals.".lstrip(". ")
+        )
 
     def to_json(self) -> dict[str, Any]:
         tables = {"summary": self.summary.to_dicts(), "sensitivity": self.sensitivity.to_dicts()}

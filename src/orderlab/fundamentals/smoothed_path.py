@@ -38,6 +38,10 @@ class SmoothedPathParams(Params):
         return self
 
 
+def _joined_up(points: Any, times: Any) -> Any:
+    return np.interp(times, [time for time, _ in points], [price for _, price in points])
+
+
 @cython.cclass
 class SmoothedPath(Fundamental):
     """Prices taken once a second and Kalman-smoothed (Gao et al. 2024).
@@ -77,9 +81,9 @@ class SmoothedPath(Fundamental):
         if last > MOST_SECONDS * SECOND:
             raise InputError(f"fundamental {self.name!r} is over {MOST_SECONDS:,} seconds long")
         times = np.arange(0, last + SECOND, SECOND)
-        prices = np.interp(times, *zip(*self.params.points, strict=True))
+        prices = _joined_up(self.params.points, times)
         if self.params.added:
-            prices += np.interp(times, *zip(*self.params.added, strict=True))
+            prices += _joined_up(self.params.added, times)
         return prices
 
     @cython.ccall

@@ -12,9 +12,7 @@ _MEANINGS = {
     "hill": Metric("Hill's inverse tail index of returns; higher is fatter"),
     "volatility": Metric("Annualised standard deviation of returns", "fraction"),
     "excess_kurtosis": Metric("Kurtosis of returns, less 3"),
-    **{
-        f"return_acf_{lag}": Metric(f"Autocorrelation of returns at lag {lag}") for lag in (1, 2)
-    },
+    **{f"return_acf_{lag}": Metric(f"Autocorrelation of returns at lag {lag}") for lag in (1, 2)},
     **{
         name: Metric(f"Mean autocorrelation of {what} at lags {lag} to {lag + 2}")
         for what, lags in (("returns", moments.RETURN_LAGS), ("squares", moments.SQUARED_LAGS))

@@ -74,7 +74,9 @@ def measure(world: World, plan: Plan) -> dict[str, Any]:
         if traders := world.groups.get(name):
             _add(found, name + ".", _averaged([_reported(trader) for trader in traders]))
         else:
-            _add(found, name + ".", dict.fromkeys(plan.groups[name].recipe.kind.metrics, _NO_TRADERS))
+            _add(
+                found, name + ".", dict.fromkeys(plan.groups[name].recipe.kind.metrics, _NO_TRADERS)
+            )
     return found
 
 

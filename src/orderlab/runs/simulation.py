@@ -208,7 +208,7 @@ def sample_interval(scenario: Scenario) -> int:
 
 
 def checked_seed(seed: Any, most: int = 2**63 - 1) -> int:
-    if not (type(seed) is int or isinstance(seed, Integral)) or not 0 <= seed <= most:
+    if not (type(seed) is int or isinstance(seed, Integral)) or not 0 <= int(seed) <= most:
         raise InputError(f"a seed is a whole number from 0 to {most:,}, not {seed!r}")
     return int(seed)
 
@@ -216,7 +216,7 @@ def checked_seed(seed: Any, most: int = 2**63 - 1) -> int:
 def _time(time: Any, step: int) -> int:
     if isinstance(time, str):
         return parse_duration(time, step)
-    if not isinstance(time, int | float | Integral) or not 0 <= time <= LONGEST or time % 1:
+    if not isinstance(time, int | float | Integral) or not 0 <= float(time) <= LONGEST or time % 1:
         raise InputError(
             f'{time!r} is not a time; give whole nanoseconds, as orderlab.seconds(1.5), or "1.5s"'
         )

@@ -39,7 +39,7 @@ def tabulate_run(world: World, recorders: Recorders) -> dict[str, pl.DataFrame]:
             for name, frame in joined.items()
         }
     for observer in world.observers.values():
-        own = getattr(observer, "tables", dict)()
+        own: dict[str, Any] = getattr(observer, "tables", dict)()
         joined |= {name: pl.DataFrame(table) for name, table in own.items() if name not in joined}
     return joined
 

@@ -50,7 +50,9 @@ def about(scenario: Scenario, names: Iterable[str]) -> dict[str, Any]:
         "title": report.title or scenario.description or scenario.name,
         "start": scenario.start,
         "meanings": {
-            name: [declared[name].meaning, declared[name].unit] for name in names if name in declared
+            name: [declared[name].meaning, declared[name].unit]
+            for name in names
+            if name in declared
         },
     }
 

@@ -45,7 +45,9 @@ def override(document: Document, changes: Mapping[str, Any], top_keys: list[str]
                 raise InputError(unknown("knob", key.split(".")[1], knobs))
             document = _set(document, key, changes[key], key)
         else:
-            raise InputError(unknown("knob or key", key, [*knobs, *_paths(document, key, top_keys)]))
+            raise InputError(
+                unknown("knob or key", key, [*knobs, *_paths(document, key, top_keys)])
+            )
     return document
 
 

@@ -95,7 +95,9 @@ def plain(value: Any, folder: Path, key: str = "", depth: int = 0) -> Any:
         return f"{value // dt.timedelta(microseconds=1)}us"
     if isinstance(value, Path) or (is_file_key(key) and isinstance(value, str)):
         is_knob = str(value).startswith("$")
-        return value if is_knob or not value else str((folder / Path(value).expanduser()).absolute())
+        return (
+            value if is_knob or not value else str((folder / Path(value).expanduser()).absolute())
+        )
     if value is None or isinstance(value, bool | int | float | str):
         return value
     raise InputError(f"{key} cannot be a {type(value).__name__}; give a number, text or a table")

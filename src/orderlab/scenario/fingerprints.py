@@ -15,7 +15,16 @@ import numpy as np
 from orderlab.errors import InputError
 
 _PACKAGE = Path(__file__).parent.parent
-_SIMULATING = "engine fundamentals mechanisms schedules traders measures observers runs".split()
+_SIMULATING = [
+    "engine",
+    "fundamentals",
+    "mechanisms",
+    "schedules",
+    "traders",
+    "measures",
+    "observers",
+    "runs",
+]
 _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic)
 

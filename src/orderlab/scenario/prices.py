@@ -161,4 +161,6 @@ def _each_second(times: Integers, prices: Floats, hours: Hours, notes: list[str]
         notes.append(f"Straight lines bridge gaps of over ten minutes ({gaps} in all).")
     if left_out := int(np.count_nonzero(~inside)):
         notes.append(f"{left_out:,} prices outside the scenario's hours are not used.")
-    return PricePath(np.interp(np.arange(end + 1), seconds, prices), first, last, (" ".join(notes),))
+    return PricePath(
+        np.interp(np.arange(end + 1), seconds, prices), first, last, (" ".join(notes),)
+    )

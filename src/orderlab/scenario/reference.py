@@ -38,7 +38,9 @@ def parameter_rows(model: type[BaseModel]) -> list[dict[str, str]]:
 
 
 def metric_rows(metrics: Mapping[str, Metric]) -> list[dict[str, str]]:
-    return [{"metric": k, "unit": each.unit, "meaning": each.meaning} for k, each in metrics.items()]
+    return [
+        {"metric": k, "unit": each.unit, "meaning": each.meaning} for k, each in metrics.items()
+    ]
 
 
 def _written(default: Any) -> str:

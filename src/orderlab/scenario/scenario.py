@@ -99,7 +99,9 @@ class Scenario:
         if not params:
             return self
         with _naming(self.name):
-            changes = {str(k): files.plain(v, Path(), str(k).split(".")[-1]) for k, v in params.items()}
+            changes = {
+                str(k): files.plain(v, Path(), str(k).split(".")[-1]) for k, v in params.items()
+            }
             changes, plugins = _named_classes(changes, self.plugins)
             document = override(self.document, changes, _TOP_KEYS)
         from_file = document.get("prices") is not None

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 from orderlab.measures.crashes import FlashEvent, flash_events, largest_fall, largest_rise
-from orderlab.units import MINUTE
 from orderlab.undefined import Undefined
+from orderlab.units import MINUTE
 
 
 def events_of(corners):

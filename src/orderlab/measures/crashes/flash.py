@@ -14,7 +14,7 @@ from orderlab.measures.series import (
     require_positive,
 )
 from orderlab.undefined import Undefined
-from orderlab.units import MINUTE, SECOND
+from orderlab.units import MINUTE
 
 
 @dataclass(frozen=True)
