@@ -10,7 +10,7 @@ from setuptools import Extension, setup
 SHARED = "orderlab._cyutil"  # one copy of Cython's support code, not one for each module
 
 # A fused multiply-add rounds differently from Python, so forbid it. Never add -ffast-math.
-FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O2", "-g0", "-fno-plt", "-mstringop-strategy=vector_loop", "-ffp-contract=off"]
 
 DIRECTIVES = {
     "language_level": 3,

@@ -1,4 +1,5 @@
 cimport cython
+from cpython.list cimport PyList_GET_ITEM
 
 cdef long long MAX_PRICE, MAX_QTY
 
@@ -13,7 +14,8 @@ cdef class Order:
     cdef readonly long long id, owner, side, price, qty, shown, peak, trigger, lifetime, time
     cdef readonly bint is_market, is_stop, immediate, post_only
     cdef bint accepted, triggered, cancelling
-    cdef long long state, previous, next
+    cdef int state
+    cdef long long previous, next
     cdef long long known, wanted, wanted_price, own_previous, own_next, accepted_at
     cdef Level level
 
@@ -24,6 +26,12 @@ cdef class OrderTable:
 
     cdef Order create(self)
     cdef _grow(self)
-    cdef Order at(self, long long order_id)
-    cpdef Order get(self, long long order_id)
     cdef drop(self, Order order)
+
+    # Inline, since every request makes several of these calls. orders.py holds their twins.
+    cdef inline Order at(self, long long order_id):
+        return <Order>PyList_GET_ITEM(self.cells, order_id & self.mask)
+
+    cdef inline Order get(self, long long order_id):
+        cdef Order order = <Order>PyList_GET_ITEM(self.cells, order_id & self.mask)
+        return order if order is not None and order.id == order_id else None

@@ -78,16 +78,16 @@ class OrderTable:
             if order is not None:
                 self.cells[cython.cast(Order, order).id & self.mask] = order
 
-    def at(self, order_id: i64) -> Order:
-        """Return an order that is known to be here."""
-        order: Order = cython.cast(Order, self.cells[order_id & self.mask])
-        return order
+    if not cython.compiled:
 
-    def get(self, order_id: i64) -> Order | None:
-        if self.cells[order_id & self.mask] is None:
-            return None
-        order: Order = self.at(order_id)
-        return order if order.id == order_id else None
+        def at(self, order_id: int) -> Order:
+            """Return an order that is known to be here."""
+            order: Order = cython.cast(Order, self.cells[order_id & self.mask])
+            return order
+
+        def get(self, order_id: int) -> Order | None:
+            order = self.cells[order_id & self.mask]
+            return order if order is not None and order.id == order_id else None
 
     def drop(self, order: Order) -> None:
         self.cells[order.id & self.mask] = None

@@ -11,10 +11,15 @@ cdef class Part(Task):
     cdef long long _slot, _phase
 
     cdef _join(self, Clock clock, str name, str stream)
-    cdef Clock _joined(self)
+    cdef _refuse_unjoined(self)
     cdef _perform(self)
     cpdef on_start(self)
     cpdef on_wake(self)
     cpdef wake_in(self, double delay)
     cpdef wake_at(self, object time)
     cpdef long long need_step(self) except? LLONG_MIN
+
+    cdef inline Clock _joined(self):
+        if self.clock is None:
+            self._refuse_unjoined()
+        return self.clock

@@ -39,13 +39,18 @@ class Part(Task):
         self._slot: int = clock.enrol(self)
         self._phase: int = DECIDE
 
-    def _joined(self) -> Clock:
-        if self.clock is None:
-            raise InputError(
-                f"this {type(self).__name__} is not in a simulation yet; "
-                "act in on_start or on_wake, after Simulation.add"
-            )
-        return self.clock
+    if not cython.compiled:  # the twin of an inline method in part.pxd
+
+        def _joined(self) -> Clock:
+            if self.clock is None:
+                self._refuse_unjoined()
+            return self.clock
+
+    def _refuse_unjoined(self) -> None:
+        raise InputError(
+            f"this {type(self).__name__} is not in a simulation yet; "
+            "act in on_start or on_wake, after Simulation.add"
+        )
 
     def _perform(self) -> None:
         self.clock.begin(self._slot)
