@@ -10,7 +10,8 @@ from setuptools import Extension, setup
 SHARED = "orderlab._cyutil"  # one copy of Cython's support code, not one for each module
 
 # A fused multiply-add rounds differently from Python, so forbid it. Never add -ffast-math.
-FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O2", "-g0", "-fno-plt", "-mstringop-strategy=vector_loop", "-ffp-contract=off"]
+FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS += ["-fno-plt"] if sys.platform == "linux" else []
 
 DIRECTIVES = {
     "language_level": 3,
@@ -28,7 +29,9 @@ headers = sorted(Path("src").rglob("*.pxd"))
 extensions = [extension(h.with_suffix(".py")) for h in headers if not h.name.startswith("_")]
 extensions.append(Extension(SHARED, ["src/orderlab/_cyutil.c"], extra_compile_args=FLAGS))
 
-if __name__ == "__main__":  # cythonize's worker processes import this file
+if os.environ.get("ORDERLAB_COMPILED"):  # `make build` has compiled in place, which is incremental
+    setup()
+elif __name__ == "__main__":  # cythonize's worker processes import this file
     setup(
         ext_modules=cythonize(
             extensions,

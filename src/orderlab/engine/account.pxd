@@ -22,13 +22,13 @@ cdef class Account(Part):
     cdef Account _owner
 
     cdef _open_account(self, OrderTable orders, long long index, str venue, long long receipt_delay)
-    cdef _track(self, Order order)
+    cdef int _track(self, Order order) except -1
     cdef void _expect(self, Order order, long long qty) noexcept
-    cdef _forget(self, Order order, long long qty)
+    cdef int _forget(self, Order order, long long qty) except -1
     cdef _book(self, Order order, long long qty, long long cash)
-    cdef _learn(self, Order order, long long qty, long long cash, long long time)
-    cdef _release(self, Order order, long long qty, str rejection)
-    cdef _learn_release(self, Order order, long long qty, str rejection)
+    cdef int _learn(self, Order order, long long qty, long long cash, long long time) except -1
+    cdef int _release(self, Order order, long long qty, str rejection) except -1
+    cdef int _learn_release(self, Order order, long long qty, str rejection) except -1
     cpdef on_fill(self, Fill fill)
     cpdef on_reject(self, long long order_id, str reason)
     cpdef double signal(self)

@@ -89,15 +89,14 @@ class Account(Part):
 
     def _forget(self, order: Order, qty: i64) -> None:
         self._expect(order, -qty)
-        if order.known:
-            return
-        if order.own_previous:
-            self._orders.at(order.own_previous).own_next = order.own_next
-        else:
-            self._first_order = order.own_next
-        if order.own_next:
-            self._orders.at(order.own_next).own_previous = order.own_previous
-        self._orders.drop(order)
+        if order.known == 0:
+            if order.own_previous:
+                self._orders.at(order.own_previous).own_next = order.own_next
+            else:
+                self._first_order = order.own_next
+            if order.own_next:
+                self._orders.at(order.own_next).own_previous = order.own_previous
+            self._orders.drop(order)
 
     def _book(self, order: Order, qty: i64, cash: i64) -> None:
         """Settle a fill for which the buyer pays `cash`, and send its receipt."""
@@ -139,11 +138,11 @@ class Account(Part):
         """Tell the trader that this much of an order will never trade."""
         if self._receipt_delay == 0:
             self._learn_release(order, qty, rejection)
-            return
-        receipt: Receipt = Receipt.__new__(Receipt)
-        receipt.account, receipt.order, receipt.qty = self, order, qty
-        receipt.rejection = rejection
-        self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
+        else:
+            receipt: Receipt = Receipt.__new__(Receipt)
+            receipt.account, receipt.order, receipt.qty = self, order, qty
+            receipt.rejection = rejection
+            self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
 
     def _learn_release(self, order: Order, qty: i64, rejection: str | None) -> None:
         self._forget(order, qty)

@@ -18,7 +18,7 @@ cdef class BookSide:
     cpdef Order newest(self, Level level)
     cpdef Order behind(self, Order order)
     cdef Level _open(self, long long price)
-    cdef add(self, Order order, long long price)
+    cdef int add(self, Order order, long long price) except -1
     cdef void reduce(self, Order order, long long shown, long long hidden) noexcept
-    cdef remove(self, Order order)
-    cdef _close(self, Level level)
+    cdef int remove(self, Order order) except -1
+    cdef int _close(self, Level level) except -1

@@ -19,10 +19,10 @@ cdef class Clock:
     cdef Column free
 
     cdef long long enrol(self, Task part) except? LLONG_MIN
-    cdef wake(self, long long time, long long phase, long long slot)
-    cdef send(self, long long time, long long phase, Task message)
-    cdef defer(self, Task task)
-    cdef begin(self, long long slot)
+    cdef int wake(self, long long time, long long phase, long long slot) except -1
+    cdef int send(self, long long time, long long phase, Task message) except -1
+    cdef int defer(self, Task task) except -1
+    cdef int begin(self, long long slot) except -1
     cdef _watch(self)
     cdef settle(self)
     cdef run(self, long long until)

@@ -11,5 +11,5 @@ cdef class EventQueue:
 
     cdef inline void _sift_up(self, long long i, Event event) noexcept
     cdef inline _insert(self, Event event)
-    cdef push(self, long long time, long long phase, long long slot)
+    cdef int push(self, long long time, long long phase, long long slot) except -1
     cdef Event pop(self) noexcept

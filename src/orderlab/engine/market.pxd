@@ -32,14 +32,14 @@ cdef class Market(Part):
     cpdef listen(self, Listener listener)
     cdef BookSide _side_of(self, Order order)
     cpdef rest(self, Order order)
-    cdef _lift(self, Order order)
+    cdef int _lift(self, Order order) except -1
     cpdef withdraw(self, Order order, long long qty, long long reason)
     cpdef reject(self, Order order, str why)
-    cdef _withdraw(self, Order order, long long qty, long long reason, str rejection)
+    cdef int _withdraw(self, Order order, long long qty, long long reason, str rejection) except -1
     cpdef long long cost(self, double price, long long qty) except? LLONG_MIN
     cpdef trade(self, Order buy, Order sell, long long qty, long long cash, long long aggressor)
-    cdef _take(self, Order order, long long qty)
-    cdef _finish_fill(self, Order order, long long qty, long long cash)
+    cdef int _take(self, Order order, long long qty) except -1
+    cdef int _finish_fill(self, Order order, long long qty, long long cash) except -1
     cdef _trip_stops(self)
     cpdef publish(self)
     cpdef cleared(self)

@@ -128,10 +128,11 @@ class Market(Part):
             raise ValueError("only an incoming order of this venue can rest")
         order.state = RESTING
         order.time = self.clock.now
-        self._side_of(order).add(order, order.price)
+        (self.bids if order.side > 0 else self.asks).add(order, order.price)
         listener: Listener
-        for listener in self.hear_rest:
-            listener.on_rest(order)
+        if self.hear_rest:
+            for listener in self.hear_rest:
+                listener.on_rest(order)
 
     def _lift(self, order: Order) -> None:
         if order.state != SENT:
@@ -161,10 +162,10 @@ class Market(Part):
             hidden: i64 = min(qty, order.qty - order.shown)
             self._side_of(order).reduce(order, qty - hidden, hidden)
         listener: Listener
-        if order.accepted:
+        if self.hear_cancel and order.accepted:
             for listener in self.hear_cancel:
                 listener.on_cancel(order, qty, reason)
-        self.owner(order)._release(order, qty, rejection)
+        cython.cast(Account, self.accounts[order.owner])._release(order, qty, rejection)
 
     def cost(self, price: float, qty: i64) -> i64:
         """Return the cash for a trade, its price rounded to a thousandth of a tick, halves up."""
@@ -217,7 +218,7 @@ class Market(Part):
         elif order.state == RESTING and order.shown == 0:  # an iceberg shows its next part
             self._lift(order)
             self.rest(order)
-        self.owner(order)._book(order, qty, cash)
+        cython.cast(Account, self.accounts[order.owner])._book(order, qty, cash)
 
     def _trip_stops(self) -> None:
         raise NotImplementedError

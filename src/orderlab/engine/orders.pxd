@@ -26,12 +26,14 @@ cdef class OrderTable:
 
     cdef Order create(self)
     cdef _grow(self)
-    cdef drop(self, Order order)
+    cdef int drop(self, Order order) except -1
 
     # Inline, since every request makes several of these calls. orders.py holds their twins.
     cdef inline Order at(self, long long order_id):
         return <Order>PyList_GET_ITEM(self.cells, order_id & self.mask)
 
     cdef inline Order get(self, long long order_id):
-        cdef Order order = <Order>PyList_GET_ITEM(self.cells, order_id & self.mask)
-        return order if order is not None and order.id == order_id else None
+        cdef void* cell = PyList_GET_ITEM(self.cells, order_id & self.mask)
+        if cell == <void*>None or (<Order>cell).id != order_id:
+            return None
+        return <Order>cell

@@ -4,7 +4,6 @@
 from enum import IntEnum
 
 import cython
-from cython import longlong as i64
 
 MAX_PRICE = 1_000_000_000_000  # ticks either side of zero; a market order is priced one beyond
 MAX_QTY = 1_000_000_000_000

@@ -6,5 +6,5 @@ from orderlab.engine.column cimport Column
 cdef class Shuffle:
     cdef Column ranks, items, starts, order
 
-    cdef add(self, long long rank, long long item)
+    cdef int add(self, long long rank, long long item) except -1
     cdef Column drain(self)

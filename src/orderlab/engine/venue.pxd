@@ -23,14 +23,14 @@ cdef class Venue(Market):
 
     cdef _open_intake(self, Mechanism mechanism, bint per_step)
     cdef Request request(self, long long action, Account sender, long long order_id)
-    cdef receive(self, Order order)
-    cdef _enter(self, Order order)
-    cdef receive_cancel(self, Account sender, long long order_id)
+    cdef int receive(self, Order order) except -1
+    cdef int _enter(self, Order order) except -1
+    cdef int receive_cancel(self, Account sender, long long order_id) except -1
     cdef bint _cancel(self, long long order_id, long long reason) except -1
     cdef receive_amend(self, Request request)
     cdef _amend(self, Request request)
     cdef receive_expiry(self, long long order_id)
-    cdef _changed(self)
+    cdef int _changed(self) except -1
     cdef _admit(self, Order order)
     cdef bint _parks(self, Order order) except -1
     cdef _trip_stops(self)

@@ -56,7 +56,7 @@ class Venue(Market):
 
     def _enter(self, order: Order) -> None:
         if self.per_step:
-            self.arrivals.add(self.owner(order).rng.rank(), order.id)
+            self.arrivals.add(cython.cast(Account, self.accounts[order.owner]).rng.rank(), order.id)
         else:
             self._admit(order)
 
@@ -65,13 +65,13 @@ class Venue(Market):
         order: Order | None = self.orders.get(order_id)
         if order is None or order.owner != sender._index or order.state == DONE:
             sender.missed_cancels += 1
-            return
-        if self.per_step:
+        elif self.per_step:
             self.cancels.append(order_id)
             self.cancels.append(sender._index)
+            self._changed()
         else:
             self._withdraw(order, order.qty, CANCELLED, None)
-        self._changed()
+            self._changed()
 
     def _cancel(self, order_id: i64, reason: i64) -> bint:
         order: Order | None = self.orders.get(order_id)

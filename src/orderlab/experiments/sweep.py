@@ -96,7 +96,9 @@ def sweep(
             runs=runs,
             keys=keys,
             vary={} if ranges else {key: _distinct(cells, key) for key in keys},
-            design={"kind": design, "points": points, "ranges": _written(ranges)} if ranges else None,
+            design={"kind": design, "points": points, "ranges": _written(ranges)}
+            if ranges
+            else None,
             key_metrics=leading,
         )
         result = Sweep(manifest, tables)

@@ -1,0 +1,1 @@
+"""Results made from price files, LOBSTER files and stored runs."""

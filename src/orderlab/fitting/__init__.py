@@ -1,0 +1,1 @@
+"""Fitting a scenario to data or to a wanted behaviour."""

@@ -1,0 +1,18 @@
+from orderlab.experiments.study import Study
+from orderlab.studies.gao2024 import crash_findings, mini_findings, normal_findings
+from orderlab.studies.gao2024.exhibits import EXHIBITS
+
+_FINDINGS = [*normal_findings.FINDINGS, *crash_findings.FINDINGS, *mini_findings.FINDINGS]
+
+STUDY = Study(
+    title="Flash crashes and mini flash crashes (Gao et al. 2024)",
+    source="Gao, Vytelingum, Weston, Luk and Guo (2024), Journal of Artificial Societies and "
+    "Social Simulation 27(2) 8, doi:10.18564/jasss.5403.",
+    findings=sorted(_FINDINGS, key=lambda finding: int(finding.id[1:])),
+    exhibits=EXHIBITS,
+    notes=(
+        "The criteria are ours, and the fundamental is our stand-in for the paper's prices.",
+        "We chose four readings (quote rule, units, seller's rate, empty side) by comparing them "
+        "with the paper's results, so agreement is not independent confirmation.",
+    ),
+)

@@ -1,0 +1,1 @@
+"""Gylfason (2012): ramping and technical traders."""

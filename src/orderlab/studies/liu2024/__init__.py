@@ -1,0 +1,1 @@
+"""Liu (2024): call markets, spoofing and icebergs."""

@@ -1,0 +1,1 @@
+"""Rump (2014): latency, fast traders and inverse simulation."""

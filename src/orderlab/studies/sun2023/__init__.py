@@ -1,0 +1,1 @@
+"""Sun (2023): fake shocks under asymmetric information."""
