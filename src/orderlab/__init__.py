@@ -33,6 +33,14 @@ _HOMES = {
     "compare": "experiments.compare",
     "sweep": "experiments.sweep",
     "replicate": "experiments.replicate",
+    "appraise": "experiments.appraise",
+    "facts": "analysis.facts",
+    "crashes": "analysis.crashes",
+    "replay": "analysis.replay",
+    "calibrate": "fitting.calibrate",
+    "search": "fitting.search",
+    "behaviour": "fitting.behaviour",
+    "game": "games.analysis",
     "load": "loading",
 }
 __all__ = sorted(_HOMES)

@@ -16,6 +16,14 @@ KINDS = {
     "sweep": "experiments.sweep_result:Sweep",
     "comparison": "experiments.comparison:Comparison",
     "replication": "experiments.scorecard:Scorecard",
+    "appraisal": "experiments.appraisal:Appraisal",
+    "facts": "analysis.facts:Facts",
+    "crashes": "analysis.crashes:Crashes",
+    "replay": "analysis.replay:Replay",
+    "calibration": "fitting.calibration:Calibration",
+    "search": "fitting.search_result:Search",
+    "behaviour": "fitting.behaviour:Behaviour",
+    "game": "games.result:GameResult",
 }
 
 

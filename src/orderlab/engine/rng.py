@@ -43,7 +43,7 @@ class Rng:
         self.s3 = _splitmix(key, 4)
         self.key = _splitmix(key, 5)
         self.ranks = 0
-        self.spare = 0.0
+        self.spare: float = 0.0
         self.has_spare = False
 
     def _bits(self) -> u64:
@@ -85,7 +85,7 @@ class Rng:
             raise ValueError(f"integers({low}, {high}) needs low below high, both within 2**62")
         span: u64 = high - low
         offset: i64
-        if span >> 16:
+        if span >> 16:  # noqa: SIM108
             offset = self._bits() % span
         else:
             offset = ((self._bits() >> 16) * span) >> 48
@@ -107,7 +107,8 @@ class Rng:
                 return mean + sd * (x * scale)
 
     def exponential(self, mean: float = 1.0) -> float:
-        return -mean * log(1.0 - self.random())
+        draw: float = -log(1.0 - self.random())
+        return mean * draw
 
     def poisson(self, mean: float) -> i64:
         if not 0.0 <= mean <= 1e9:

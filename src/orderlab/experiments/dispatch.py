@@ -29,7 +29,7 @@ class Piece:
 
 
 class Dispatch:
-    """Batches are sized by how long the latest runs took. One that overruns comes back unfinished."""
+    """Batches are sized by how long the latest runs took. One that overruns is cut short."""
 
     def __init__(self, workers: Workers) -> None:
         self.workers = workers

@@ -109,6 +109,6 @@ FINDINGS = [
         "Both signs hold in 80% of runs",
         CRASH,
         _positioned,
-        reason="The signs follow the morning's fall only on average; noise flow often outweighs it.",
+        reason="The signs follow the day's fall only on average; noise often outweighs it.",
     ),
 ]
