@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
@@ -134,6 +135,8 @@ class Lab:
             Sample.gathered(self._find(k), each) for k, each in zip(keys, seeds, strict=True)
         ]
         if samples and all(len(sample.errors) == len(sample) > 0 for sample in samples):
+            if self.made == total:
+                self._discard()
             seed, error = min(samples[0].errors.items())
             raise InputError(f"every run failed; under seed {seed}: {error}")
         return samples
@@ -157,6 +160,15 @@ class Lab:
                 folders.write_manifest(draft, self._unfinished())
             self.store = Store(folder / folders.STORE)
         return self.store
+
+    def _discard(self) -> None:
+        """A new folder with nothing but failures would only refuse the mended job."""
+        if self.folder is not None and self.store is not None and not self.is_resumed:
+            self.store.close()
+            for file in folders.own_files(self.folder):
+                file.unlink(missing_ok=True)
+            with suppress(OSError):
+                self.folder.rmdir()
 
     def _unfinished(self) -> dict[str, Any]:
         return folders.stamped(self.kind, identity=self.identity, complete=False)

@@ -17,8 +17,9 @@ def crash_beside_control(seed: int, params: Mapping[str, Any]) -> SideBySide:
     control = run("gao2024/crash", seed, params={**params, "sell_rate": 0})
     headline = (
         f"With the large seller the price fell {crash.written('crash_amplitude')}, to "
-        f"{crash.written('crash_low')} at {crash.written('crash_time')}; on the same seed without "
-        f"it, {control.written('crash_amplitude')}."
+        f"{crash.written('crash_low')} at {crash.written('crash_time')}, and the book had no bids "
+        f"for {crash.written('time_without_bids')}. On the same seed without it, those figures are "
+        f"{control.written('crash_amplitude')} and {control.written('time_without_bids')}."
     )
     runs = {"With the seller": crash, "Without the seller": control}
     return SideBySide.of(runs, headline, [_ONE_SEED])

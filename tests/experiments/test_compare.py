@@ -1,0 +1,51 @@
+import pytest
+from scipy import stats
+from small_markets import tiny
+
+import orderlab as ol
+from orderlab.experiments.effects import effects_frame
+from orderlab.experiments.lab import Lab, Options, Request, run_seeds
+from orderlab.scenario.scenario import load_scenario
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_effects_agree_with_scipy(paired):
+    result = ol.compare(tiny(), {"rate": 1.3}, runs=20, metrics=["volume"], paired=paired, jobs=1)
+    before, after = (each["volume"] for each in result.runs.partition_by("variant"))
+    test = (
+        stats.ttest_rel(after, before)
+        if paired
+        else stats.ttest_ind(after, before, equal_var=False)
+    )
+    row = result.effects.row(0, named=True)
+    assert (row["p_value"], row["low"], row["high"]) == pytest.approx(
+        (test.pvalue, *test.confidence_interval())
+    )
+    assert row["sentence"] == f"raises volume from {before.mean():,.0f} to {after.mean():,.0f}"
+
+
+def test_a_variant_that_changes_nothing_says_so():
+    result = ol.compare(tiny(), {"description": "other"}, runs=3, jobs=1)
+    assert result.effects["sentence"].str.contains("unchanged").all()
+
+
+def test_an_unclear_difference_says_how_many_runs_would_settle_it():
+    result = ol.compare(tiny(), {"rate": 1.01}, runs=4, paired=False, jobs=1)
+    assert "no clear difference" in result.headline
+    assert "runs would settle it" in result.headline
+
+
+def test_a_scenario_differs_from_itself_as_often_as_the_level():
+    scenario, trials, runs = load_scenario(tiny(duration="5s")), 300, 12
+    requests = [Request(scenario, run_seeds(seed, runs)) for seed in range(2 * trials)]
+    with Lab(Options(jobs=1)) as lab:
+        samples = lab.run(requests)
+    metrics = ["volume", "messages", "noise.profit", "makers.position"]
+    effects = [
+        effects_frame({"a": a, "b": b}, metrics, True, {})
+        for a, b in zip(samples[::2], samples[1::2], strict=True)
+    ]
+    any_metric = sum(each["significant"].any() for each in effects)
+    uncorrected = sum((each["p_value"] < 0.05).sum() for each in effects)
+    assert stats.binomtest(any_metric, trials, 0.05).pvalue > 0.01
+    assert 0.03 < uncorrected / (4 * trials) < 0.07
