@@ -1,0 +1,184 @@
+"""Gather orders without matching them, then trade all that cross at once."""
+
+import cython
+from cython import longlong as i64
+from cython.cimports.libc.math import isnan
+
+from orderlab.engine.book import BookSide
+from orderlab.engine.column import Column
+from orderlab.engine.market import Market
+from orderlab.engine.orders import Level, Order
+from orderlab.errors import InputError, unknown
+
+if not cython.compiled:
+    from math import nan as NAN  # noqa: N812
+
+    from orderlab.engine._native import LAPSED, RESTING
+
+PRICING_RULES = ("midpoint", "marginal", "pairwise")
+PRIORITIES = ("oldest", "random")
+
+
+@cython.freelist(4)
+@cython.cclass
+class Outcome:
+    """What an auction trades, and the best prices that it leaves, in ticks.
+
+    `price` is that of the last pair, and NaN if nothing trades. `mid` is NaN if a side is empty.
+    """
+
+    if not cython.compiled:
+        volume = bid = ask = 0
+        has_bid = has_ask = False
+        price = mid = 0.0
+
+
+class Uncrossing:
+    """One venue's auction, for any mechanism: `collect` each order, and `clear` when it is time.
+
+    Bids are sorted down and asks up, hidden size included, and paired while the bid is at least
+    the ask. A market order ranks first. `pricing` is one of:
+
+    - "midpoint": all trade midway between the limits of the last pair (Liu 2024).
+    - "pairwise": each pair trades at the limit of the order that was in the book before this
+      batch, or midway if both are new (Sun 2023).
+    - "marginal": all trade at the pairwise price of the last pair.
+
+    A market order has no limit, so the other's sets the price. If neither has one, the last
+    price stands. With `priority` "random", one batch's orders at a price queue in random order.
+    """
+
+    def __init__(self, venue: Market, pricing: str = "midpoint", priority: str = "oldest") -> None:
+        if venue is None:
+            raise InputError("an auction needs a venue; make it in the mechanism's on_start")
+        if pricing not in PRICING_RULES:
+            raise InputError(unknown("pricing rule", pricing, PRICING_RULES))
+        if priority not in PRIORITIES:
+            raise InputError(unknown("priority", priority, PRIORITIES))
+        self.venue = venue
+        self._midpoint = pricing == "midpoint"
+        self._pairwise = pricing == "pairwise"
+        self._shuffles = priority == "random"
+        self._pairs = Column()  # buy, sell and quantity of each pair of the latest dry run
+        self._spare = Column()
+        self._immediate = Column()
+        self._fresh: dict[int, None] = {}
+
+    def collect(self, order: Order) -> None:
+        """Put an incoming order in the book, even if it crosses. Do not publish until `clear`."""
+        self.venue.rest(order)
+        if order.immediate:
+            self._immediate.append(order.id)
+        if self._shuffles or not self._midpoint:
+            self._fresh[order.id] = None
+
+    def dry_run(self) -> Outcome:
+        """Say what `clear` would do now, and change nothing."""
+        bids: BookSide = self.venue.bids
+        asks: BookSide = self.venue.asks
+        buy: Order | None = None if bids.best is None else bids.oldest(bids.best)
+        sell: Order | None = None if asks.best is None else asks.oldest(asks.best)
+        bought: i64 = 0
+        sold: i64 = 0
+        outcome: Outcome = Outcome.__new__(Outcome)
+        outcome.price = outcome.mid = NAN
+        self._pairs.size = 0
+        while buy is not None and sell is not None and buy.price >= sell.price:
+            qty: i64 = min(buy.qty - bought, sell.qty - sold)
+            self._pairs.append(buy.id)
+            self._pairs.append(sell.id)
+            self._pairs.append(qty)
+            outcome.volume += qty
+            outcome.price = self._pair_price(buy, sell, outcome.price)
+            bought += qty
+            sold += qty
+            if bought == buy.qty:
+                buy, bought = self._following(bids, buy), 0
+            if sold == sell.qty:
+                sell, sold = self._following(asks, sell), 0
+        buy, sell = self._staying(bids, buy), self._staying(asks, sell)
+        if buy is not None:
+            outcome.has_bid, outcome.bid = True, buy.price
+        if sell is not None:
+            outcome.has_ask, outcome.ask = True, sell.price
+        if outcome.has_bid and outcome.has_ask:
+            outcome.mid = 0.5 * (outcome.bid + outcome.ask)
+        if outcome.volume and isnan(outcome.price):
+            outcome.price = self._reference(outcome)
+            if isnan(outcome.price):
+                outcome.volume = self._pairs.size = 0
+        return outcome
+
+    def clear(self) -> Outcome:
+        """Trade all that crosses, let what is left of immediate orders lapse, and publish."""
+        if self._shuffles:
+            self._shuffle()
+        outcome: Outcome = self.dry_run()
+        venue: Market = self.venue
+        pairs: Column = self._pairs
+        self._pairs = self._spare  # an observer may ask for a dry run while these pairs trade
+        i: i64
+        for i in range(0, pairs.size, 3):
+            buy: Order = venue.orders.at(pairs.at(i))
+            sell: Order = venue.orders.at(pairs.at(i + 1))
+            qty: i64 = pairs.at(i + 2)
+            price: float = outcome.price
+            if self._pairwise:
+                price = self._pair_price(buy, sell, price)
+            venue.trade(buy, sell, qty, venue.cost(price, qty), 0)
+        self._pairs = pairs
+        self.lapse()
+        if self._fresh:
+            self._fresh = {}
+        venue.cleared()
+        return outcome
+
+    def lapse(self) -> None:
+        """Withdraw the market and immediate-or-cancel orders that are waiting."""
+        i: i64
+        for i in range(self._immediate.size):
+            order: Order | None = self.venue.orders.get(self._immediate.at(i))
+            if order is not None and order.state == RESTING:
+                self.venue.withdraw(order, order.qty, LAPSED)
+        self._immediate.size = 0
+
+    def _following(self, book: BookSide, order: Order) -> Order | None:
+        if order.next:
+            return book.behind(order)
+        level: Level | None = book.after(order.level)
+        return None if level is None else book.oldest(level)
+
+    def _staying(self, book: BookSide, order: Order | None) -> Order | None:
+        while order is not None and order.immediate:
+            order = self._following(book, order)
+        return order
+
+    def _pair_price(self, buy: Order, sell: Order, otherwise: float) -> float:
+        if buy.is_market and sell.is_market:
+            return otherwise
+        if buy.is_market or sell.is_market:
+            return sell.price if buy.is_market else buy.price
+        if not self._midpoint and (buy.id in self._fresh) != (sell.id in self._fresh):
+            return sell.price if buy.id in self._fresh else buy.price
+        return 0.5 * (buy.price + sell.price)
+
+    def _reference(self, left: Outcome) -> float:
+        """Price market orders that meet only each other. NaN if the venue has no price at all."""
+        if not isnan(self.venue.last_price):
+            return self.venue.last_price
+        if not isnan(self.venue.quote.mid):
+            return self.venue.quote.mid
+        if left.has_bid != left.has_ask:
+            return left.bid if left.has_bid else left.ask
+        return left.mid
+
+    def _shuffle(self) -> None:
+        waiting = list(self._fresh)
+        while waiting:
+            drawn: i64 = self.venue.rng.integers(0, len(waiting))
+            waiting[drawn], waiting[-1] = waiting[-1], waiting[drawn]
+            order: Order | None = self.venue.orders.get(waiting.pop())
+            if order is not None and order.state == RESTING:
+                book: BookSide = self.venue.bids if order.side > 0 else self.venue.asks
+                book.remove(order)
+                book.add(order, order.price)
