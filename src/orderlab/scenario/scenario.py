@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -37,6 +38,7 @@ Plugins: TypeAlias = "PluginLike | Iterable[PluginLike]"
 
 _TOP_KEYS = ["params", *ScenarioSpec.model_fields]
 _FEWEST_TICKS = 100
+_KEY_SLOT = re.compile(r"\{(\w+(?:\.\w+)+)\}")
 
 
 class Scenario:
@@ -160,7 +162,17 @@ class Scenario:
         }
 
     def notes(self) -> list[str]:
-        return [*self.plan.spec.notes, *(self.prices.notes if self.prices else ())]
+        own = [_KEY_SLOT.sub(lambda slot: self._shown(slot[1]), n) for n in self.plan.spec.notes]
+        return [*own, *(self.prices.notes if self.prices else ())]
+
+    def _shown(self, path: str) -> str:
+        """The value at a dotted path, or the keys of the table there, for a note."""
+        found = [
+            f"{key[len(path) + 1 :]} {value}".strip()
+            for key, value in leaves(self.resolved)
+            if f"{key}.".startswith(f"{path}.")
+        ]
+        return ", ".join(found).removeprefix("kind ") or "the default"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scenario, (self.name, self.document, self.plugins, self.prices, self.changes)
