@@ -16,6 +16,17 @@ class ReportSpec(Params):
     metrics: tuple[str, ...] = param((), "The metrics that summaries and comparisons lead with")
 
 
+class GameSpec(Params):
+    roles: dict[str, Tables] = param(
+        {}, "For each group that chooses, its strategies by name: the keys that each one changes"
+    )
+    payoff: str = param("profit", "What a player seeks: profit, surplus, or a metric of its own")
+    utility: Literal["linear", "cara", "iara", "dara", "averse"] = param(
+        "linear", "Attitude to risk, applied to each fill's surplus or else to a run's payoff"
+    )
+    utility_scale: Positive = param(100.0, "Scale of the utilities cara and averse", "cash")
+
+
 class ScenarioSpec(Params):
     description: str = param("", "One line on what the scenario is")
     duration: Annotated[Duration, Field(gt=0)] | None = param(None, "Length of a run")
@@ -25,13 +36,14 @@ class ScenarioSpec(Params):
     sample: Annotated[Duration, Field(gt=0)] | None = param(
         None, "Time between recorded quotes; by default it suits the duration"
     )
-    notes: tuple[str, ...] = param((), "What every reader of a result should be told")
+    notes: tuple[str, ...] = param((), "What every reader should be told; {a.b} shows that key")
     prices: dict[str, Any] | None = param(None, "A price file for the fundamental, and its options")
     fundamentals: Tables = param({}, "Value paths, by name")
     venues: Tables = param({}, "Order books, by name; by default one continuous venue, main")
     schedules: Tables = param({}, "Rules for who acts next, by name")
     traders: Tables = param({}, "Groups of traders, by name")
     measures: Tables = param({}, "Observers that add metrics, by name")
+    game: GameSpec | None = param(None, "Roles and strategies, for `orderlab game`")
     report: ReportSpec = param({}, "How results are presented")
 
 

@@ -1,0 +1,71 @@
+"""A large order that shows a little at a time."""
+
+from math import ceil
+from typing import Any, ClassVar, Literal
+
+from orderlab.engine._native import CASH_PER_TICK
+from orderlab.engine.trader import Trader
+from orderlab.params import Duration, Metric, Moment, Params, Quantity, param
+from orderlab.undefined import Undefined
+
+
+class IcebergParams(Params):
+    side: Literal["buy", "sell"] = param("sell", "Whether it buys or sells")
+    quantity: Quantity = param(20, "All that it has to trade", "shares")
+    peak_ratio: float = param(0.1, "Share of that shown at once, rounded up", gt=0, le=1)
+    start: Moment = param("0s", "When it sends the order")
+    deadline: Duration | None = param(None, "How long the order lasts; by default to the end", gt=0)
+    price: float | None = param(None, "Its limit; by default the value then, or the mid", "price")
+
+
+class Iceberg(Trader):
+    """Sends one large limit order, whose next part shows when the last has gone (Liu 2024).
+
+    Each part joins the back of the queue. In a call auction all that is left takes part.
+    """
+
+    kind = "iceberg"
+    Params = IcebergParams
+    conduct = "iceberg"
+    METRICS: ClassVar = {
+        "unfilled_share": Metric("Share of its order that did not trade", "fraction"),
+        "payoff": Metric("Its gain over trading at its own value", "cash"),
+    }
+
+    def __init__(self, params: IcebergParams) -> None:
+        self.params = params
+        self.side = 1 if params.side == "buy" else -1
+        self.worth: float | None = None
+        self.opening_cash = 0
+
+    def on_start(self) -> None:
+        self.opening_cash = self.settled_cash
+        if self.params.price is None and not self.params.start:
+            self.venue.need_price(self)
+
+    def on_wake(self) -> None:
+        params = self.params
+        if self.now < params.start:
+            self.repeat_in(params.start - self.now)
+        elif self.worth is None:
+            if params.price is not None:
+                self.worth = params.price / self.venue.tick
+            else:
+                self.venue.need_price(self)
+                self.worth = self.value() if self.venue.fundamental else self.venue.quote.mid
+            peak = max(ceil(round(params.peak_ratio * params.quantity, 9)), 1)
+            price = self.nearest_tick(self.worth)
+            self.limit(self.side, price, params.quantity, lifetime=params.deadline or 0, peak=peak)
+
+    def valuation(self, side: int) -> float | None:
+        """What a unit is worth to it, in ticks: its limit before rounding."""
+        return self.worth
+
+    def metrics(self) -> dict[str, Any]:
+        if self.worth is None:
+            return dict.fromkeys(self.METRICS, Undefined("the run ended before its order"))
+        cash = (self.settled_cash - self.opening_cash) / CASH_PER_TICK
+        return {
+            "unfilled_share": 1 - (self.bought + self.sold) / self.params.quantity,
+            "payoff": (cash + (self.bought - self.sold) * self.worth) * self.venue.tick,
+        }
