@@ -46,12 +46,15 @@ class MeanReverting(Fundamental):
     lowest: float
     highest: float
     path: list[float]
+    latest: float
+    latest_from: i64
 
     def __init__(self, params: MeanRevertingParams) -> None:
         self.mean, self.reversion, self.shock_sd = params.mean, params.reversion, params.shock_sd
         self.interval = params.interval
         self.lowest, self.highest = params.bounds
         self.path = [params.mean]
+        self.latest, self.latest_from = params.mean, 0
 
     @cython.ccall
     def on_start(self) -> None:
@@ -60,12 +63,14 @@ class MeanReverting(Fundamental):
     @cython.ccall
     def on_wake(self) -> None:
         """Draw one move ahead, so that the value is there for whoever asks first."""
-        latest: float = self.path[-1]
-        moved: float = latest + self.reversion * (self.mean - latest)
+        self.latest, self.latest_from = self.path[-1], self.clock.now
+        moved: float = self.latest + self.reversion * (self.mean - self.latest)
         moved += self.rng.normal(0.0, self.shock_sd)
         self.path.append(min(max(moved, self.lowest), self.highest))
         self.wake_in(self.interval)
 
     @cython.ccall
     def value(self, time: i64) -> float:
+        if 0 <= time - self.latest_from < self.interval:
+            return self.latest
         return self.path[min(time // self.interval, len(self.path) - 1)]

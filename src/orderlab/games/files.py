@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +12,19 @@ from orderlab.games.game import Game
 from orderlab.games.gameanalysis import format_json, parse_json
 
 MAX_FILE_BYTES = 100_000_000
+
+
+def is_game_file(source: str | PathLike[str]) -> bool:
+    """Tell a game file from a scenario, by its name or else by how it starts."""
+    suffix = Path(source).suffix.lower()
+    if suffix in (".json", ".nfg", ".efg", ".toml"):
+        return suffix != ".toml"
+    try:
+        with Path(source).expanduser().open("rb") as file:
+            start = file.read(256).translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n")
+    except (OSError, ValueError, RuntimeError):
+        return False
+    return start.upper().startswith((b"{", b"[{", b"NFG", b"EFG"))
 
 
 def read_game(path: str | PathLike[str]) -> Game:
@@ -56,14 +70,18 @@ def _read_text(path: Path) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def formatter_for(path: str | PathLike[str]) -> Callable[[Game], str]:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".json", ".nfg"):
+        raise InputError(f"{path}: the name does not show the format; end it with .json or .nfg")
+    return format_json if suffix == ".json" else format_nfg
+
+
 def write_game(game: Game, path: str | PathLike[str]) -> None:
     """Write gameanalysis JSON (.json) with every sample, or a Gambit file (.nfg) with the means."""
-    target = Path(path)
-    formatter = {".json": format_json, ".nfg": format_nfg}.get(target.suffix.lower())
+    formatter = formatter_for(path)
     try:
-        if formatter is None:
-            raise InputError("the name does not show the format; end it with .json or .nfg")
-        target.write_bytes(formatter(game).encode())
+        Path(path).expanduser().write_bytes(formatter(game).encode())
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}); check the path") from None
     except InputError as error:

@@ -17,8 +17,8 @@ class ReportSpec(Params):
 
 
 class GameSpec(Params):
-    roles: dict[str, Tables] = param(
-        {}, "For each group that chooses, its strategies by name: the keys that each one changes"
+    roles: dict[str, dict[str, dict[str, Any] | Literal[False]]] = param(
+        {}, "For each group that chooses, the keys that each strategy changes; false drops it"
     )
     payoff: str = param("profit", "What a player seeks: profit, surplus, or a metric of its own")
     utility: Literal["linear", "cara", "iara", "dara", "averse"] = param(

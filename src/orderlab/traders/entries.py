@@ -42,8 +42,8 @@ class Entries(Observer):
             gain: i64 = -self.step_buyers.at(i) - self.step_sellers.at(i)
             if gain <= 0:
                 break
-            total += gain / _GRAIN
-        return total
+            total += gain
+        return total / _GRAIN
 
     def potential_by_step(self) -> float:
         """The gains of the best matching within each step, added up, in ticks."""

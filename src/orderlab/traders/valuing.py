@@ -47,7 +47,8 @@ class ValuingTrader(Trader):
         self.bias_sd, self.private_sd = params.bias_sd, params.private_sd
         self.position_limit = params.position_limit or 0
         self.bias = self.order_value = 0.0
-        self.bias_step = self.bias_until = self.order_id = 0
+        self.bias_until = self.order_id = 0
+        self.bias_step = -1
         self.private_values: list[float] = []
         self.earlier_values: dict[int, float] = {}
 
@@ -120,7 +121,10 @@ class ValuingTrader(Trader):
     def _draw_bias(self) -> None:
         """The error depends on the stream and the step alone, so measuring it disturbs nothing."""
         length: i64 = self.clock.step or 1
-        self.bias_step = self.clock.now // length
+        if self.clock.now < self.bias_until + length:  # spares a division, which is slow
+            self.bias_step += 1
+        else:
+            self.bias_step = self.clock.now // length
         self.bias_until = (self.bias_step + 1) * length
         bits: u64 = _splitmix(_splitmix(self.rng.key, 0), self.bias_step + 1)
         while True:  # Marsaglia's polar method
