@@ -165,8 +165,8 @@ class GameResult(Result):
 
 def _in_words(mixture: dict[str, dict[str, float]]) -> str:
     parts = {
-        role: " + ".join(
-            name if weight == 1 else f"{_SHARE.format(weight)} {name}"
+        role: ", ".join(
+            name if weight == 1 else f"{_SHARE.format(weight)} on {name}"
             for name, weight in weights.items()
             if weight
         )

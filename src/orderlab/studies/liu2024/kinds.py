@@ -1,0 +1,251 @@
+"""The study's kinds of experiment. Cells are labelled in the thesis's words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from orderlab.experiments import designs
+from orderlab.experiments.lab import Lab, Request, run_seeds
+from orderlab.experiments.sample import Sample
+from orderlab.experiments.study import Cells, Experiment, Grid, Size, Sized, at_size
+from orderlab.games.equilibria import equilibria
+from orderlab.games.estimation import Regret, deviation_requests, market_request, reduced_game
+from orderlab.games.lineup import Lineup
+from orderlab.games.per_step import PerStep
+from orderlab.games.plays import DEVIANT, played
+from orderlab.games.roles import count_cells
+from orderlab.games.sampling import RUNS_A_ROUND, solve_by_sampling
+from orderlab.scenario.scenario import Scenario, load_scenario
+
+Label = Mapping[str, Any]
+
+ENOUGH = 100  # runs a cell, and rounds of the sampling solver
+RUNS = Sized(20, 100, 100)
+SHADES = {"S1": (0, 0), "S2": (0, 50), "S3": (0, 100), "S4": (20, 100)}
+_CALLS: dict[str, dict[str, Any]] = {
+    "FCM": {},
+    "DCM": {},
+    "RFCM": {"random": True},
+    "RCM": {"random": True},
+    "SACM": {"random": True, "stability": 0.1},
+    "EVACM": {"imbalance": 20},
+    "CACM": {"random": True, "stability": 0.1, "imbalance": 5},
+}
+_PLAYERS = 4
+_solved: WeakKeyDictionary[Lab, dict[object, Cells]] = WeakKeyDictionary()
+
+
+def _mechanism(market: str, interval: int) -> dict[str, Any]:
+    if market == "CDA":
+        return {"kind": "continuous"}
+    if market == "CVACM":
+        return {"kind": "call", "volume": interval}
+    return {"kind": "call", "interval": f"{interval} orders", **_CALLS[market]}
+
+
+def settings(label: Label) -> dict[str, Any]:
+    """Turn a label into knobs and dotted paths."""
+    found = dict(label)
+    found.pop("solve", None)
+    interval = found.pop("interval", 10)
+    if market := found.pop("market", None):
+        found["venues.main.mechanism"] = _mechanism(market, interval)
+    if strategy := found.pop("strategy", None):
+        found["shade_min"], found["shade_max"] = SHADES[strategy]
+    if rival := found.pop("rival", None):
+        low, high = SHADES[rival]
+        rivals = {"kind": "shading", "count": 10, "schedule": "entrants", "bias_sd": "$bias_sd"}
+        found |= {"count": 10, "traders.rivals": rivals | {"shade_min": low, "shade_max": high}}
+    if delay := found.pop("delay", None):
+        found["traders.spoofer.interval"] = f"{delay} steps"
+    if utility := found.pop("utility", None):
+        found["game.utility"] = utility
+    return found
+
+
+@lru_cache(maxsize=8)
+def _shipped(name: str) -> Scenario:
+    return load_scenario(f"liu2024/{name}")
+
+
+def _cells(experiment: Any, size: Size) -> list[tuple[Label, Scenario]]:
+    vary, params = at_size(experiment.vary, size), at_size(experiment.params, size)
+    labels = designs.grid(vary) if isinstance(vary, Mapping) else vary
+    base = _shipped(experiment.scenario)
+    return [(label, base.with_params(settings({**params, **label}))) for label in labels]
+
+
+@dataclass(frozen=True, eq=False)
+class Runs(Grid):
+    """Plain runs of each cell."""
+
+    def requests(self, size: Size, seed: int) -> list[Request]:
+        seeds = run_seeds(seed, at_size(self.runs, size))
+        return [Request(scenario, seeds, label) for label, scenario in _cells(self, size)]
+
+
+@dataclass(frozen=True, eq=False)
+class Games(Experiment):
+    """Solves each cell's game, then makes fresh runs at the equilibrium of least regret.
+
+    Beside the market's metrics, every run has `weight.STRATEGY`, and `is_rough` if the solver was
+    cut short. With `probes`, it has `regret` and `regret_high` as shares of the payoff, and
+    `payoff.STRATEGY` for one deviating player.
+    """
+
+    name: str
+    scenario: str
+    vary: Any
+    params: Any = field(default_factory=dict)
+    runs: int | Sized[int] = RUNS
+    rounds: int | Sized[int] = field(default=Sized(16, 100, 150))
+    table_runs: int | Sized[int] = 0  # runs a payoff of a reduced game; with 0 it samples
+    probes: int | Sized[int] = field(default=Sized(0, 0, 100))
+    probed: tuple[str, ...] = ()  # if given, only these strategies, and no regret
+
+    def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
+        known = _solved.setdefault(lab, {})
+        if self not in known:
+            cells = _cells(self, size)
+            games = [(Lineup.of(scenario), label.get("solve", 0)) for label, scenario in cells]
+            mixtures = self._solve(lab, games, size, seed)
+            samples = [
+                self._measure(lab, lineup, weights, size, seed)
+                for (lineup, _), weights in zip(games, mixtures, strict=True)
+            ]
+            known[self] = Cells([label for label, _ in cells], samples)
+        return known[self]
+
+    def _solve(self, lab: Lab, games: list[tuple[Lineup, int]], size: Size, seed: int) -> list[Any]:
+        if not (runs := at_size(self.table_runs, size)):
+            learners = solve_by_sampling(lab, games, at_size(self.rounds, size), seed, self.name)
+            return [learner.mixture().tolist() for learner in learners]
+        mixtures = []
+        for lineup, _ in games:
+            table = reduced_game(lab, lineup, _PLAYERS, runs, seed)
+            found = [lineup.flat(each.mixture) for each in equilibria(table, seed=seed).equilibria]
+            if len(found) > 1:
+                probes = max(at_size(self.probes, size), 10)
+                found.sort(key=lambda each: _regret(lab, lineup, each, probes, seed).estimate.value)
+            mixtures.append(found[0])
+        return mixtures
+
+    def _measure(self, lab: Lab, lineup: Lineup, weights: Any, size: Size, seed: int) -> Sample:
+        runs, probes = at_size(self.runs, size), at_size(self.probes, size)
+        (sample,) = played(lab, [market_request(lineup, weights, runs, seed)], self.name)
+        names = _strategies(lineup)
+        more = {f"weight.{name}": weight for name, weight in zip(names, weights, strict=True)}
+        more["is_rough"] = self._is_rough(size)
+        if self.probed:
+            requests = deviation_requests(lineup, weights, runs, seed)
+            tried = played(lab, [requests[names.index(name)] for name in self.probed], self.name)
+            more |= {
+                f"payoff.{n}": each[DEVIANT] for n, each in zip(self.probed, tried, strict=True)
+            }
+        elif probes:
+            regret = _regret(lab, lineup, weights, probes, seed)
+            payoff = abs(regret.role_payoffs[0])
+            more["regret"] = regret.estimate.value / payoff
+            more["regret_high"] = (regret.estimate.high or 0.0) / payoff
+        columns = {name: np.full(runs, value, dtype=float) for name, value in more.items()}
+        return replace(sample, values=sample.values | columns)
+
+    def _is_rough(self, size: Size) -> bool:
+        if runs := at_size(self.table_runs, size):
+            return bool(runs < 20)
+        return bool(at_size(self.rounds, size) < ENOUGH)
+
+    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
+        load = []
+        for label, scenario in _cells(self, size):
+            lineup = Lineup.of(scenario)
+            reduced = [replace(role, players=min(role.players, _PLAYERS)) for role in lineup.roles]
+            solving = count_cells(reduced) * at_size(self.table_runs, size)
+            total = solving or RUNS_A_ROUND * at_size(self.rounds, size)
+            uniform = [1.0] * len(lineup.plans)
+            total += at_size(self.runs, size) + len(uniform) * at_size(self.probes, size)
+            request = market_request(lineup, uniform, 1, seed)
+            load.append((request, total + label.get("solve", 0)))  # equal loads count once
+        return load
+
+    def is_cut(self, size: Size) -> bool:
+        return self._is_rough(size)
+
+
+def _strategies(lineup: Lineup) -> list[str]:
+    return [name for role in lineup.roles for name in role.strategies]
+
+
+def _regret(lab: Lab, lineup: Lineup, weights: Any, runs: int, seed: int) -> Regret:
+    deviations = played(lab, deviation_requests(lineup, weights, runs, seed), "Measuring regret")
+    return Regret.measured(lineup, weights, deviations, seed)
+
+
+@dataclass(frozen=True, eq=False)
+class AtEquilibrium(Experiment):
+    """Varies a solved market while its players keep their mixture."""
+
+    name: str
+    games: Games
+    where: Label
+    vary: Mapping[str, Any]
+
+    def _requests(self, label: Label, weights: Any, size: Size, seed: int) -> list[Request]:
+        base, requests = _shipped(self.games.scenario), []
+        for more in designs.grid(self.vary):
+            lineup = Lineup.of(base.with_params(settings({**self.games.params, **label, **more})))
+            mixture = [weights(f"weight.{name}") for name in _strategies(lineup)]
+            request = market_request(lineup, mixture, at_size(RUNS, size), seed)
+            requests.append(replace(request, label={**label, **more}))
+        return requests
+
+    def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
+        requests = []
+        for label, sample in self.games.perform(lab, size, seed).at(self.where):
+            firsts = {name: values[0] for name, values in sample.values.items()}
+            requests += self._requests(label, firsts.get, size, seed)
+        return Cells([request.label for request in requests], played(lab, requests, self.name))
+
+    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
+        labels = [
+            each for each, _ in _cells(self.games, size) if self.where.items() <= each.items()
+        ]
+        requests = [r for each in labels for r in self._requests(each, lambda _: 1.0, size, seed)]
+        return [(request, len(request.seeds)) for request in requests]
+
+    def is_cut(self, size: Size) -> bool:
+        return self.games.is_cut(size)
+
+
+@dataclass(frozen=True, eq=False)
+class EachStep(Experiment):
+    """Per-step games. Only the full size estimates a reduced game in each of all 500 steps."""
+
+    name: str
+    scenario: str
+    vary: Any
+    params: Any
+    runs: Sized[int]
+    solver: Sized[tuple[int | None, int]]
+
+    def _request(self, label: Label, scenario: Scenario, size: Size, seed: int) -> Request:
+        trial = PerStep.of(Lineup.of(scenario), *at_size(self.solver, size))
+        return Request(scenario, run_seeds(seed, at_size(self.runs, size)), label, trial)
+
+    def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
+        requests = [self._request(*cell, size, seed) for cell in _cells(self, size)]
+        return Cells([request.label for request in requests], played(lab, requests, self.name))
+
+    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
+        """One step stands for each of a run's, since a whole run takes far too long to time."""
+        return [
+            (
+                self._request(label, scenario.with_params({"steps": 1}), size, seed),
+                at_size(self.runs, size) * scenario.knobs["steps"],
+            )
+            for label, scenario in _cells(self, size)
+        ]
