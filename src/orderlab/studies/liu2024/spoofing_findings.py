@@ -1,0 +1,198 @@
+"""Chapter 5: learners and a spoofer."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+from orderlab.experiments.checks import Check, above, below, clear_of_zero, mean, shown, within
+from orderlab.experiments.study import Cells, Finding
+from orderlab.measures.series import Floats
+from orderlab.studies.liu2024 import experiments
+from orderlab.studies.liu2024.experiments import MARKETS
+from orderlab.studies.liu2024.judging import alike, every, exceeds, of_mixture, weight
+
+_CELLS = [{"count": count, "reversion": r} for count in (200, 100) for r in (0.2, 0.8)]
+
+
+def _each(runs: Cells, market: str, spoofers: int, metric: str) -> list[Floats]:
+    return [runs.at(cell, market=market, spoofers=spoofers)[metric] for cell in _CELLS]
+
+
+def _effects(runs: Cells, market: str, metric: str, relative: bool = False) -> list[Floats]:
+    """What the spoofer adds in each cell, run by run."""
+    pairs = zip(_each(runs, market, 1, metric), _each(runs, market, 0, metric), strict=True)
+    return [(on - off) / (off.mean() if relative else 1) for on, off in pairs]
+
+
+def _signed(name: str, effects: list[Floats], sign: int, least: int | None = None) -> Check:
+    return every(name, (clear_of_zero("", mean(each), sign) for each in effects), least)
+
+
+def _shares(name: str, effects: list[Floats], sign: int) -> Check:
+    return every(name, (clear_of_zero("", mean(each), sign, "fraction") for each in effects))
+
+
+def _call_less_continuous(runs: Cells, spoofers: int, metric: str) -> list[Floats]:
+    call, continuous = (_each(runs, market, spoofers, metric) for market in ("FCM", "CDA"))
+    return [a - b for a, b in zip(call, continuous, strict=True)]
+
+
+def _learners(runs: Cells) -> Iterator[Check]:
+    for name, group in (("HBL1", "short_memory"), ("HBL2", "long_memory")):
+        cell = runs.at({f"traders.{group}.count": 100}, reversion=0.2)
+        yield exceeds(
+            f"{name} less background", cell[f"{group}.surplus"], cell["background.surplus"]
+        )
+    yield shown("background earns", float(cell["background.surplus"].mean()))
+
+
+def _families(runs: Cells) -> Iterator[Check]:
+    for market, bound in (("CDA", partial(above, bound=0.05)), ("FCM", partial(below, bound=0.01))):
+        cells = runs.at(market=market).by("reversion").values()
+        learning = (within("", weight(cell, "HBL1", "HBL2"), 0.25, 0.75) for cell in cells)
+        yield of_mixture(runs, every(f"{market}: HBL", learning))
+        yield of_mixture(runs, every("spoofing", (bound("", weight(c, "spoof")) for c in cells)))
+
+
+def _efficiency(runs: Cells) -> Check:
+    return _signed("FCM less CDA", _call_less_continuous(runs, 0, "efficiency"), 1)
+
+
+def _feigned(runs: Cells) -> Iterator[Check]:
+    filled = _each(runs, "CDA", 1, "spoofer.filled")
+    yield every("CDA", (below("", mean(each), 5) for each in filled))
+    yield _signed("FCM less CDA", _call_less_continuous(runs, 1, "spoofer.filled"), 1)
+
+
+def _fixed(runs: Cells, market: str, metric: str) -> Check:
+    on, off = (runs.at(market=market, spoofers=count)[metric] for count in (1, 0))
+    name = f"with half the traders held to HBL, {market} {metric}"
+    return shown(name, mean((on - off) / off.mean()), "fraction")
+
+
+def _call_market(runs: Cells, fixed: Cells) -> Iterator[Check]:
+    yield _signed("spoofer", _each(runs, "FCM", 1, "spoofer.payoff"), -1)
+    yield _shares("the others' surplus", _effects(runs, "FCM", "surplus", True), 1)
+    yield _fixed(fixed, "FCM", "surplus")
+
+
+def _continuous(runs: Cells, fixed: Cells) -> Iterator[Check]:
+    yield _shares("the others' surplus", _effects(runs, "CDA", "surplus", True), -1)
+    yield _signed("mid less value", _effects(runs, "CDA", "price_premium"), 1)
+    yield _fixed(fixed, "CDA", "surplus")
+
+
+def _harm(runs: Cells) -> Iterator[Check]:
+    for market in MARKETS:
+        yield _signed(f"{market} efficiency", _effects(runs, market, "efficiency"), -1)
+        yield _shares("volume", _effects(runs, market, "volume", True), -1)
+
+
+def _price_error(runs: Cells) -> Iterator[Check]:
+    yield _signed("FCM less CDA", _call_less_continuous(runs, 0, "price_error"), -1, 3)
+    for market in MARKETS:
+        yield _signed(f"spoofing in the {market}", _effects(runs, market, "price_error"), 1, 3)
+
+
+def _slow(runs: Cells) -> Iterator[Check]:
+    payoffs = [cell["spoofer.payoff"] for cell in runs.by("delay").values()]
+    listed = ", ".join(f"{each.mean():,.0f}" for each in payoffs)
+    yield Check(f"payoff by delay {listed}", True)
+    yield every("the loss grows", (exceeds("by", *pair) for pair in pairwise(payoffs)))
+    first, *_, last = (cell["surplus"] for cell in runs.by("delay").values())
+    yield shown("the others gain", mean((last - first) / first.mean()), "fraction")
+
+
+def _random_calls(runs: Cells, fixed: Cells) -> Iterator[Check]:
+    def gaps(metric: str) -> list[Floats]:
+        usual = fixed.at(market="FCM", count=200, spoofers=1)
+        return [runs.at(reversion=r)[metric] - usual.at(reversion=r)[metric] for r in (0.2, 0.8)]
+
+    yield _signed("RFCM less FCM: feigned volume", gaps("spoofer.filled"), 1)
+    yield _signed("payoff", gaps("spoofer.payoff"), -1)
+    yield every("efficiency", (alike("", gap, 0.03) for gap in gaps("efficiency")))
+
+
+_finding = partial(Finding, preset="chapter 5")
+FINDINGS = [
+    _finding(
+        "L11",
+        "In a call market, learners earn more than background traders",
+        "most of all when thick and volatile; memory matters little",
+        "Both memories beat background traders at their own equilibrium, at N = 200 and r = 0.2",
+        experiments.LEARNERS,
+        _learners,
+    ),
+    _finding(
+        "L12",
+        "Spoofing survives as a strategy only in the continuous market",
+        "HBL, spoofing at r = 0.2 and 0.8: CDA 0.50, 0.29 and 0.52, 0.18; FCM 0.44, 0 and 0.36, 0",
+        "HBL has 0.25 to 0.75; spoofing has over 0.05 in the CDA and under 0.01 in the FCM",
+        experiments.SPOOF_OR_NOT,
+        _families,
+    ),
+    _finding(
+        "L13",
+        "With no spoofer the call market is more efficient",
+        "0.75-0.80 against 0.62-0.68",
+        "The FCM leads at equilibrium in each of the four cells",
+        experiments.SPOOFING,
+        _efficiency,
+    ),
+    _finding(
+        "L14",
+        "A spoofer's bid is hit far more in a call market",
+        "CDA 3.2, 3.0, 1.5, 1.8; FCM 1,457, 1,605, 485, 571",
+        "Under 5 units in the CDA, and more in the FCM",
+        experiments.SPOOFING,
+        _feigned,
+    ),
+    _finding(
+        "L15",
+        "In a call market the spoofer loses and the others gain",
+        "spoofer -20,796, -23,405, -5,135, -3,518; the others gain 3-6%",
+        "In each cell the spoofer's payoff is below 0 and the others' surplus rises",
+        (experiments.SPOOFING, experiments.FIXED_CROWD),
+        _call_market,
+    ),
+    _finding(
+        "L16",
+        "In the continuous market the spoofer harms the others",
+        "they lose 5-9%",
+        "In each cell the others' surplus falls and the mid rises against the value",
+        (experiments.SPOOFING, experiments.FIXED_CROWD),
+        _continuous,
+    ),
+    _finding(
+        "L17",
+        "Spoofing cuts efficiency and volume",
+        "efficiency falls to 0.50-0.55 in the CDA and 0.60-0.63 in the FCM",
+        "Both fall in each cell",
+        experiments.SPOOFING,
+        _harm,
+    ),
+    _finding(
+        "L18",
+        "Prices follow the value better in a call market, and worse with a spoofer",
+        "root mean square error 120-170 against 136-179",
+        "Each direction holds in three of the four cells",
+        experiments.SPOOFING,
+        _price_error,
+    ),
+    _finding(
+        "L19",
+        "A slower spoofer loses more",
+        "and the others gain",
+        "The loss grows with each delay: 1, 2, 5, 10, 20 and 50 steps",
+        experiments.SLOW,
+        _slow,
+    ),
+    _finding(
+        "L20",
+        "Random clearing times cost the spoofer more",
+        "feigned volume 1,667, 1,789; payoff -22,267, -24,508; efficiency 0.63, 0.62",
+        "Its volume and loss exceed the FCM's, and efficiency is within 0.03",
+        (experiments.RANDOM_CALLS, experiments.SPOOFING),
+        _random_calls,
+    ),
+]
