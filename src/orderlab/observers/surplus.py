@@ -55,6 +55,7 @@ class Surplus(Observer):
         self.params = params
         self.at_execution = params.fill_value == "execution"
         self.gains = []
+        self.entries = Entries()  # empty, until the venue's own is known
         self.fills = None  # type: ignore[assignment]
 
     @cython.ccall
@@ -129,8 +130,6 @@ class Surplus(Observer):
         return found | {f"{name}.surplus": mean for name, mean in means.items()}
 
     def potential(self) -> float:
-        if self.entries is None:
-            return 0.0
         if self.params.potential == "pooled":
             return self.entries.potential_pooled()
         return self.entries.potential_by_step()

@@ -37,6 +37,7 @@ class Iceberg(Trader):
         self.side = 1 if params.side == "buy" else -1
         self.worth: float | None = None
         self.opening_cash = 0
+        self.hidden_orders: list[int] = []
 
     def on_start(self) -> None:
         self.opening_cash = self.settled_cash
@@ -52,10 +53,16 @@ class Iceberg(Trader):
                 self.worth = params.price / self.venue.tick
             else:
                 self.venue.need_price(self)
-                self.worth = self.value() if self.venue.fundamental else self.venue.quote.mid
+                self.worth = self.value() if self.venue.fundamental else self.quote.mid
             peak = max(ceil(round(params.peak_ratio * params.quantity, 9)), 1)
             price = self.nearest_tick(self.worth)
-            self.limit(self.side, price, params.quantity, lifetime=params.deadline or 0, peak=peak)
+            lifetime = params.deadline or 0
+            order_id = self.limit(self.side, price, params.quantity, lifetime=lifetime, peak=peak)
+            self.hidden_orders = [order_id] if peak < params.quantity else []
+
+    def conduct_orders(self) -> list[int]:
+        """Its order, unless all of that was shown."""
+        return self.hidden_orders
 
     def valuation(self, side: int) -> float | None:
         """What a unit is worth to it, in ticks: its limit before rounding."""

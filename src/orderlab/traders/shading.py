@@ -29,10 +29,14 @@ class Shading(ValuingTrader):
 
     def __init__(self, params: ShadingParams) -> None:
         ValuingTrader.__init__(self, params)
-        self.adopt(params)
+        self.shade_min, self.shade_max = params.shade_min, params.shade_max
 
     def adopt(self, params: ShadingParams) -> None:
         """Change to another range of margins, as a per-step game asks."""
+        tick: float = self.venue.tick
+        wanted = params.bias_sd / tick, params.private_sd / tick, params.position_limit or 0
+        if wanted != (self.bias_sd, self.private_sd, self.position_limit):
+            raise InputError("within a run, shading can change only its margins; vary only those")
         self.shade_min, self.shade_max = params.shade_min, params.shade_max
 
     def choose_price(self, side: i64, value: float, draw: float) -> float:
