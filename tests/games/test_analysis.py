@@ -154,13 +154,8 @@ def test_spoofing_as_a_strategy_pays_for_both_accounts():
     assert everyone != pytest.approx(found["surplus"])  # which leaves out the feigned fills
 
 
-def run_command(monkeypatch, capsys, *words):
-    monkeypatch.setattr("sys.argv", ["orderlab", "game", *map(str, words)])
-    try:
-        main()
-    except SystemExit as stop:
-        return stop.code or 0, capsys.readouterr()
-    return 0, capsys.readouterr()
+def run_command(capsys, *words):
+    return main(["game", *map(str, words)]), capsys.readouterr()
 
 
 def test_the_command_takes_a_users_trader_and_writes_the_game(tmp_path, monkeypatch, capsys):
@@ -177,13 +172,13 @@ def test_the_command_takes_a_users_trader_and_writes_the_game(tmp_path, monkeypa
         '"<b>mine</b>" = { kind = "Giver" }\n'
     )
     words = ["mine.toml", "--plugin", "mine.py", "--runs", 3, "--jobs", 1, "--write", "g.json"]
-    code, printed = run_command(monkeypatch, capsys, *words, "--json")
+    code, printed = run_command(capsys, *words, "--json")
     answer = json.loads(printed.out)
     assert (code, answer["equilibria"][0]["regret"]) == (0, 0)
     assert answer["equilibria"][0]["mixture"] == {"background": {"S2": 1, "<b>mine</b>": 0}}
     assert "<b>mine" not in (tmp_path / answer["report"]).read_text()
     assert {len(each) for each in samples_of(read_game("g.json")).values()} == {3}
-    code, printed = run_command(monkeypatch, capsys, *words)
+    code, printed = run_command(capsys, *words)
     assert (code, "g.json exists" in printed.err) == (2, True)
 
 
