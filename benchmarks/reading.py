@@ -66,9 +66,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="the quickest read counts")
     arguments = parser.parse_args()
     rows = arguments.rows
-    print(
-        f"{rows:,} rows; target: within {TARGET_RATIO} times Polars, under {TARGET_BYTES / 1e9:g} GB"
-    )
+    target = f"within {TARGET_RATIO} times Polars, under {TARGET_BYTES / 1e9:g} GB"
+    print(f"{rows:,} rows; target: {target}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "trades.csv"
         for style in TIME_STYLES:

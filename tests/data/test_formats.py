@@ -1,5 +1,8 @@
 """Containers and binary formats, limits on size, and files that hold no prices."""
 
+# The tables of cases keep one case to a line.
+# ruff: noqa: E501
+
 import bz2
 import datetime as dt
 import gzip

@@ -1,5 +1,8 @@
 """Vendors' layouts. Every sample is made up, and holds the same three prices a minute apart."""
 
+# The tables of cases keep one case to a line.
+# ruff: noqa: E501
+
 import datetime as dt
 import json
 

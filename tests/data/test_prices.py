@@ -1,5 +1,8 @@
 """Text files as people save them, the choices that they can leave open, and what is left out."""
 
+# The tables of cases keep one case to a line.
+# ruff: noqa: E501, RUF001
+
 import datetime as dt
 
 import polars as pl

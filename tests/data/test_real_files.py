@@ -1,5 +1,8 @@
 """Real files, against values worked out from them separately with pandas."""
 
+# The tables of cases keep one case to a line.
+# ruff: noqa: E501
+
 import polars as pl
 import pytest
 

@@ -1,5 +1,8 @@
 """Databento's binary encoding, DBN, through Databento's own library."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import polars as pl
 
 from orderlab.data.source import Source
@@ -26,7 +29,9 @@ def read_dbn(source: Source) -> pl.DataFrame:
         raise InputError("Databento files need an extra: pip install 'orderlab[dbn]'") from None
 
     packed = source.head().startswith(_ZSTANDARD)
-    decoder = dbn.DBNDecoder(compression=dbn.Compression.ZSTD if packed else dbn.Compression.NONE)
+    # The library types its members as text.
+    compression: Any = dbn.Compression.ZSTD if packed else dbn.Compression.NONE
+    decoder = dbn.DBNDecoder(compression=compression)
     frames, unpacked = [], 0
     try:
         for block in source.blocks(_STEP_BYTES):
@@ -56,7 +61,7 @@ def read_dbn(source: Source) -> pl.DataFrame:
     return frame.with_columns(pl.when(prices != dbn.UNDEF_PRICE).then(prices).name.keep())
 
 
-def _frame(records: list[object]) -> pl.DataFrame:
+def _frame(records: Sequence[object]) -> pl.DataFrame:
     first = records[0]
     # A quote sampled at intervals is stamped on receipt: its event time is the last trade's.
     sampled = type(first).__name__ in ("BBOMsg", "CBBOMsg")

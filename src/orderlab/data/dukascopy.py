@@ -11,9 +11,10 @@ import polars as pl
 from orderlab.data.layouts import Layout
 from orderlab.data.options import ReadOptions, option
 from orderlab.data.source import naming, open_source
-from orderlab.data.stamps import HOUR, date_in, midnight
+from orderlab.data.stamps import date_in, midnight
 from orderlab.data.table import Table, frame_table
 from orderlab.errors import InputError
+from orderlab.units import HOUR
 
 _RECORD = np.dtype(
     [("ms", ">u4"), ("ask", ">u4"), ("bid", ">u4"), ("ask_size", ">f4"), ("bid_size", ">f4")]

@@ -65,9 +65,8 @@ def recognise(table: Table, cells: Cells) -> Layout:
             elif "date" not in named and named["time"] == found["time"]:
                 named["date"] = found["date"]
         if len(named.get("time", [])) > 1:  # Binance's t is an id, and its T the time
-            named["time"] = [key for key in named["time"] if key in found.get("time", [])] or named[
-                "time"
-            ]
+            timelike = [key for key in named["time"] if key in found.get("time", [])]
+            named["time"] = timelike or named["time"]
         return headed
     return _lean(cells) or _exchange_dump(cells) or _time_then_prices(cells)
 
@@ -88,10 +87,8 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
         role: [entry[2] for entry in entries if entry[:2] == min(entries)[:2]]
         for role, entries in ranked.items()
     }
-    layout, names = (
-        Layout("a table with a header", columns),
-        {plain(heading.removeprefix("hd.")) for heading in headings.values()},
-    )
+    layout = Layout("a table with a header", columns)
+    names = {plain(heading.removeprefix("hd.")) for heading in headings.values()}
     if "price" in columns and min(ranked["price"])[0] and {"bid", "ask"} <= set(columns):
         del columns["price"]
     if {"tsevent", "instrumentid"} <= names:
@@ -114,9 +111,8 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
         if "TRADE" in words and len(words) > 1:  # Bloomberg's ticks mix quotes in
             columns["action"], layout.trade_actions = columns.pop("side"), ("TRADE",)
     if "close" in columns and "symbol" not in columns:  # long tables of many stocks' bars
-        columns |= {
-            "symbol": [key] for key, heading in headings.items() if plain(heading) == "name"
-        }
+        if named := [key for key, heading in headings.items() if plain(heading) == "name"]:
+            columns["symbol"] = named[-1:]
     for key in columns.get("time", []) + columns.get("date", []):
         if "utc" in plain(headings[key]) or "gmt" in plain(headings[key]):
             layout.zone = None if any(map(str.isdigit, headings[key])) else "UTC"
@@ -230,9 +226,8 @@ def _roles_of(cells: Cells, keys: list[str]) -> tuple[str, list[str]]:
     if len(keys) > 1 and prices == keys[:2]:
         for first, second in (("bid", "ask"), ("ask", "bid")):
             if cells.quotes(*(prices if first == "bid" else prices[::-1])):
-                return "quotes", [first, second] + [f"{first}_size", f"{second}_size"] * (
-                    len(keys) == 4
-                )
+                sizes = [f"{first}_size", f"{second}_size"] if len(keys) == 4 else []
+                return "quotes", [first, second, *sizes]
     if (
         len(keys) == 4
         and prices == keys[::2]

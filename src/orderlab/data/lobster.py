@@ -16,10 +16,10 @@ from orderlab.data.formats import open_table
 from orderlab.data.names import role_of
 from orderlab.data.options import ReadOptions
 from orderlab.data.source import naming, open_source
-from orderlab.data.stamps import SECOND
 from orderlab.data.table import ROW, Table, keys
 from orderlab.data.times import count_nanoseconds
 from orderlab.errors import InputError
+from orderlab.units import SECOND
 
 MESSAGE_COLUMNS = ("time", "type", "order_id", "size", "price", "direction")
 _NO_PRICE = {"ask": 9_999_999_999, "bid": -9_999_999_999}

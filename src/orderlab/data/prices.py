@@ -137,10 +137,8 @@ def _book_with_times(file: Path, members: list[str], table: Table) -> tuple[Tabl
             f"named with 'message' for 'orderbook', or else set {option('time_column')}"
         )
     book = lobster.book_of(table, levels=1)
-    messages, name = (
-        lobster.read_messages(partner, ReadOptions(member=member)),
-        member or partner.name,
-    )
+    messages = lobster.read_messages(partner, ReadOptions(member=member))
+    name = member or partner.name
     if book.height != messages.height:
         raise InputError(
             f"it has {book.height:,} rows but {name!r} has {messages.height:,}, "

@@ -8,11 +8,8 @@ import polars as pl
 from orderlab.data.names import MONTH_NAME, MONTH_START, MONTHS
 from orderlab.data.options import option
 from orderlab.errors import InputError
+from orderlab.units import DAY, HOUR, MINUTE, SECOND
 
-SECOND = 10**9
-MINUTE = 60 * SECOND
-HOUR = 60 * MINUTE
-DAY = 24 * HOUR
 _ROWS_AT_ONCE = 250_000  # bounds the memory that the parts of times take
 
 # Only abbreviations with one meaning: CST, IST and BST each have several.
@@ -113,11 +110,11 @@ def _number(*names: str) -> pl.Expr:
 def _find_day_first(parts: pl.DataFrame) -> bool:
     """Whether the day comes first, which a number over 12 anywhere in the file settles."""
     open_ = parts.filter((pl.col("a").str.len_bytes() <= 2) & _number("b").is_not_null())
-    changes = {name: (open_[name] != open_[name].shift()).sum() for name in "abc"}
+    changes = {name: int((open_[name] != open_[name].shift()).sum()) for name in "abc"}
     if (open_["c"].str.len_bytes() <= 2).all() and changes["c"] > changes["a"] + changes["b"]:
         raise InputError(
             f"the date {_first_date(open_)!r} may have the year first; write years with four "
-            "digits, or if the year is last give --day-first or --no-day-first (day_first=)"
+            "digits, or if the year is last give --day-first or --month-first (day_first=)"
         )
     days, months = ((open_.select(_number(name)).to_series() > 12).sum() for name in "ab")
     differing = open_.filter(_number("a") != _number("b"))
@@ -125,7 +122,7 @@ def _find_day_first(parts: pl.DataFrame) -> bool:
         return days >= months
     raise InputError(
         f"the date {_first_date(differing)!r} may have the day or the month first; "
-        "choose with --day-first or --no-day-first (day_first=True or False)"
+        "choose with --day-first or --month-first (day_first=True or False)"
     )
 
 

@@ -8,8 +8,9 @@ from zoneinfo import available_timezones
 import polars as pl
 
 from orderlab.data.options import ReadOptions, TimeUnit, option
-from orderlab.data.stamps import DAY, HOUR, MINUTE, SECOND, midnight, parse_stamps
+from orderlab.data.stamps import midnight, parse_stamps
 from orderlab.data.table import Table
+from orderlab.units import DAY, HOUR, MINUTE, SECOND
 
 _UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "days": DAY}
 _WORDS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}

@@ -7,9 +7,9 @@ no one zone describes it, is the whole series put into UTC.
 import polars as pl
 
 from orderlab.data.options import option
-from orderlab.data.stamps import HOUR, MINUTE
 from orderlab.data.times import Readings
 from orderlab.errors import InputError
+from orderlab.units import HOUR, MINUTE
 
 _NAIVE = pl.Datetime("ns")
 
@@ -23,7 +23,7 @@ def put_in_order(
     frame = frame.with_columns(time=moments.cast(_NAIVE))
     if not moments.is_sorted():
         steps = moments.diff()
-        back, forward = (steps < 0).sum(), (steps > 0).sum()
+        back, forward = int((steps < 0).sum()), int((steps > 0).sum())
         if back > 0.9 * (back + forward) or (back > forward and moments[0] > moments[-1]):
             frame = frame.reverse()
             notes.append("The file runs newest first, and was reversed.")
