@@ -110,9 +110,9 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
         words = set(table.sample[kinds[0]].drop_nulls().str.to_uppercase())
         if "TRADE" in words and len(words) > 1:  # Bloomberg's ticks mix quotes in
             columns["action"], layout.trade_actions = columns.pop("side"), ("TRADE",)
-    if "close" in columns and "symbol" not in columns:  # long tables of many stocks' bars
-        if named := [key for key, heading in headings.items() if plain(heading) == "name"]:
-            columns["symbol"] = named[-1:]
+    named = [key for key, heading in headings.items() if plain(heading) == "name"]
+    if named and "close" in columns:  # long tables of many stocks' bars
+        columns.setdefault("symbol", named[-1:])
     for key in columns.get("time", []) + columns.get("date", []):
         if "utc" in plain(headings[key]) or "gmt" in plain(headings[key]):
             layout.zone = None if any(map(str.isdigit, headings[key])) else "UTC"
