@@ -44,6 +44,15 @@ def tabulate_run(world: World, recorders: Recorders) -> dict[str, pl.DataFrame]:
     return joined
 
 
+def crowds(venue: Venue) -> list[int]:
+    """The accounts that stand for many people, whose trades with themselves are no self-trades."""
+    return [
+        index
+        for index, account in enumerate(venue.accounts)
+        if account.members > 1 or getattr(account, "stands_for_many", False)
+    ]
+
+
 def _priced(venue: Venue, *columns: str) -> pl.Expr:
     """From ticks to prices, without the residue of multiplying by 0.01."""
     decimals = 3 - int(Decimal(repr(venue.tick)).normalize().as_tuple().exponent)
@@ -96,7 +105,6 @@ def _book(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame]:
 def _trades(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame]:
     names = [account.name for account in venue.accounts]
     groups = [account.group for account in venue.accounts]
-    crowds = [index for index, account in enumerate(venue.accounts) if account.members > 1]
     trades = frame.with_columns(
         _priced(venue, "price"),
         buyer=_looked_up("buyer", names),
@@ -104,7 +112,7 @@ def _trades(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame
         aggressor=_side("aggressor"),
         buyer_group=_looked_up("buyer", groups),
         seller_group=_looked_up("seller", groups),
-        self_trade=(pl.col("buyer") == pl.col("seller")) & ~pl.col("buyer").is_in(crowds),
+        self_trade=(pl.col("buyer") == pl.col("seller")) & ~pl.col("buyer").is_in(crowds(venue)),
     )
     return {"trades": trades}
 
