@@ -2,7 +2,7 @@ import zipfile
 
 import pytest
 
-from orderlab.data.lobster import read_book, read_messages, write_book, write_messages
+from orderlab.data.lobster import read_book, read_messages
 from orderlab.data.prices import load_prices, read_prices
 from orderlab.errors import InputError
 
@@ -41,6 +41,7 @@ HABITS = {
     "blank rows": MESSAGES.replace("\n", "\n\n"),
     "decimal commas": MESSAGES.replace(",", ";").replace(".", ","),
     "participants": MESSAGES.replace("\n", ",null\n").replace("null", "UBSS", 1),
+    "typographic minus": MESSAGES.replace("-", "\N{MINUS SIGN}"),
     "row numbers": numbered(MESSAGES, HEADER),
     "row and column numbers": numbered(MESSAGES, "0,1,2,3,4,5\n"),
 }
@@ -63,21 +64,9 @@ def test_empty_level_is_null(save, text):
     assert read_book(save(text)).rows()[:2] == [(1000100, 100, None, 0), (1000100, 100, 999900, 50)]
 
 
-@pytest.mark.parametrize("name", ["copy.csv", "copy.csv.gz"])
-def test_writing_reads_back(save, tmp_path, name):
-    pairs = (MESSAGES, read_messages, write_messages), (BOOK, read_book, write_book)
-    for text, read, write in pairs:
-        frame = read(save(text))
-        write(frame, tmp_path / name)
-        assert read(tmp_path / name).equals(frame)
-        assert name.endswith(".gz") or (tmp_path / name).read_text() == text
-
-
-def test_failed_write_keeps_the_old_file(save):
-    path = save(MESSAGES)
-    with pytest.raises(InputError, match="'price'"):
-        write_messages(read_messages(path).drop("price"), path)
-    assert path.read_text() == MESSAGES
+def test_cross_trades_are_trades_without_a_side(save):
+    frame = load_prices(save(MESSAGES + "34203.0,6,-1,500,1000000,-1\n")).frame
+    assert frame.select("price", "side").rows() == [(100.01, 1), (100.0, None)]
 
 
 def test_book_takes_its_times_from_the_messages(save):
@@ -87,6 +76,7 @@ def test_book_takes_its_times_from_the_messages(save):
     save(MESSAGES)
     quotes = load_prices(book).frame
     assert quotes["price"].to_list() == [100] * 3
+    assert quotes["side"].to_list() == [None, 1, None]
     assert str(quotes["time"][0]) == "2024-03-14 09:30:00.500000"
     save(MESSAGES + MESSAGES)
     with pytest.raises(InputError, match="not a pair"):
@@ -99,6 +89,8 @@ def test_pair_in_one_zip(tmp_path):
         archive.writestr("X_message_1.csv", MESSAGES)
         archive.writestr("X_orderbook_1.csv", BOOK)
     assert read_prices(tmp_path / "day.zip", member="X_orderbook_1.csv").height == 3
+    assert read_messages(tmp_path / "day.zip").rows() == ROWS
+    assert read_book(tmp_path / "day.zip").shape == (4, 4)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +101,7 @@ def test_pair_in_one_zip(tmp_path):
         (read_messages, MESSAGES.replace(",4,", ",9,"), "line 3.*type from 1 to 7"),
         (read_messages, MESSAGES.replace("999900,1", "999900,0"), "line 2.*1 or -1"),
         (read_messages, MESSAGES.replace("999900", "99.99"), "line 2.*whole number"),
+        (read_messages, MESSAGES.replace("34200.000000001", "#DIV/0!"), "line 1.*#DIV/0!"),
         (read_messages, MESSAGES[:-8], "line 4.*truncated"),
         (read_messages, "\n".join(reversed(MESSAGES.split())), "newest first"),
         (read_messages, HEADER.replace("Size,Price", "Price,Size") + MESSAGES, "LOBSTER's order"),

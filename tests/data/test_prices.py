@@ -173,6 +173,24 @@ def test_bad_row_is_refused_by_line(load, good_rows, row):
         load("\n".join(lines))
 
 
+@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#NAME?", "#N/A", "########"])
+@pytest.mark.parametrize("header", ["", f"{HEADER}\n"])
+def test_spreadsheet_error_is_not_a_comment(load, header, error):
+    with pytest.raises(InputError, match=rf"line {1 + bool(header)}\b"):
+        load(header + "\n".join([f"{error},1001.5,1", *ROWS * 5, "# the end, 21 rows"]))
+
+
+def test_file_cut_after_a_quotation_mark(load, capfd):
+    frame = load('1710408600,101.5\n1710408601,"').frame
+    assert frame["price"].to_list() == [101.5]
+    assert capfd.readouterr().err == ""
+
+
+def test_one_symbol_in_several_spellings(load):
+    text = "date,ticker,close\n2024-03-14,NESTL\u00c9,1\n2024-03-15,nestle\u0301,2"
+    assert load(text).frame["price"].to_list() == [1, 2]
+
+
 def test_rows_without_a_price_are_left_out_with_a_warning(tmp_path):
     path = tmp_path / "prices.csv"
     path.write_text(CLEAN.replace("1001.5", "#N/A N/A").replace("999", ""))

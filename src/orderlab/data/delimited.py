@@ -28,6 +28,8 @@ from orderlab.errors import InputError
 # Commas and spaces also occur inside cells, so they lose a tie.
 _SEPARATORS = "\t;|, "
 _QUOTED_LINE = re.compile(rb'^"((?:[^"\n]|"")*+)"(?=\r?$)', re.MULTILINE)
+# A spreadsheet's errors, such as #DIV/0! and #N/A, are bad cells and not comments.
+_COMMENT = re.compile(r"//|#(?!(?:[A-Z/0]+[!?]|N/?[AV]|N/A N/A|#{3,})$)")
 
 
 def delimited_table(source: Source, encoding: str) -> Table:
@@ -127,7 +129,7 @@ def _split(block: bytes, separator: str, before: int = 0) -> Iterator[tuple[int,
                 raise csv.Error("a quotation mark is not closed")
             previous = reader.line_num
             row = [cell.strip() for cell in cells]
-            if row and row[0].startswith(("#", "//")) and count_values(row):
+            if row and _COMMENT.match(row[0]) and count_values(row):
                 row = [separator.join(row)]
             yield before + previous, row
     except csv.Error as error:
@@ -172,6 +174,8 @@ class _Body:
         return pl.concat(frames, how="vertical_relaxed", rechunk=False)
 
     def _tidy(self, block: bytes, types: Types) -> pl.DataFrame | None:
+        if b'"' in block and block.count(b'"') % 2:  # Polars can panic on an unclosed quotation
+            return None
         try:
             frame = pl.read_csv(
                 _single_spaced(block) if self.separator == " " else block,
@@ -179,7 +183,7 @@ class _Body:
                 separator=self.separator,
                 schema={key: types.get(key, pl.String) for key in keys(self.width)},
             )
-        except pl.exceptions.PolarsError:
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             return None
         if b'"' in block and frame.height != block.count(b"\n") + (block[-1:] != b"\n"):
             return None

@@ -34,6 +34,7 @@ class Layout:
     zone: str | None = None
     unit: TimeUnit | None = None
     trade_actions: tuple[str, ...] = ()  # if any, only rows with such an action are trades
+    auction_action: str = ""  # the action of trades that neither side took
     quotes_are_updates: bool = False  # a blank side means unchanged, rather than empty
     side_is_resting: bool = False
 
@@ -51,9 +52,9 @@ def recognise(table: Table, cells: Cells) -> Layout:
         columns = _in_order(*skipped, "time", "action", "", "size", "price", "side")
         columns |= {role: named[role] for role in ("size", "price") if role in named}
         scale = LOBSTER_SCALE if cells.whole(*columns["price"]) else 1
-        trades = ("4", "5")
+        trades = ("4", "5", "6")
         return Layout(
-            "LOBSTER messages", columns, scale, NEW_YORK, "s", trades, side_is_resting=True
+            "LOBSTER messages", columns, scale, NEW_YORK, "s", trades, "6", side_is_resting=True
         )
     if table.headings:
         found = _find_times(cells)

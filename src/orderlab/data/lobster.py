@@ -5,7 +5,6 @@ Messages have the columns `time` (nanoseconds after midnight), `type`, `order_id
 `bid_size_1` and so on for each level; the price of an empty level is null and its size 0.
 """
 
-import gzip
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -17,12 +16,21 @@ from orderlab.data.names import role_of
 from orderlab.data.options import ReadOptions
 from orderlab.data.source import naming, open_source
 from orderlab.data.table import ROW, Table, keys
-from orderlab.data.times import count_nanoseconds
+from orderlab.data.times import EPOCH_SECONDS, count_nanoseconds
 from orderlab.errors import InputError
 from orderlab.units import SECOND
 
 MESSAGE_COLUMNS = ("time", "type", "order_id", "size", "price", "direction")
-_NO_PRICE = {"ask": 9_999_999_999, "bid": -9_999_999_999}
+MESSAGE_TYPES = {
+    1: "new order",
+    2: "partial cancel",
+    3: "deletion",
+    4: "visible execution",
+    5: "hidden execution",
+    6: "cross trade",
+    7: "halt",
+}
+NO_PRICE = {"ask": 9_999_999_999, "bid": -9_999_999_999}
 
 
 def book_columns(levels: int) -> list[str]:
@@ -37,18 +45,18 @@ def book_columns(levels: int) -> list[str]:
 
 def read_messages(path: str | os.PathLike[str], options: ReadOptions | None = None) -> pl.DataFrame:
     """Read a message file, in the file's order."""
-    return _read(path, options or ReadOptions(), _messages)
+    return _read(path, options or ReadOptions(), _messages, "message")
 
 
 def read_book(path: str | os.PathLike[str], options: ReadOptions | None = None) -> pl.DataFrame:
     """Read a book file, whose row k is the book after message k."""
-    return _read(path, options or ReadOptions(), book_of)
+    return _read(path, options or ReadOptions(), book_of, "orderbook")
 
 
 def _read(
-    path: str | os.PathLike[str], options: ReadOptions, convert: Callable[[Table], pl.DataFrame]
+    path: str | os.PathLike[str], options: ReadOptions, convert: Callable[[Table], pl.DataFrame], hint: str
 ) -> pl.DataFrame:
-    with naming(path), open_source(Path(path).expanduser(), options.member) as source:
+    with naming(path), open_source(Path(path).expanduser(), options.member, hint) as source:
         return convert(open_table(source, options))
 
 
@@ -66,6 +74,7 @@ def _whole(table: Table, frame: pl.DataFrame, key: str) -> pl.Series:
     cells = frame[key]
     if not cells.dtype.is_integer():
         cells = cells.cast(pl.String).str.strip_chars().str.replace(r"[.,]0{1,2}$", "")
+        cells = cells.str.replace("\N{MINUS SIGN}", "-", literal=True)
     numbers = cells.cast(pl.Int64, strict=False)
     table.refuse(
         frame, numbers.is_null(), key, "is not a whole number, as LOBSTER's are; correct it"
@@ -98,7 +107,7 @@ def _messages(table: Table) -> pl.DataFrame:
     key = dict(zip(MESSAGE_COLUMNS, found, strict=False))
     frame = _rows(table, {at: pl.String if at == key["time"] else pl.Int64 for at in found[:6]})
     time = count_nanoseconds(frame[key["time"]], SECOND)
-    bad = (time > 2 * 86_400 * SECOND).fill_null(True)
+    bad = (time >= EPOCH_SECONDS[0] * SECOND).fill_null(True)
     table.refuse(frame, bad, key["time"], "is not seconds after midnight; give LOBSTER messages")
     columns = [time, *(_whole(table, frame, at) for at in found[1:6])]
     messages = pl.DataFrame(dict(zip(MESSAGE_COLUMNS, columns, strict=True)))
@@ -128,67 +137,10 @@ def book_of(table: Table, levels: int | None = None) -> pl.DataFrame:
     frame = _rows(table, dict.fromkeys(key.values(), pl.Int64))
     book = pl.DataFrame({name: _whole(table, frame, at) for name, at in key.items()})
     return book.with_columns(
-        pl.col(f"^{side}_price_.*$").replace(empty, None) for side, empty in _NO_PRICE.items()
+        pl.col(f"^{side}_price_.*$").replace(empty, None) for side, empty in NO_PRICE.items()
     )
 
 
-def write_messages(messages: pl.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write messages as LOBSTER does, gzipped if the name ends in .gz."""
-    time = pl.col("time")
-    seconds = pl.format("{}.{}", time // SECOND, (time % SECOND).cast(pl.String).str.zfill(9))
-    with naming(path):
-        frame = _checked(messages, list(MESSAGE_COLUMNS))
-        if (frame["time"] < 0).any():
-            raise InputError("a time is negative; give nanoseconds after midnight")
-        _write(frame.with_columns(time=seconds), Path(path))
-
-
-def write_book(book: pl.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write a book as LOBSTER does, gzipped if the name ends in .gz."""
-    levels = max(1, sum(name.startswith("ask_price_") for name in book.columns))
-    filled = (
-        book.with_columns(
-            *(
-                pl.col(f"^{side}_price_.*$").cast(pl.Int64).fill_null(empty)
-                for side, empty in _NO_PRICE.items()
-            ),
-            pl.col("^(ask|bid)_size_.*$").fill_null(0),
-        )
-        if all(
-            kind.is_integer() or kind == pl.Null
-            for name, kind in book.schema.items()
-            if "_price_" in name
-        )
-        else book
-    )
-    with naming(path):
-        _write(_checked(filled, book_columns(levels)), Path(path))
-
-
-def _checked(frame: pl.DataFrame, names: list[str]) -> pl.DataFrame:
-    for name in names:
-        if (
-            name not in frame.columns
-            or not frame[name].dtype.is_integer()
-            or frame[name].has_nulls()
-        ):
-            raise InputError(
-                f"cannot write it; give a column {name!r} of whole numbers, with no gaps"
-            )
-    return frame.select(pl.col(names).cast(pl.Int64))
-
-
-def _write(frame: pl.DataFrame, path: Path) -> None:
-    partial = path.with_name(f".{path.name}.partial")  # a failure must not spoil an older file
-    try:
-        with partial.open("wb") as file:
-            if path.suffix == ".gz":
-                for rows in frame.iter_slices(500_000):
-                    file.write(
-                        gzip.compress(rows.write_csv(include_header=False).encode(), 6, mtime=0)
-                    )
-            else:
-                frame.write_csv(file, include_header=False)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+def in_seconds(time: pl.Expr) -> pl.Expr:
+    """Nanoseconds as LOBSTER writes them: seconds with nine decimals."""
+    return pl.format("{}.{}", time // SECOND, (time % SECOND).cast(pl.String).str.zfill(9))

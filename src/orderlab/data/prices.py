@@ -144,8 +144,9 @@ def _book_with_times(file: Path, members: list[str], table: Table) -> tuple[Tabl
             f"it has {book.height:,} rows but {name!r} has {messages.height:,}, "
             "so one is truncated or they are not a pair; fetch both again"
         )
-    joined = frame_table(book.insert_column(0, messages["time"]))
+    taken = messages.select(side=pl.when(pl.col("type").is_in([4, 5])).then(-pl.col("direction")))
+    joined = frame_table(book.insert_column(0, messages["time"]).hstack(taken))
     joined.notes = [*table.notes, f"The times are from {name!r}."]
-    roles = ("time", "ask", "ask_size", "bid", "bid_size")
+    roles = ("time", "ask", "ask_size", "bid", "bid_size", "side")
     columns = {role: [str(at)] for at, role in enumerate(roles, 1)}
     return joined, Layout("a LOBSTER book", columns, LOBSTER_SCALE, NEW_YORK, "ns")

@@ -1,6 +1,7 @@
 """Read the chosen columns of a table as a series of prices."""
 
 import datetime as dt
+import unicodedata
 
 import polars as pl
 
@@ -17,7 +18,7 @@ from orderlab.errors import InputError, unknown
 _ORDER = ("time", "price", "bid", "ask", "bid_size", "ask_size", "size", "side", "high", "low")
 _SIDES = {
     "side": dict.fromkeys(("buy", "b", "bid", "1", "+1", "1.0"), 1)
-    | dict.fromkeys(("sell", "s", "ask", "a", "-1", "-1.0"), -1),
+    | dict.fromkeys(("sell", "s", "ask", "a", "-1", "-1.0", "\N{MINUS SIGN}1"), -1),
     "buyer_is_maker": {"true": -1, "false": 1, "1": -1, "0": 1},
 }
 _DATABENTO_NO_PRICE = float(2**63)
@@ -67,18 +68,22 @@ def _refuse_cut_cell(
             table.refuse(cells.tail(1), pl.Series([True]), last, complaint)
 
 
+def _symbol(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().upper()
+
+
 def _wanted_rows(
     table: Table, cells: pl.DataFrame, layout: Layout, choice: Choice, options: ReadOptions
 ) -> pl.DataFrame:
     if key := choice.roles.get("symbol"):
         symbols = cells[key].cast(pl.String)
         names = symbols.unique().drop_nulls().to_list()
-        known = sorted({name.strip().upper() for name in names} - {""})
+        known = sorted(set(map(_symbol, names)) - {""})
         if options.symbol is not None:
-            wanted = options.symbol.strip().upper()
+            wanted = _symbol(options.symbol)
             if wanted not in known:
                 raise InputError(f"{option('symbol')}: {unknown('symbol', wanted, known[:50])}")
-            chosen = symbols.is_in([name for name in names if name.strip().upper() == wanted])
+            chosen = symbols.is_in([name for name in names if _symbol(name) == wanted])
             table.note_left_out(cells.filter(~chosen.fill_null(False)), "of other instruments")
             cells = cells.filter(chosen)
         elif len(known) > 1:
@@ -86,15 +91,13 @@ def _wanted_rows(
     elif options.symbol is not None:
         raise InputError(f"it has no column of symbols; leave out {option('symbol')}")
     if layout.trade_actions:
-        actions = cells[choice.roles["action"]].cast(pl.String).str.strip_chars()
-        trades = (
-            actions.str.replace(r"[.,]0+$", "")
-            .str.to_uppercase()
-            .is_in(layout.trade_actions)
-            .fill_null(False)
-        )
-        reason = f"of other types than {' and '.join(layout.trade_actions)} (trades)"
+        written = cells[choice.roles["action"]].cast(pl.String).str.strip_chars()
+        actions = written.str.replace(r"[.,]0+$", "").str.to_uppercase()
+        trades = actions.is_in(layout.trade_actions).fill_null(False)
+        reason = f"of other types than trades ({', '.join(layout.trade_actions)})"
         table.note_left_out(cells.filter(~trades), reason)
+        if layout.auction_action and (side := choice.roles.get("side")):
+            cells = cells.with_columns(pl.when(actions != layout.auction_action).then(side))
         cells = cells.filter(trades)
     return cells
 

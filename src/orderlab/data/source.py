@@ -84,8 +84,11 @@ def naming(path: object) -> Iterator[None]:
 
 
 @contextmanager
-def open_source(path: Path, member: str | None = None) -> Iterator[Source]:
-    """Open a file through gzip, bzip2, xz, LZMA and zip, known by content and not by name."""
+def open_source(path: Path, member: str | None = None, hint: str = "") -> Iterator[Source]:
+    """Open a file through gzip, bzip2, xz, LZMA and zip, known by content and not by name.
+
+    Of several files in a zip, `member` names one, or else `hint` is a word in its name.
+    """
     with ExitStack() as stack:
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError("it is a pipe or device; save its content to a file and read that")
@@ -93,7 +96,7 @@ def open_source(path: Path, member: str | None = None) -> Iterator[Source]:
         source = Source(file, [path.name], path.stat().st_size, file)
         source.check_size(source.packed_bytes)
         for _ in range(MAX_NESTING + 1):
-            inner = _unwrap(source, member)
+            inner = _unwrap(source, member, hint)
             if inner is None:
                 break
             source.stream = stack.enter_context(inner)
@@ -108,7 +111,7 @@ def open_source(path: Path, member: str | None = None) -> Iterator[Source]:
         yield source
 
 
-def _unwrap(source: Source, member: str | None) -> IO[bytes] | None:
+def _unwrap(source: Source, member: str | None, hint: str) -> IO[bytes] | None:
     head = source.head()
     source.stream.seek(0)
     if head.startswith(b"\x1f\x8b"):
@@ -118,11 +121,11 @@ def _unwrap(source: Source, member: str | None) -> IO[bytes] | None:
     if head.startswith((b"\xfd7zXZ", b"\x5d\x00\x00")):
         return lzma.LZMAFile(source.stream)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _zip_member(source, member)
+        return _zip_member(source, member, hint)
     return None
 
 
-def _zip_member(source: Source, member: str | None) -> IO[bytes] | None:
+def _zip_member(source: Source, member: str | None, hint: str) -> IO[bytes] | None:
     """Open the one file in a zip, or give None for a workbook, which is a zip too."""
     on_disk = source.stream is source.on_disk
     archive = zipfile.ZipFile(source.stream if on_disk else io.BytesIO(source.whole()))
@@ -142,6 +145,7 @@ def _zip_member(source: Source, member: str | None) -> IO[bytes] | None:
             raise InputError(f"{option('member')}: {unknown('member', member, names)}")
     else:
         chosen = [name for name in names if not _is_paperwork(name)] or names
+        chosen = [name for name in chosen if hint in name.lower()] or chosen
     if len(chosen) > 1:
         raise InputError(f"the zip holds {listed(chosen)}; choose one with {option('member')}")
     source.check_size(archive.getinfo(chosen[0]).file_size)
