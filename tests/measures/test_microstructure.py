@@ -20,14 +20,14 @@ def test_memory_of_signs_that_flip_one_time_in_ten():
         order_sign_memory([1, 0])
 
 
-def test_a_permanent_impact_is_the_same_at_every_lag():
-    signs = np.random.default_rng(3).choice([1, -1], 50_000)
-    mids = 100 * np.exp(1e-4 * (signs.cumsum() - signs))
-    assert price_impact(signs, mids, [1, 10]) == pytest.approx({1: 1e-4, 10: 1e-4}, rel=0.05)
+def test_a_permanent_impact_is_the_same_at_every_horizon():
+    signs, times = np.random.default_rng(3).choice([1, -1], 50_000), np.arange(50_000)
+    found = price_impact(times, signs, times, 100 * np.exp(1e-4 * signs.cumsum()), [1, 10])
+    assert found == pytest.approx({1: 1e-4, 10: 1e-4}, rel=0.05)
 
 
 def test_impact_is_not_measured_overnight():
-    found = price_impact([1] * 4, [100, 101, 200, 202], [1, 2, 9], times=[0, 1, 50, 51], gap=10)
+    times, mids = [0, 2, 50, 52], [100, 101, 200, 202]
+    found = price_impact([0, 1, 49, 51], [1] * 4, times, mids, [1, 2], gap=10)
     assert found[1] == pytest.approx(np.log(1.01))
     assert isinstance(found[2], Undefined)
-    assert isinstance(found[9], Undefined)

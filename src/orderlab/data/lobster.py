@@ -54,7 +54,10 @@ def read_book(path: str | os.PathLike[str], options: ReadOptions | None = None) 
 
 
 def _read(
-    path: str | os.PathLike[str], options: ReadOptions, convert: Callable[[Table], pl.DataFrame], hint: str
+    path: str | os.PathLike[str],
+    options: ReadOptions,
+    convert: Callable[[Table], pl.DataFrame],
+    hint: str,
 ) -> pl.DataFrame:
     with naming(path), open_source(Path(path).expanduser(), options.member, hint) as source:
         return convert(open_table(source, options))

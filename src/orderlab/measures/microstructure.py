@@ -12,7 +12,7 @@ from orderlab.measures.series import (
     NOT_POSITIVE,
     Floats,
     as_floats,
-    as_pairs,
+    as_series,
     as_times,
     require_positive,
 )
@@ -50,33 +50,36 @@ def order_sign_memory(
 
 
 def price_impact(
+    order_times: ArrayLike,
     signs: ArrayLike,
-    mids_before: ArrayLike,
-    lags: Iterable[int] = _LAGS,
+    times: ArrayLike,
+    mids: ArrayLike,
+    horizons: Iterable[int],
     *,
-    times: ArrayLike | None = None,
     gap: int = SESSION_GAP,
 ) -> dict[int, float | Undefined]:
-    """The mean move of the log mid in an order's direction, from just before it to just before
-    the order `lag` later: the response function of Bouchaud et al. (2004).
+    """The mean move of the log mid in an order's direction, from just before it until so many
+    nanoseconds later: the response function of Bouchaud et al. (2004), in clock time.
 
-    Given `times`, no move is measured across a silence longer than `gap`.
+    No move is measured past the last mid of a session, which a silence longer than `gap` ends.
     """
     require_positive(gap=gap)
-    sides, mids = as_pairs(_as_signs(signs), mids_before, ("signs", "mids_before"))
-    if (mids <= 0).any():
-        return dict.fromkeys(lags, NOT_POSITIVE)
-    opens = np.zeros(mids.size, dtype=np.int64)
-    if times is not None:
-        opens[session_starts(as_times(times, mids.size), gap)] = 1
-    session, logs = opens.cumsum(), np.log(mids)
+    sides = _as_signs(signs)
+    sent, (stamps, values) = as_times(order_times, sides.size), as_series(times, mids)
+    if (values <= 0).any():
+        return dict.fromkeys(horizons, NOT_POSITIVE)
+    before = stamps.searchsorted(sent) - 1
+    sides, sent, before = (column[before >= 0] for column in (sides, sent, before))
+    ends = np.append(session_starts(stamps, gap), stamps.size) - 1
+    closes, logs = stamps[ends[ends.searchsorted(before)]], np.log(values)
 
-    def at(lag: int) -> float | Undefined:
-        require_positive(lag=lag)
-        moves = (sides[:-lag] * (logs[lag:] - logs[:-lag]))[session[lag:] == session[:-lag]]
-        return float(moves.mean()) if moves.size else Undefined(f"no two orders are {lag} apart")
+    def at(horizon: int) -> float | Undefined:
+        require_positive(horizon=horizon)
+        after = stamps.searchsorted(sent + horizon, side="right") - 1
+        moves = (sides * (logs[after] - logs[before]))[sent + horizon <= closes]
+        return float(moves.mean()) if moves.size else Undefined("no quotes follow for that long")
 
-    return {lag: at(lag) for lag in lags}
+    return {horizon: at(horizon) for horizon in horizons}
 
 
 def _as_signs(signs: ArrayLike) -> Floats:
