@@ -65,7 +65,7 @@ class Crashes(Result):
         seconds = pl.selectors.by_name("duration", "recovery", require_all=False)
         return events.with_columns(
             pl.col(_TIMES).dt.to_string(pattern).str.strip_suffix(".000"),
-            (100 * percent).round_sig_figs(3).cast(pl.String) + "%",
+            (percent.as_expr() * 100).round_sig_figs(3).cast(pl.String) + "%",
             seconds.round(1).cast(pl.String).str.strip_suffix(".0") + " s",
         ).rename(lambda name: name.replace("_", " "))
 

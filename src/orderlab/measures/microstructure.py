@@ -69,7 +69,8 @@ def price_impact(
     if (values <= 0).any():
         return dict.fromkeys(horizons, NOT_POSITIVE)
     before = stamps.searchsorted(sent) - 1
-    sides, sent, before = (column[before >= 0] for column in (sides, sent, before))
+    quoted = before >= 0
+    sides, sent, before = sides[quoted], sent[quoted], before[quoted]
     ends = np.append(session_starts(stamps, gap), stamps.size) - 1
     closes, logs = stamps[ends[ends.searchsorted(before)]], np.log(values)
 
