@@ -66,6 +66,7 @@ class Crashes(Result):
         return events.with_columns(
             pl.col(_TIMES).dt.to_string(pattern).str.strip_suffix(".000"),
             (percent.as_expr() * 100).round_sig_figs(3).cast(pl.String) + "%",
+            pl.col("^.*_price$").round_sig_figs(7).cast(pl.String).str.strip_suffix(".0"),
             seconds.round(1).cast(pl.String).str.strip_suffix(".0") + " s",
         ).rename(lambda name: name.replace("_", " "))
 
@@ -169,15 +170,15 @@ def crashes(
         about_minis = f"Mini events cannot be found: {sigma.reason}."
     else:
         about_minis = (
-            f"Mini events stand out of their ten minutes by {sigmas:g} sigma or more; there are "
-            f"{len(minis):,}. Sigma, the sd of one-minute returns, is {sigma * 1e4:.3g} bp."
+            f"Mini events stand out of their ten minutes by {sigmas:g} sigma or more "
+            f"({len(minis):,} found). Sigma, the sd of one-minute returns, is {sigma * 1e4:.3g} bp."
         )
     rule = f"of {100 * threshold:g}% or more within {format_duration(span)}"
     manifest = stamped(
         Crashes.kind,
         title=f"Crashes in {seen.name}",
         headline=_headline(seen, tables["events"], largest, rule),
-        notes=[" ".join(seen.notes), about_minis][not seen.notes :],
+        notes=list(filter(None, [" ".join(seen.notes), about_minis])),
         inputs=seen.inputs,
         changes={"threshold": threshold, "window": window, "recovery_window": recovery_window}
         | {"sigmas": sigmas, **options.model_dump(mode="json", exclude_none=True)},

@@ -114,6 +114,8 @@ def _load(
         f"The layout is {layout.name}, read as {choice.kind}.",
         f"The time is {' with '.join(map(table.label, choice.times))}, and the price is {price}.",
     ]
+    if layout.name == "LOBSTER messages":
+        table.notes.append("For quotes, read the book file, with this one beside it.")
     frame, zone = read_series(table, layout, choice, options, date)
     return PriceFile(frame, zone, choice.kind, tuple(table.notes))
 
