@@ -79,7 +79,8 @@ def test_command_sets_a_file_beside_a_stored_run(tmp_path, capsys):
     assert simulated["facts"]["spread"]["value"] == pytest.approx(1e4 * spread, rel=0.02)
     assert simulated["facts"]["price_impact"]["value"] is not None
     assert "<b>.csv" not in (tmp_path / "out/report.html").read_text()
-    assert ol.load(paths[2]).summary["source"].n_unique() == 2
+    only_the_run = ol.load(paths[2]).plot("price_impact").to_dict(validate=False)
+    assert only_the_run["encoding"]["color"]["scale"]["domain"] == ["<b>.csv", "run"]
 
 
 @pytest.mark.parametrize(

@@ -102,6 +102,8 @@ def test_pair_in_one_zip(tmp_path):
         (read_messages, MESSAGES.replace("999900,1", "999900,0"), "line 2.*1 or -1"),
         (read_messages, MESSAGES.replace("999900", "99.99"), "line 2.*whole number"),
         (read_messages, MESSAGES.replace("34200.000000001", "#DIV/0!"), "line 1.*#DIV/0!"),
+        (read_messages, MESSAGES.replace("999900", str(2**63 - 1)), "line 2.*too large"),
+        (read_book, BOOK.replace(",70,", f",{-(2**63)},"), "line 3.*too large"),
         (read_messages, MESSAGES[:-8], "line 4.*truncated"),
         (read_messages, "\n".join(reversed(MESSAGES.split())), "newest first"),
         (read_messages, HEADER.replace("Size,Price", "Price,Size") + MESSAGES, "LOBSTER's order"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from orderlab.analysis.sources import Observed, SourceLike, observe, refuse_unused, stored
+from orderlab.analysis.sources import Observed, SourceLike, observe, refuse_unused, settings, stored
 from orderlab.data.options import ReadOptions, option
 from orderlab.errors import InputError
 from orderlab.measures.crashes import (
@@ -181,7 +181,7 @@ def crashes(
         notes=list(filter(None, [" ".join(seen.notes), about_minis])),
         inputs=seen.inputs,
         changes={"threshold": threshold, "window": window, "recovery_window": recovery_window}
-        | {"sigmas": sigmas, **options.model_dump(mode="json", exclude_none=True)},
+        | settings(options, sigmas=sigmas, hours=hours, venue=venue),
         timezone=seen.zone,
         dated=not seen.is_run,
         undefined={"mini_events": sigma.reason} if isinstance(sigma, Undefined) else {},

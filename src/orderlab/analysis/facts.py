@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from orderlab.analysis.fact_sheet import MEANINGS, FactSheet, fact_sheet
-from orderlab.analysis.sources import Observed, SourceLike, observe, refuse_unused, stored
+from orderlab.analysis.sources import Observed, SourceLike, observe, refuse_unused, settings, stored
 from orderlab.charts.formats import format_value
 from orderlab.data.options import ReadOptions, option
 from orderlab.errors import InputError
@@ -61,16 +61,20 @@ class Facts(Result):
         return pl.DataFrame(columns)
 
     def blocks(self) -> list[Block]:
+        from orderlab.charts.data import distinct, labels
         from orderlab.charts.estimates import intervals
         from orderlab.charts.samples import lines
+        from orderlab.charts.theme import colour_by
         from orderlab.report.page import Figure, Table
 
-        table = self._side_by_side().with_columns(meaning=pl.Series(MEANINGS.values()))
+        # A source keeps its colour in the figures where another has nothing to show.
+        colour = colour_by(distinct(labels(self.summary, "source")), "source")
         caption = "In brackets, 95% intervals from a block bootstrap."
-        blocks: list[Block] = [Table(table, "The facts", caption)]
+        blocks: list[Block] = [Table(self._side_by_side(), "The facts", caption)]
         memory = self.summary.filter(pl.col("fact").str.contains("_acf_")).drop_nulls("value")
         if memory.height:
-            chart = intervals(memory, "fact", "value", group="source", x_title="Autocorrelation")
+            every = self.summary.filter(pl.col("fact").is_in(memory["fact"].to_list()))
+            chart = intervals(every, "fact", "value", group="source", x_title="Autocorrelation")
             blocks.append(Figure("moments", chart, "Autocorrelations, with 95% intervals"))
         path = lines(
             self.tables["paths"],
@@ -83,10 +87,12 @@ class Facts(Result):
         blocks.append(Figure("prices", path, "The price"))
         for name, (title, x_title, y_title) in _CHARTS.items():
             if (curve := self.curves.filter(curve=name)).height > 1:
-                labels: Any = {"series": "source", "x_title": x_title, "y_title": y_title}
-                drawn = lines(curve, "x", "value", log_x=True, log_y=name == "tail", **labels)
+                titles: Any = {"series": "source", "x_title": x_title, "y_title": y_title}
+                drawn = lines(curve, "x", "value", log_x=True, log_y=name == "tail", **titles)
+                drawn.encoding.color = colour
                 blocks.append(Figure(name, drawn, title))
-        return blocks
+        meanings = pl.DataFrame({"fact": list(MEANINGS), "meaning": list(MEANINGS.values())})
+        return [*blocks, Table(meanings, "What the facts mean")]
 
     def brief(self) -> list[pl.DataFrame]:
         return [self._side_by_side()]
@@ -153,7 +159,7 @@ def facts(
         notes=notes,
         seed=seed,
         inputs={path: sha256 for seen in observed for path, sha256 in seen.inputs.items()},
-        changes={"resamples": resamples, **options.model_dump(mode="json", exclude_none=True)},
+        changes=settings(options, resamples=resamples, hours=hours, venue=venue),
         interval=format_duration(span),
         returns={name: sheet.returns for name, sheet in sheets.items()},
     )
@@ -161,8 +167,8 @@ def facts(
 
 
 def _named(observed: list[Observed]) -> dict[str, Observed]:
-    """Names that differ from each other and from the headings of the table of facts."""
-    names = ["fact", "meaning", *(seen.name for seen in observed)]
+    """Names that differ from each other and from the first heading of the table of facts."""
+    names = ["fact", *(seen.name for seen in observed)]
     return {
         f"{seen.name} ({place})" if names.count(seen.name) > 1 else seen.name: seen
         for place, seen in enumerate(observed, 1)

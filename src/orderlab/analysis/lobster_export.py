@@ -15,7 +15,7 @@ from orderlab.analysis.exporting import Exported, drafting, write_csv
 from orderlab.analysis.labels import TABLES, Labeller
 from orderlab.analysis.order_logs import LogPiece, Repeat, stored_pieces
 from orderlab.data.layouts import LOBSTER_SCALE
-from orderlab.data.lobster import MESSAGE_COLUMNS, in_seconds
+from orderlab.data.lobster import LARGEST, MESSAGE_COLUMNS, in_seconds
 from orderlab.data.tape import Tape
 from orderlab.errors import InputError
 from orderlab.runs.result import Result
@@ -60,7 +60,7 @@ class _VenueFiles:
         log = dict(piece.log)
         is_market = np.isnan(log["price"])
         prices = np.rint(np.where(is_market, 0, log["price"]) * self.tick)
-        if np.abs(prices).max(initial=0) >= 2**53:
+        if np.abs(prices).max(initial=0) > LARGEST:
             raise InputError(f"a price at {self.name} is too large for LOBSTER; use a coarser tick")
         log |= {"time": log["time"] + self.origin, "price": prices}
         log["shown"] = np.where(is_market, 0, log["shown"])

@@ -201,6 +201,12 @@ def fingerprints(*paths: Any) -> dict[str, str]:
     return {str(file): file_digest(str(file)) for file in files if file.is_file()}
 
 
+def settings(options: ReadOptions, **more: object) -> dict[str, object]:
+    """What was set, for a manifest."""
+    given = more | options.model_dump(mode="json")
+    return {name: value for name, value in given.items() if value is not None}
+
+
 def stored(result: Stored, out: str | os.PathLike[str] | None, overwrite: bool) -> Stored:
     if out is not None:
         result.save(out, overwrite=overwrite)

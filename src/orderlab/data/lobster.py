@@ -30,6 +30,7 @@ MESSAGE_TYPES = {
     6: "cross trade",
     7: "halt",
 }
+LARGEST = 2**53  # so that a float holds a price exactly
 NO_PRICE = {"ask": 9_999_999_999, "bid": -9_999_999_999}
 
 
@@ -73,7 +74,7 @@ def _rows(table: Table, types: dict[str, type[pl.DataType]]) -> pl.DataFrame:
     return frame.filter(~(blank | header))
 
 
-def _whole(table: Table, frame: pl.DataFrame, key: str) -> pl.Series:
+def _whole(table: Table, frame: pl.DataFrame, key: str, is_id: bool = False) -> pl.Series:
     cells = frame[key]
     if not cells.dtype.is_integer():
         cells = cells.cast(pl.String).str.strip_chars().str.replace(r"[.,]0{1,2}$", "")
@@ -82,6 +83,9 @@ def _whole(table: Table, frame: pl.DataFrame, key: str) -> pl.Series:
     table.refuse(
         frame, numbers.is_null(), key, "is not a whole number, as LOBSTER's are; correct it"
     )
+    if not is_id:
+        large = ~numbers.is_between(-LARGEST, LARGEST)
+        table.refuse(frame, large, key, "is too large for a price or a size; correct it")
     return numbers
 
 
@@ -112,7 +116,7 @@ def _messages(table: Table) -> pl.DataFrame:
     time = count_nanoseconds(frame[key["time"]], SECOND)
     bad = (time >= EPOCH_SECONDS[0] * SECOND).fill_null(True)
     table.refuse(frame, bad, key["time"], "is not seconds after midnight; give LOBSTER messages")
-    columns = [time, *(_whole(table, frame, at) for at in found[1:6])]
+    columns = [time, *(_whole(table, frame, at, at == key["order_id"]) for at in found[1:6])]
     messages = pl.DataFrame(dict(zip(MESSAGE_COLUMNS, columns, strict=True)))
     kind, steps = messages["type"], time.diff()
     faults = {
