@@ -1,4 +1,4 @@
-"""The traders of yardstick.c, for compiling. `rows/big.py` holds the plain Python one."""
+"""Traders for the benchmarks to compile. `RandomTrader` and `Maker` are those of yardstick.c."""
 
 import cython
 from cython import longlong as i64
@@ -33,3 +33,24 @@ class Maker(Trader):
         self.bid = self.limit(1, centre - 2, 5)
         self.ask = self.limit(-1, centre + 2, 5)
         self.wake_in(100_000)
+
+
+@cython.cclass
+class StepTrader(Trader):
+    """The peers' workload: each step, cancel a live order or else place one."""
+
+    acts_each_step = True
+    cancels: cython.bint
+    order: i64
+
+    def __init__(self, cancels: bool) -> None:
+        self.cancels = cancels
+
+    @cython.ccall
+    def on_wake(self) -> None:
+        if self.cancels and self.remaining(self.order):
+            self.cancel(self.order)
+        else:
+            side: i64 = self.rng.sign()
+            price: i64 = self.rng.integers(113, 144)
+            self.order = self.limit(side, price, self.rng.integers(1, 6))
