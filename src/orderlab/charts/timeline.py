@@ -121,7 +121,7 @@ def _rows(markets: Sequence[MarketFrames]) -> list[_Row]:
         _Row("Spread", quoted({"": ask - bid}), palette={"": MUTED}),
         _Row("Depth", quoted(depths), 120, palette=depth_colours, is_mirrored=True),
         _Row(_volume_title(markets), quoted({"": pl.col("volume")}), palette={"": MUTED}),
-        _Row("Inventory by trader type", positions, 160),
+        *[_Row("Inventory by trader type", positions, 160)] * any(map(len, positions)),
         *(
             _Row(
                 name,
