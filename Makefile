@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check build benchmark
+.PHONY: demo test check build docs benchmark
 
 demo: build
 	$(BIN)/orderlab demo
@@ -13,6 +13,9 @@ check: build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: build
+	$(BIN)/python docs/make_reference.py
 
 benchmark: build
 	$(BIN)/python benchmarks/speed.py

@@ -89,7 +89,9 @@ def main() -> None:
         ours = max(rate for rate, _, _ in rounds)
         theirs = max(operations / seconds for _, operations, seconds in rounds)
         verdict = "met" if ours / theirs >= target else "missed"
-        print(f"{name:<48}{ours:>12,.0f}{theirs:>12,.0f}{ours / theirs:>8.1f}{target:>8}  {verdict}")
+        print(
+            f"{name:<48}{ours:>12,.0f}{theirs:>12,.0f}{ours / theirs:>8.1f}{target:>8}  {verdict}"
+        )
     check_matching(python)
 
 

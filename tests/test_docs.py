@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shlex
 import sys
 import tomllib
@@ -11,7 +12,6 @@ from pathlib import Path
 import pytest
 
 from orderlab.cli import main
-from orderlab.scenario.reference import reference_page
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -63,4 +63,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_reference_page_is_current():
-    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == reference_page(), "run `make docs`"
+    reference_page = runpy.run_path(ROOT / "docs" / "make_reference.py")["reference_page"]
+    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == reference_page(), (
+        "run `make docs`"
+    )

@@ -1,0 +1,56 @@
+"""Write reference.md from the declarations of keys and parts: `make docs`."""
+
+import inspect
+from pathlib import Path
+
+from orderlab.runs.metrics import GROUP_METRICS, VENUE_METRICS
+from orderlab.scenario import schema
+from orderlab.scenario.reference import metric_rows, parameter_rows
+from orderlab.scenario.registry import CATEGORIES, installed_kinds
+
+_KEYS = {
+    "The top level": [schema.ScenarioSpec],
+    "A venue": [schema.VenueSpec],
+    "Every group of traders": [schema.GroupSpec, schema.SeatSpec, schema.EvenLatencySpec],
+    "A table of delays": [schema.LatencySpec],
+    "Every measure": [schema.MeasureSpec],
+    "The report": [schema.ReportSpec],
+}
+
+
+def _table(rows: list[dict[str, str]]) -> str:
+    if not rows:
+        return ""
+    first = next(iter(rows[0]))
+    lines = [[key.capitalize() for key in rows[0]], ["---"] * len(rows[0])]
+    lines += [[f"`{v}`" if k == first else v for k, v in row.items()] for row in rows]
+    return "\n".join(
+        f"| {' | '.join(cell.replace('|', '&#124;') for cell in line)} |" for line in lines
+    )
+
+
+def reference_page() -> str:
+    blocks = [
+        "# Reference",
+        "Every key of a [scenario](scenarios.md), and every kind of part. `make docs` writes this "
+        "page from their declarations, and `orderlab list KIND` prints one entry.",
+        "## Keys",
+    ]
+    for title, models in _KEYS.items():
+        blocks += [f"### {title}", _table([row for each in models for row in parameter_rows(each)])]
+    blocks += [
+        "## Metrics of every run",
+        "A group's metrics start with its name, and so do those of each venue after the first.",
+        _table(metric_rows(VENUE_METRICS | {f"GROUP.{k}": v for k, v in GROUP_METRICS.items()})),
+    ]
+    for category in CATEGORIES:
+        blocks.append(f"## {category.capitalize()}s")
+        for (each, name), kind in sorted(installed_kinds().items()):
+            if each == category:
+                blocks += [f"### `{name}`", inspect.getdoc(kind.cls) or ""]
+                blocks += [_table(parameter_rows(kind.params)), _table(metric_rows(kind.metrics))]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(reference_page(), "utf-8")
