@@ -177,13 +177,14 @@ class Plan:
         for name, recipe in self.schedules.items():
             world.add_schedule(name, recipe.make(seed))
         for name, group in self.groups.items():
-            _seat_group(world, name, group, seed)
+            seat_group(world, name, group, seed)
         for name, measure in self.measures.items():
             world.add_observer(name, measure.recipe.make(seed), world.venues[measure.venue])
         return world
 
 
-def _seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:
+def seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:
+    """Make a group's traders and seat them, at the start or in a world that is under way."""
     cls, venue = group.recipe.kind.cls, world.venues[group.venue]
     schedule = schedule_for(world, cls, group.schedule) if group.count else None
     members = group.count if cls.is_crowd else 1
