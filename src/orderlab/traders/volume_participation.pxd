@@ -1,1 +1,1 @@
-from orderlab.engine.trader cimport Trader
+from orderlab.traders.execution cimport Execution

@@ -1,0 +1,106 @@
+"""Seat a trader, the user's own or a shipped one, in scenarios that do not have it."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from orderlab.errors import InputError, unknown
+from orderlab.scenario.document import PART_SECTIONS, SEAT_KEYS
+from orderlab.scenario.plugins import PluginLike, load_plugin
+from orderlab.scenario.registry import Kind, kind_of
+from orderlab.scenario.scenario import Scenario, load_scenario
+
+GROUP = "appraised"
+_FILE = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Guest:
+    """A kind of trader, and the plug-in that defines it if the scenarios do not know it."""
+
+    kind: Kind
+    plugins: tuple[PluginLike, ...] = ()
+
+    @classmethod
+    def of(cls, trader: PluginLike, scenario: Scenario) -> Self:
+        """Take a class, "FILE.py", "FILE.py:Class", or a kind that the scenario could name."""
+        if not isinstance(trader, str | os.PathLike):
+            kind = kind_of(trader)
+            if kind is None or kind.category != "trader":
+                raise InputError(
+                    f"cannot appraise {trader!r}; give a subclass of orderlab.Trader (the class, "
+                    'not an object), a Python file, or a kind such as "twap"'
+                )
+            return cls(kind, (trader,))
+        if named := _FILE.fullmatch(os.fspath(trader)):
+            return cls(_trader_in(named[1], named[2]), (named[1],))
+        kinds = _traders(scenario.plan.kinds)
+        if trader not in kinds:
+            raise InputError(f"{unknown('kind of trader', str(trader), kinds)} (or give a FILE.py)")
+        return cls(kinds[str(trader)])
+
+    def seated(self, scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+        if GROUP in scenario.plan.groups:
+            raise InputError(f"{scenario.name} already has a group {GROUP!r}; rename that one")
+        table = {**settings, "kind": self.kind.name}
+        seated = load_scenario(scenario, {f"traders.{GROUP}": table}, None, self.plugins)
+        if seated.plan.groups[GROUP].recipe.kind.cls is not self.kind.cls:
+            raise InputError(f"two traders are of the kind {self.kind.name!r}; rename one")
+        if not seated.plan.groups[GROUP].count:
+            raise InputError("that leaves no trader to appraise; give a count of 1 or more")
+        for name, group in scenario.plan.groups.items():
+            if seated.plan.groups[name].recipe.kind.cls is not group.recipe.kind.cls:
+                raise InputError(
+                    f"your file also defines the kind of {scenario.name}'s group {name!r}, "
+                    "which would replace it; give your class another kind"
+                )
+        return seated
+
+    def refuse_own_keys(self, params: Mapping[str, Any], scenarios: Sequence[Scenario]) -> None:
+        """Catch a setting of the trader that was given to the markets."""
+        for key in params:
+            is_own = key in self.kind.params.model_fields or key in SEAT_KEYS
+            if is_own and not any(_has(scenario, key) for scenario in scenarios):
+                raise InputError(
+                    f"{key} is a setting of the trader, not of the market; "
+                    f"give it with --param {key}=VALUE (in Python, settings=)"
+                )
+
+
+def with_own_params(scenarios: Sequence[Scenario], params: Mapping[str, Any]) -> list[Scenario]:
+    """Set each key in the scenarios that have it, or in all if it is new to all."""
+    owners = {key: [each for each in scenarios if _has(each, key)] for key in params}
+    return [
+        each.with_params({k: v for k, v in params.items() if each in (owners[k] or scenarios)})
+        for each in scenarios
+    ]
+
+
+def _has(scenario: Scenario, key: str) -> bool:
+    section, _, rest = key.partition(".")
+    if section in PART_SECTIONS:
+        return rest.partition(".")[0] in scenario.resolved.get(section, ())
+    return key in scenario.knobs or key in type(scenario.plan.spec).model_fields
+
+
+def _traders(kinds: Mapping[tuple[str, str], Kind]) -> dict[str, Kind]:
+    return {name: kind for (category, name), kind in kinds.items() if category == "trader"}
+
+
+def _trader_in(file: str, name: str | None) -> Kind:
+    kinds = _traders(load_plugin(file).kinds())
+    if name is not None:
+        named = kinds | {kind.cls.__name__: kind for kind in kinds.values()}
+        if name not in named:
+            raise InputError(f"{file}: {unknown('trader', name, named)}")
+        return named[name]
+    bases = {base for kind in kinds.values() for base in kind.cls.__mro__[1:]}
+    leaves = [kind for kind in kinds.values() if kind.cls not in bases]
+    if not leaves:
+        raise InputError(f"{file} defines no trader; write a subclass of orderlab.Trader in it")
+    if len(leaves) > 1:
+        names = [kind.cls.__name__ for kind in leaves]
+        raise InputError(f"{file} defines {', '.join(names)}; choose one, as {file}:{names[0]}")
+    return leaves[0]

@@ -1,0 +1,24 @@
+from orderlab.engine._native cimport CASH_PER_TICK
+from orderlab.engine.account cimport Account
+from orderlab.engine.column cimport Column
+from orderlab.engine.listener cimport Trade
+from orderlab.engine.orders cimport Order
+from orderlab.engine.samplers cimport Sampler
+
+cdef class Ledger(Sampler):
+    cdef str group
+    cdef dict arrivals
+    cdef long long history, volume
+    cdef double turnover
+    cdef readonly dict entries
+    cdef readonly long long inventory, peak, traded
+    cdef readonly double cost, worth, paid
+    cdef readonly tuple first_fill, last_fill
+
+    cpdef on_start(self)
+    cpdef on_order(self, Order order)
+    cpdef on_cancel(self, Order order, long long qty, long long reason)
+    cpdef on_trade(self, Trade trade)
+    cdef _note_order(self, Order order)
+    cdef _note_fill(self, Order order, Trade trade)
+    cdef _sample(self)

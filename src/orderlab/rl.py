@@ -1,0 +1,255 @@
+"""A Gymnasium environment that seats a learner in any scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import asinh, isfinite, isnan
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from orderlab.engine.latency import Latency
+from orderlab.engine.orders import BUY, SELL
+from orderlab.engine.trader import Trader
+from orderlab.errors import InputError, unknown
+from orderlab.runs.metrics import profits
+from orderlab.runs.simulation import Record, Simulation, checked_seed, sample_interval
+from orderlab.runs.span import Span
+from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
+from orderlab.units import parse_duration
+
+try:
+    import gymnasium
+except ImportError as error:
+    raise ImportError(
+        "orderlab.rl needs Gymnasium; install it with: pip install 'orderlab[rl]'"
+    ) from error
+
+if TYPE_CHECKING:
+    from orderlab.runs.run import Run
+
+__all__ = ["ACTIONS", "FEATURES", "MarketEnv"]
+
+ACTIONS = ("withdraw", "buy", "sell", "bid", "offer", "quote")
+_LARGEST = 30.0  # beyond the asinh of any number of ticks
+_RANGES = {
+    "position": (-1.0, 1.0),
+    "pending": (-2.0, 2.0),
+    "time_left": (0.0, 1.0),
+    "has_bid": (0.0, 1.0),
+    "has_ask": (0.0, 1.0),
+    "spread": (-_LARGEST, _LARGEST),
+    "move": (-_LARGEST, _LARGEST),
+    "trend": (-_LARGEST, _LARGEST),
+    "best_imbalance": (-1.0, 1.0),
+    "depth_imbalance": (-1.0, 1.0),
+    "volume": (0.0, _LARGEST),
+}
+FEATURES = tuple(_RANGES)
+_GROUP = "learner"
+_TREND_WEIGHT = 0.1
+
+
+class MarketEnv(gymnasium.Env[Any, Any]):
+    """The learner acts every `interval` from `start` to `end`, and the market runs on between.
+
+    To replace a default, subclass it and override `observe`, `act` or `reward`, setting
+    `observation_space` or `action_space` to match. They see the learner as `self.trader`.
+    With `warm_up_seed`, the time before `start` is run once, and episodes branch from there.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "gao2024/normal-day",
+        *,
+        start: int | str | None = None,
+        end: int | str | None = None,
+        interval: int | str | None = None,
+        size: int = 1,
+        max_position: int | None = None,
+        inventory_penalty: float = 0.0,
+        latency: int | str | Latency = 0,
+        venue: str | None = None,
+        warm_up_seed: int | None = None,
+        params: Mapping[str, Any] | None = None,
+        prices: PricesLike | None = None,
+        plugins: Plugins = (),
+        record: Record = "metrics",
+        render_mode: None = None,
+    ) -> None:
+        if render_mode is not None:
+            raise InputError('nothing is rendered; pass record="series" and draw result().plot()')
+        self.scenario = load_scenario(scenario, params, prices, plugins)
+        if _GROUP in self.scenario.plan.groups:
+            raise InputError(f"{self.scenario.name} already has a group {_GROUP!r}; rename it")
+        if isinstance(interval, str):
+            interval = parse_duration(interval, self.scenario.step)
+        elif interval is None:
+            interval = sample_interval(self.scenario)
+        self.interval = _positive("interval (in nanoseconds)", interval)
+        self.size = _positive("size", size)
+        self.max_position = _positive(
+            "max_position", 10 * self.size if max_position is None else max_position
+        )
+        if not (isinstance(inventory_penalty, Real | float) and isfinite(inventory_penalty)):
+            raise InputError(f"inventory_penalty is {inventory_penalty!r}; give a number")
+        self.inventory_penalty = inventory_penalty
+        self._span = Span.of(self.scenario, start, end)
+        self._latency, self._venue, self._record = latency, venue, record
+        self._warm_up_seed = None if warm_up_seed is None else checked_seed(warm_up_seed)
+        self._warm: Simulation | None = None
+        self._simulation: Simulation | None = None
+        self._seated(0)  # so that a bad seat is refused now, not at the first reset
+        low, high = np.array(list(_RANGES.values()), dtype=np.float32).T
+        self._bounds = low, high
+        self.observation_space = gymnasium.spaces.Box(low, high)
+        self.action_space = gymnasium.spaces.Discrete(len(ACTIONS))
+
+    @property
+    def simulation(self) -> Simulation:
+        """The market of the current episode."""
+        if self._simulation is None:
+            raise InputError("no episode has begun; call reset first")
+        return self._simulation
+
+    @property
+    def trader(self) -> Trader:
+        """The learner's seat: its delayed view of the market, its account and its orders."""
+        return self.simulation.world.groups[_GROUP][0]
+
+    def _seated(self, seed: int) -> Simulation:
+        simulation = Simulation.of(self.scenario, seed, self._record)
+        simulation.add(Trader(), name=_GROUP, latency=self._latency, venue=self._venue)
+        return simulation
+
+    def _at_start(self, seed: int) -> Simulation:
+        simulation = self._seated(seed)
+        simulation.advance(self._span.start)
+        return simulation
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        """Begin an episode. `info["seed"]` repeats its market."""
+        for name in options or ():
+            raise InputError(unknown("option", name, ()))
+        seed = None if seed is None else checked_seed(seed)
+        super().reset(seed=seed)
+        seed = int(self.np_random.integers(2**63)) if seed is None else seed
+        if self._warm_up_seed is None:
+            self._simulation = self._at_start(seed)
+        else:
+            self._warm = self._warm or self._at_start(self._warm_up_seed)
+            self._simulation = self._warm.copy()
+            self._simulation.reseed(seed)
+        self._before = self.trader.quote
+        self._average = self._before.mid
+        self.profit = self.gain = 0.0
+        return self.observe(), {**self._info(), "seed": seed}
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        """Act, and run for one interval. The episode terminates at `end`."""
+        simulation, end = self.simulation, self._span.end
+        if simulation.now >= end:
+            raise InputError("the episode has ended; call reset")
+        before = self.trader.quote
+        self.act(action)
+        simulation.advance(min(simulation.now + self.interval, end))
+        self._before, world = before, simulation.world
+        average = before.mid if isnan(self._average) else self._average
+        self._average = average + _TREND_WEIGHT * (before.mid - average)
+        profit = sum(
+            gain
+            for venue in world.venues.values()
+            for account, gain in profits(world, venue)
+            if account.group == _GROUP
+        )
+        self.profit, self.gain = profit, profit - self.profit
+        return self.observe(), float(self.reward()), simulation.now >= end, False, self._info()
+
+    def _info(self) -> dict[str, Any]:
+        position = self.trader.settled_position
+        return {"time": self.simulation.now, "position": position, "profit": self.profit}
+
+    def observe(self) -> Any:
+        """`FEATURES`, from what the trader can see. Ticks and lots are compressed by asinh."""
+        trader, span = self.trader, self._span
+        quote = trader.quote
+        features = (
+            trader.position / self.max_position,
+            trader.pending / self.max_position,
+            (span.end - trader.now) / (span.end - span.start),
+            quote.has_bid,
+            quote.has_ask,
+            asinh(quote.ask - quote.bid) if quote.has_bid and quote.has_ask else 0.0,
+            _compressed(quote.mid - self._before.mid),
+            _compressed(quote.mid - self._average),
+            _imbalance(quote.bid_size, quote.ask_size),
+            _imbalance(quote.bid_depth, quote.ask_depth),
+            asinh((quote.volume - self._before.volume) / self.size),
+        )
+        return np.array(features, dtype=np.float32).clip(*self._bounds)
+
+    def act(self, action: Any) -> None:
+        """Carry out one of `ACTIONS`. Other orders are withdrawn; one at the best price stays."""
+        index = action.item() if isinstance(action, np.ndarray) and action.size == 1 else action
+        if not (isinstance(index, Integral) and 0 <= int(index) < len(ACTIONS)):
+            choices = ", ".join(f"{number} ({name})" for number, name in enumerate(ACTIONS))
+            raise InputError(f"{action!r} is not an action; choose from {choices}")
+        trader, name = self.trader, ACTIONS[int(index)]
+        sides = {"bid": (BUY,), "offer": (SELL,), "quote": (BUY, SELL)}.get(name, ())
+        wanted = {side: price for side in sides if (price := self._best(side)) is not None}
+        for order in trader.open_orders():
+            if order.cancelling or order.price is None:  # a market order may await an auction
+                continue
+            if wanted.get(order.side) == order.price:
+                del wanted[order.side]
+            else:
+                trader.cancel(order.id)
+        for side, price in wanted.items():
+            if qty := self._room(side):
+                trader.limit(side, price, qty)
+        if name in ("buy", "sell") and (qty := self._room(side := BUY if name == "buy" else SELL)):
+            trader.market(side, qty)
+
+    def _best(self, side: int) -> int | None:
+        """The best price on a side, or a tick from the mid while that side is empty."""
+        trader = self.trader
+        best = trader.best_bid if side == BUY else trader.best_ask
+        return (
+            trader.nearest_tick(trader.mid - side)
+            if best is None and trader.mid is not None
+            else best
+        )
+
+    def _room(self, side: int) -> int:
+        """The size that keeps the position within its limit even if every open order fills."""
+        trader = self.trader
+        pending = trader.pending_buys if side == BUY else trader.pending_sells
+        return max(min(self.size, self.max_position - side * trader.position - pending), 0)
+
+    def reward(self) -> float:
+        """The step's `gain` at the mid, less `inventory_penalty` times the position squared."""
+        return self.gain - self.inventory_penalty * self.trader.settled_position**2
+
+    def result(self) -> Run:
+        """The episode so far as a run, with the learner as the group "learner"."""
+        return self.simulation.run(self.simulation.now)
+
+
+def _positive(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{name} is {value!r}; give a whole number from 1")
+    return int(value)
+
+
+def _compressed(ticks: float) -> float:
+    return 0.0 if isnan(ticks) else asinh(ticks)
+
+
+def _imbalance(bids: int, asks: int) -> float:
+    return (bids - asks) / (bids + asks) if bids + asks else 0.0
+
+
+gymnasium.register("orderlab/Market-v0", entry_point="orderlab.rl:MarketEnv")
