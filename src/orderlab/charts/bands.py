@@ -17,12 +17,13 @@ _AXIS_WIDTH = 60
 
 @themed
 def bands(panels: Mapping[str, pl.DataFrame], clock_start_ns: int = 0) -> alt.VConcatChart:
-    """A panel for each title. A frame has `time` in nanoseconds, `series`, `mean`, `low`, `high`."""
+    """A panel for each title. Its frame has time (in nanoseconds), series, mean, low and high."""
     everything = pl.concat(panels.values())
     clock = Clock(clock_start_ns, *everything.select(a=pl.min("time"), b=pl.max("time")).row(0))
     colour = colour_by(data.distinct(data.labels(everything, "series")))
     axis = alt.Axis(tickCount=5, minExtent=_AXIS_WIDTH)
-    layers, views = [], []
+    layers: list[alt.LayerChart] = []
+    views: list[str] = []
     for title, frame in panels.items():
         points = frame.select(
             clock.milliseconds("time"),
@@ -38,7 +39,7 @@ def bands(panels: Mapping[str, pl.DataFrame], clock_start_ns: int = 0) -> alt.VC
         views.append(line.name)
         layers.append(
             alt.LayerChart(
-                data.inline(points),
+                data=data.inline(points),
                 layer=[band, line],
                 title=alt.TitleParams(title, offset=6),
                 width=WIDTH,

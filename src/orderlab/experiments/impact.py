@@ -47,7 +47,7 @@ def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapp
         "impact": gaps,
         "profit": samples["profit"] * performance.venue.tick,
     }
-    found = performance.metrics() | impacts(samples["inventory"], gaps)
+    found: dict[str, Any] = performance.metrics() | impacts(samples["inventory"], gaps)
     found |= {f"path.{name}": _thinned(values) for name, values in paths.items()}
     for prefix, simulation in (("with", joined), ("without", without)):
         metrics = simulation.metrics()

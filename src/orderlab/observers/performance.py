@@ -101,7 +101,7 @@ class Performance(Observer):
 
 def _parent_order(account: Any) -> int:
     quantity = getattr(account, "parent_order", None) or 0
-    if not isinstance(quantity, int | float | np.number) or quantity % 1:
+    if not isinstance(quantity, int | float | np.integer) or quantity % 1:
         raise InputError(
             f"the parent_order of {account.name!r} is {quantity!r}; "
             "give a whole number of shares, negative for a sale"

@@ -2,7 +2,6 @@
 
 from typing import Literal
 
-import cython
 from cython import bint, longlong as i64
 
 from orderlab.errors import InputError
@@ -22,7 +21,6 @@ class VolumeParticipationParams(ExecutionParams):
     )
 
 
-@cython.cclass
 class VolumeParticipation(Execution):
     """Sends market orders sized by recent volume, whatever the price (Gao et al. 2024).
 
@@ -32,13 +30,10 @@ class VolumeParticipation(Execution):
     kind = "volume_participation"
     Params = VolumeParticipationParams
 
-    slices: i64
-
     def __init__(self, params: VolumeParticipationParams) -> None:
         Execution.__init__(self, params)
         self.slices = 0
 
-    @cython.ccall
     def on_start(self) -> None:
         Execution.on_start(self)
         params = self.params
@@ -47,7 +42,6 @@ class VolumeParticipation(Execution):
         if burst > 1 and burst * self.need_step() > params.interval:
             raise InputError(f"{burst} orders_per_interval do not fit in the interval, one a step")
 
-    @cython.cfunc
     def work(self) -> None:
         params = self.params
         before: i64 = self.clock.now - self._data_age - params.window - 1
@@ -59,14 +53,12 @@ class VolumeParticipation(Execution):
         else:
             self.repeat_in(params.interval - (params.orders_per_interval - 1) * self.clock.step)
 
-    @cython.cfunc
     def left(self) -> i64:
         if self.params.counts == "filled":
             return Execution.left(self)
         left: i64 = self.params.quantity - self.ordered + self.rejected
         return left
 
-    @cython.cfunc
     def is_done(self) -> bint:
         return not self.params.rate or Execution.is_done(self)
 

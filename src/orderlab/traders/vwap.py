@@ -2,7 +2,6 @@
 
 from typing import Self
 
-import cython
 from cython import longlong as i64
 from pydantic import model_validator
 
@@ -24,7 +23,6 @@ class VwapParams(TwapParams):
         return self
 
 
-@cython.cclass
 class Vwap(Twap):
     """Keeps pace with the market's volume, aiming at the volume-weighted average price.
 
@@ -36,13 +34,10 @@ class Vwap(Twap):
     kind = "vwap"
     Params = VwapParams
 
-    volume_before: i64
-
     def __init__(self, params: VwapParams) -> None:
         Twap.__init__(self, params)
         self.volume_before = -1
 
-    @cython.cfunc
     def share_due(self, elapsed: i64) -> float:
         params = self.params
         others: i64 = max(self.look().volume - self.traded, 0)
