@@ -149,3 +149,20 @@ def test_without_gymnasium_it_names_the_extra(monkeypatch):
     monkeypatch.delitem(sys.modules, "orderlab.rl")
     with pytest.raises(ImportError, match=r"orderlab\[rl\]"):
         importlib.import_module("orderlab.rl")
+
+
+def test_a_policy_trades_outside_the_environment_as_it_did_inside():
+    def policy(observation):
+        return ACTIONS.index("sell" if observation[FEATURES.index("trend")] > 1.2 else "buy")
+
+    env = MarketEnv(ladder_market(), start="5s", end="30s", interval="2s", size=10, record="trades")
+    observation, over = env.reset(seed=1)[0], False
+    while not over:
+        observation, _, over, _, _ = env.step(policy(observation))
+    inside = env.result().trades["time", "price", "qty"]
+    assert inside["price"].min() < 1000 < inside["price"].max()
+    trader = env.as_trader(policy)
+    outside = ol.run(ladder_market(it={"kind": trader})).trades["time", "price", "qty"]
+    assert outside.equals(inside)
+    appraisal = ol.appraise(trader, ladder_market(), end="30s", runs=2, jobs=2)
+    assert appraisal.runs["profit"].to_list() == [env.profit] * 2

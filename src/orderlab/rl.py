@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Callable, Mapping
 from math import asinh, isfinite, isnan
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
@@ -59,6 +60,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
     With `warm_up_seed`, the time before `start` is run once, and episodes branch from there.
     """
 
+    trader: Trader
+
     def __init__(
         self,
         scenario: ScenarioLike = "gao2024/normal-day",
@@ -113,11 +116,6 @@ class MarketEnv(gymnasium.Env[Any, Any]):
             raise InputError("no episode has begun; call reset first")
         return self._simulation
 
-    @property
-    def trader(self) -> Trader:
-        """The learner's seat: its delayed view of the market, its account and its orders."""
-        return self.simulation.world.groups[_GROUP][0]
-
     def _seated(self, seed: int) -> Simulation:
         simulation = Simulation.of(self.scenario, seed, self._record)
         simulation.add(Trader(), name=_GROUP, latency=self._latency, venue=self._venue)
@@ -143,22 +141,28 @@ class MarketEnv(gymnasium.Env[Any, Any]):
             self._warm = self._warm or self._at_start(self._warm_up_seed)
             self._simulation = self._warm.copy()
             self._simulation.reseed(seed)
-        self._before = self.trader.quote
+        self._begin(self._simulation.world.groups[_GROUP][0])
+        return self.observe(), {**self._info(), "seed": seed}
+
+    def _begin(self, trader: Trader) -> None:
+        self.trader, self._before = trader, trader.quote
         self._average = self._before.mid
         self.profit = self.gain = 0.0
-        return self.observe(), {**self._info(), "seed": seed}
+
+    def _take_turn(self, action: Any) -> None:
+        before = self.trader.quote
+        self.act(action)
+        average = before.mid if isnan(self._average) else self._average
+        self._before, self._average = before, average + _TREND_WEIGHT * (before.mid - average)
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Act, and run for one interval. The episode terminates at `end`."""
         simulation, end = self.simulation, self._span.end
         if simulation.now >= end:
             raise InputError("the episode has ended; call reset")
-        before = self.trader.quote
-        self.act(action)
+        self._take_turn(action)
         simulation.advance(min(simulation.now + self.interval, end))
-        self._before, world = before, simulation.world
-        average = before.mid if isnan(self._average) else self._average
-        self._average = average + _TREND_WEIGHT * (before.mid - average)
+        world = simulation.world
         profit = sum(
             gain
             for venue in world.venues.values()
@@ -236,6 +240,30 @@ class MarketEnv(gymnasium.Env[Any, Any]):
     def result(self) -> Run:
         """The episode so far as a run, with the learner as the group "learner"."""
         return self.simulation.run(self.simulation.now)
+
+    def as_trader(self, policy: Callable[[Any], Any]) -> type[Trader]:
+        """A class of trader that acts on `policy(observation)`, for `appraise` or any scenario."""
+        rules = copy.copy(self)
+        for name in ("scenario", "trader", "spec", "_np_random", "_before"):
+            vars(rules).pop(name, None)
+        rules._simulation = rules._warm = None
+
+        class Policy(Trader):
+            env: MarketEnv | None = None
+
+            def on_wake(self) -> None:
+                if self.now < rules._span.start:
+                    self.repeat_in(rules._span.start - self.now)
+                elif self.now >= rules._span.end:
+                    self.cancel_all()
+                else:
+                    if self.env is None:
+                        self.env = copy.deepcopy(rules)
+                        self.env._begin(self)
+                    self.env._take_turn(policy(self.env.observe()))
+                    self.repeat_in(min(rules.interval, rules._span.end - self.now))
+
+        return Policy
 
 
 def _positive(name: str, value: Any) -> int:

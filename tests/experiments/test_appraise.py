@@ -131,3 +131,17 @@ def test_bad_input_is_refused_and_leaves_nothing(trader, options, message, tmp_p
     with pytest.raises(ol.InputError, match=message):
         appraised(trader, out=tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_it_warns_when_a_few_seeds_sway_the_impact():
+    def notes(large_from):
+        turns = iter(range(10))
+
+        class Moody(ol.Trader):
+            def on_wake(self):
+                self.market(ol.SELL, 400 if next(turns) >= large_from else 10)
+
+        return " ".join(appraised(Moody, runs=10).notes)
+
+    assert "sway the mean impact (the median is 5 bp)" in notes(7)
+    assert "sway" not in notes(5)

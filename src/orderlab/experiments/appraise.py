@@ -160,6 +160,13 @@ def _notes(scenarios: Mapping[str, Scenario], samples: Mapping[str, Sample]) -> 
     notes = [note for each in scenarios.values() for note in each.notes()]
     for name, sample in samples.items():
         notes += [f"{name}: {note}" for note in frames.caveats([sample], KEY_METRICS)]
+        impacts = frames.defined(frames.values_of(sample, "impact"))
+        if impacts.size > 4 and abs(impacts.mean() - np.median(impacts)) > impacts.std(ddof=1) / 2:
+            notes.append(
+                f"{name}: a few seeds sway the mean impact (the median is "
+                f"{METRICS['impact'].format(float(np.median(impacts)))}), so its interval may be "
+                "too narrow; use more --runs."
+            )
         here, everywhere = (frames.values_of(sample, m) for m in ("profit", f"with.{GROUP}.profit"))
         if not np.allclose(here, everywhere, atol=1e-3, equal_nan=True):
             notes.append(f"{name}: it traded at other venues too, which these figures leave out.")
