@@ -83,6 +83,7 @@ def test_one_command_takes_a_file_to_a_report(seller, tmp_path, capsys):
     assert list(traded) == ["gao2024/normal-day", "gao2024/crash"]
     stored = ol.load(tmp_path / "out")
     assert stored.summary.to_dicts() == printed["summary"]
+    assert any("stand-in" in note for note in stored.notes)
     assert not any("alike" in note for note in stored.notes)
     with open_report(printed["report"]) as page:
         assert texts(page, "legend-label") == [list(traded)]

@@ -18,6 +18,7 @@ from orderlab.experiments.guest import GROUP, Guest, with_own_params
 from orderlab.experiments.impact import METRICS, PATHS, paired_trial
 from orderlab.experiments.lab import Lab, Options, Request, run_seeds
 from orderlab.experiments.sample import Sample
+from orderlab.measures.series import Floats
 from orderlab.measures.statistics import mean_interval
 from orderlab.runs.folder import stamped
 from orderlab.runs.metrics import describe
@@ -157,11 +158,16 @@ def _effects(name: str, scenario: Scenario, sample: Sample) -> pl.DataFrame:
 
 
 def _notes(scenarios: Mapping[str, Scenario], samples: Mapping[str, Sample]) -> list[str]:
-    notes = [note for each in scenarios.values() for note in each.notes()]
+    notes = []
     for name, sample in samples.items():
+        notes += scenarios[name].notes()
+        if sample.paths:
+            seed = next(iter(sample.paths["path.time"]))
+            fundamentals = scenarios[name].build(seed).fundamentals.values()
+            notes += [note for each in fundamentals for note in each.notes()]
         notes += [f"{name}: {note}" for note in frames.caveats([sample], KEY_METRICS)]
         impacts = frames.defined(frames.values_of(sample, "impact"))
-        if impacts.size > 4 and abs(impacts.mean() - np.median(impacts)) > impacts.std(ddof=1) / 2:
+        if _is_skewed(impacts):
             notes.append(
                 f"{name}: a few seeds sway the mean impact (the median is "
                 f"{METRICS['impact'].format(float(np.median(impacts)))}), so its interval may be "
@@ -182,3 +188,10 @@ def _notes(scenarios: Mapping[str, Scenario], samples: Mapping[str, Sample]) -> 
                 "begins at 14:30)."
             )
     return list(dict.fromkeys(notes))
+
+
+def _is_skewed(values: Floats) -> bool:
+    """Whether mean and median are further apart than in about 95% of normal samples."""
+    if values.size < 5:
+        return False
+    return bool(abs(values.mean() - np.median(values)) > 1.5 * values.std(ddof=1) / values.size**0.5)
