@@ -194,4 +194,6 @@ def _is_skewed(values: Floats) -> bool:
     """Whether mean and median are further apart than in about 95% of normal samples."""
     if values.size < 5:
         return False
-    return bool(abs(values.mean() - np.median(values)) > 1.5 * values.std(ddof=1) / values.size**0.5)
+    return bool(
+        abs(values.mean() - np.median(values)) > 1.5 * values.std(ddof=1) / values.size**0.5
+    )
