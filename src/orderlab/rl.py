@@ -24,7 +24,7 @@ try:
     import gymnasium
 except ImportError as error:
     raise ImportError(
-        "orderlab.rl needs Gymnasium; install it with: pip install 'orderlab[rl]'"
+        "orderlab.rl needs Gymnasium; install orderlab's `rl` extra"
     ) from error
 
 if TYPE_CHECKING:
