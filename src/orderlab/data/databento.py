@@ -26,7 +26,7 @@ def read_dbn(source: Source) -> pl.DataFrame:
     try:
         import databento_dbn as dbn
     except ImportError:
-        raise InputError("Databento files need an extra: pip install 'orderlab[dbn]'") from None
+        raise InputError("Databento files need orderlab's `dbn` extra; install it") from None
 
     packed = source.head().startswith(_ZSTANDARD)
     # The library types its members as text.
