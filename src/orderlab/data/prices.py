@@ -114,6 +114,8 @@ def _load(
         f"The layout is {layout.name}, read as {choice.kind}.",
         f"The time is {' with '.join(map(table.label, choice.times))}, and the price is {price}.",
     ]
+    if layout.name == "LOBSTER messages":
+        table.notes.append("For quotes, read the book file, with this one beside it.")
     frame, zone = read_series(table, layout, choice, options, date)
     return PriceFile(frame, zone, choice.kind, tuple(table.notes))
 
@@ -137,17 +139,16 @@ def _book_with_times(file: Path, members: list[str], table: Table) -> tuple[Tabl
             f"named with 'message' for 'orderbook', or else set {option('time_column')}"
         )
     book = lobster.book_of(table, levels=1)
-    messages, name = (
-        lobster.read_messages(partner, ReadOptions(member=member)),
-        member or partner.name,
-    )
+    messages = lobster.read_messages(partner, ReadOptions(member=member))
+    name = member or partner.name
     if book.height != messages.height:
         raise InputError(
             f"it has {book.height:,} rows but {name!r} has {messages.height:,}, "
             "so one is truncated or they are not a pair; fetch both again"
         )
-    joined = frame_table(book.insert_column(0, messages["time"]))
+    taken = messages.select(side=pl.when(pl.col("type").is_in([4, 5])).then(-pl.col("direction")))
+    joined = frame_table(book.insert_column(0, messages["time"]).hstack(taken))
     joined.notes = [*table.notes, f"The times are from {name!r}."]
-    roles = ("time", "ask", "ask_size", "bid", "bid_size")
+    roles = ("time", "ask", "ask_size", "bid", "bid_size", "side")
     columns = {role: [str(at)] for at, role in enumerate(roles, 1)}
     return joined, Layout("a LOBSTER book", columns, LOBSTER_SCALE, NEW_YORK, "ns")
