@@ -18,7 +18,8 @@ Fields = Mapping[str, FieldInfo]
 def commented_toml(scenario: Scenario) -> str:
     """Everything inherited is written out. A key left at its default is shown as a comment."""
     document, plan = scenario.document, scenario.plan
-    tables = ("params", "prices", "report", *PART_SECTIONS)
+    tables = ["params", "prices", "report", *PART_SECTIONS]
+    tables += ["game"] if isinstance(document.get("game"), dict) else []
     lines = [f"# From {_one_line(scenario.name)}. `orderlab list parts` lists the kinds of part."]
     top = {key: field for key, field in _fields(schema.ScenarioSpec).items() if key not in tables}
     lines += _entries({key: value for key, value in document.items() if key not in tables}, top)
@@ -41,9 +42,22 @@ def commented_toml(scenario: Scenario) -> str:
                 common = shared.get(section, {})
                 used = {k: v for k, v in common.items() if not recipe or k in (*table, "latency")}
                 lines += ["", f"[{section}.{_key(name)}]", *_entries(table, {**used, **own})]
+    if "game" in tables:
+        lines += _game(document["game"])
     if document.get("report"):
         lines += ["", "[report]", *_entries(document["report"], _fields(schema.ReportSpec))]
     return "\n".join(lines) + "\n"
+
+
+def _game(table: Any) -> list[str]:
+    roles = table.get("roles", {})
+    if not isinstance(roles, dict) or not all(isinstance(role, dict) for role in roles.values()):
+        return ["", "[game]", *_entries(table, {})]  # a knob stands for a table
+    rest = {key: value for key, value in table.items() if key != "roles"}
+    lines = ["", "[game]", *_entries(rest, _fields(schema.GameSpec))]
+    for name, strategies in roles.items():
+        lines += ["", f"[game.roles.{_key(name)}]", *_entries(strategies, {})]
+    return lines
 
 
 def _fields(*models: type[BaseModel]) -> Fields:
