@@ -112,7 +112,7 @@ def best_price(orders, side, value):
     st.sampled_from([-2, 0, 0.5, 3]),
 )
 def test_a_learner_maximises_expected_surplus(script, scale, value):
-    sim, trader, other = learner()
+    _, trader, other = learner()
     sent = [(s, at * scale, qty, other.limit(s, at * scale, qty)) for s, at, qty in script]
     orders = [(s, at, qty, qty - other.remaining(name)) for s, at, qty, name in sent]
     for side in (BUY, SELL):

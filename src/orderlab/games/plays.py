@@ -53,11 +53,13 @@ class Play:
 
     def choices(self, lineup: Lineup, seed: int) -> tuple[Choices, int]:
         """Each player's strategy, and which player deviates."""
-        draw, found, seat = Rng(seed, "game/choices").random, [], 0
+        draw, seat = Rng(seed, "game/choices").random, 0
+        deviant = -1 if self.deviant is None else self.deviant
+        found: list[Choices] = []
         for role, where in zip(lineup.roles, lineup.slices, strict=True):
             draws = np.array([draw() for _ in range(role.players)])
             weights = np.array(self.weights[where])
-            deviates = self.deviant is not None and where.start <= self.deviant < where.stop
+            deviates = where.start <= deviant < where.stop
             place = int(draw() * role.players)
             if self.exact:
                 own = np.repeat(np.arange(weights.size), weights.astype(int))
@@ -67,7 +69,7 @@ class Play:
                 own = np.searchsorted(np.cumsum(weights), draws * np.cumsum(weights)[-1], "right")
             own += where.start
             if deviates:
-                own[place], seat = self.deviant, sum(map(len, found)) + place
+                own[place], seat = deviant, sum(each.size for each in found) + place
             found.append(own)
         return np.concatenate(found), seat
 

@@ -27,7 +27,7 @@ class GameResult(Result):
     @property
     def equilibria(self) -> list[dict[str, Any]]:
         """Least regret first. Each has a `mixture`, {role: {strategy: weight}}, and a `regret`."""
-        return copy.deepcopy(self.manifest["equilibria"])
+        return copy.deepcopy(list(self.manifest["equilibria"]))
 
     @property
     def mixtures(self) -> pl.DataFrame:
@@ -154,8 +154,8 @@ class GameResult(Result):
             figures.append(Figure("simplex", chart, f"The simplex of {role['name']}", caption))
         if "path" in self.tables:
             unit = "Step" if per_step else "Round"
-            chart = mixture_path(self.tables["path"].with_columns(strategy=name), unit)
-            figures.append(Figure("path", chart, f"Weights by {unit.lower()}"))
+            lines = mixture_path(self.tables["path"].with_columns(strategy=name), unit)
+            figures.append(Figure("path", lines, f"Weights by {unit.lower()}"))
         return figures
 
     def to_json(self) -> dict[str, Any]:

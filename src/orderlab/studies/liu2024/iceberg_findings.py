@@ -58,8 +58,8 @@ def _unsold(runs: Cells) -> Iterator[Check]:
     yield exceeds("20 units less 5", unsold(quantity=20), unsold(quantity=5))
     yield exceeds("CDA less FCM", unsold(market="CDA"), unsold(market="FCM"))
     gains = (
-        exceeds("", *(unsold(market="CDA", quantity=size, peak_ratio=r) for r in (1.0, 0.1)))
-        for size in (10, 15)
+        exceeds("", unsold(**cell, peak_ratio=1.0), unsold(**cell, peak_ratio=0.1))
+        for cell in ({"market": "CDA", "quantity": size} for size in (10, 15))
     )
     yield every("shown less hidden", gains)
     yield shown("the most in any cell", max(float(each[_UNSOLD].mean()) for each in runs.samples))

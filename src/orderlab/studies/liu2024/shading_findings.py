@@ -3,11 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
-import numpy as np
-
-from orderlab.experiments.checks import Check, above, below, correlated, mean, share, shown, within
+from orderlab.experiments.checks import (
+    Check,
+    above,
+    below,
+    clear_of_zero,
+    correlated,
+    mean,
+    share,
+    shown,
+    within,
+)
 from orderlab.experiments.study import Cells, Finding
+from orderlab.measures.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS, REVERSIONS
 from orderlab.studies.liu2024.judging import every, exceeds, near, of_mixture, weight
@@ -36,7 +46,7 @@ def _pure_volume(runs: Cells) -> Iterator[Check]:
     volumes = [cell["volume"] for cell in cells]
     levels = zip(volumes, _VOLUMES, strict=True)
     yield every("volume", (near("", own, paper, 0.2 * paper) for own, paper in levels))
-    yield every("falling by", (exceeds("", *volumes[i : i + 2]) for i in range(3)))
+    yield every("falling by", (exceeds("", *pair) for pair in pairwise(volumes)))
     yield every("surplus", (shown("", float(cell["surplus"].mean())) for cell in cells))
 
 
@@ -59,12 +69,13 @@ def _mixing(runs: Cells) -> Iterator[Check]:
 
 
 def _halves(runs: Cells) -> Iterator[Check]:
-    def lead(own: str, rival: str, r: float) -> np.ndarray:
+    def lead(own: str, rival: str, r: float) -> Floats:
         cell = runs.at(strategy=own, rival=rival, reversion=r)
-        return (cell["background.surplus"] - cell["rivals.surplus"]) / cell["rivals.surplus"].mean()
+        others = cell["rivals.surplus"]
+        return (cell["background.surplus"] - others) / float(others.mean())
 
     for own, rival in ((own, rival) for own in ("S1", "S2") for rival in ("S3", "S4")):
-        leads = (exceeds("", lead(own, rival, r), np.zeros(1), "fraction") for r in REVERSIONS)
+        leads = (clear_of_zero("", mean(lead(own, rival, r)), 1, "fraction") for r in REVERSIONS)
         yield every(f"{own} over {rival}", leads)
     leads = (shown("", float(lead("S1", "S2", r).mean()), "fraction") for r in REVERSIONS)
     yield every("S1 over S2", leads)
