@@ -57,20 +57,20 @@ SCATTER = Games(
     "equilibrium",
     Sized(
         _repeats(3, [50, 200], 50),
-        _repeats(6, [100, 500], 100),
+        _repeats(4, [100, 500], 100),
         _repeats(10, [100, 500, 2000], 500),
     ),
     runs=1,
-    rounds=Sized(12, 50, 150),
+    rounds=Sized(12, 40, 150),
     probes=0,
 )
 EACH_STEP = EachStep(
     "E6 per-step games",
     "equilibrium",
     _SIX,
-    Sized({"steps": 6}, {"steps": 20}, {}),
-    Sized(2, 3, 3),
-    Sized((None, 16), (None, 40), (4, 100)),
+    Sized({"steps": 6}, {"steps": 15}, {}),
+    Sized(2, 2, 3),
+    Sized((None, 16), (None, 32), (4, 100)),
 )
 
 # Chapter 5.
@@ -100,7 +100,7 @@ SPOOFING = Games(
     {"market": MARKETS, **_CELLS, "spoofers": [0, 1]},
     _SEVEN,
     table_runs=_REDUCED_IN_FULL,
-    probes=Sized(0, 20, 100),
+    probes=Sized(0, 12, 100),
 )
 FIXED_CROWD = Runs(
     "E8 with half learning",
@@ -131,17 +131,19 @@ RANDOM_CALLS = Games(
 )
 
 # Chapter 6.
-_LARGE = {"market": MARKETS, "quantity": SIZES, "peak_ratio": [0.1, 1.0]}
+_LARGE = _cells(market=["CDA"], quantity=SIZES, peak_ratio=[0.1, 1.0])
+_LARGE += _cells(market=["FCM"], quantity=[5, 20], peak_ratio=[0.1, 1.0])
+_TWO_SIZES = {"market": MARKETS, "quantity": [10, 20]}
 ICEBERGS = Games(
     "E11 large orders",
     "iceberg",
-    Sized(_LARGE, _LARGE, _LARGE | {"peak_ratio": [0.1, 0.5, 1.0]}),
+    Sized(_LARGE, _LARGE, _cells(market=MARKETS, quantity=SIZES, peak_ratio=[0.1, 0.5, 1.0])),
     table_runs=_REDUCED_IN_FULL,
 )
 HIDING = Games(
     "E12 how much to hide",
     "iceberg",
-    {"market": MARKETS, "quantity": SIZES},
+    Sized(_TWO_SIZES, _TWO_SIZES, _TWO_SIZES | {"quantity": SIZES}),
     {"game.roles.iceberg": {name: {"peak_ratio": ratio} for name, ratio in PEAKS.items()}},
     probed=tuple(PEAKS),
 )

@@ -23,6 +23,12 @@ def _pooled(runs: Cells, metric: str) -> Floats:
     return pooled
 
 
+def _matched(runs: Cells, metric: str) -> list[tuple[Floats, Floats]]:
+    """Each cell of the call market, with its twin in the continuous one."""
+    calls = runs.at(market="FCM")
+    return [(own[metric], runs.at(label, market="CDA")[metric]) for label, own in calls]
+
+
 def _speculators(runs: Cells) -> Iterator[Check]:
     small = weight(runs.at(market="CDA", quantity=5, peak_ratio=0.1), "S")
     large = weight(runs.at(market="CDA", quantity=20, peak_ratio=1.0), "S")
@@ -35,8 +41,7 @@ def _efficiency(runs: Cells) -> Iterator[Check]:
         market: [each["efficiency"] for each in runs.at(market=market).samples]
         for market in MARKETS
     }
-    pairs = zip(at["FCM"], at["CDA"], strict=True)
-    yield every("the FCM leads", (exceeds("by", *pair) for pair in pairs))
+    yield every("the FCM leads", (exceeds("by", *pair) for pair in _matched(runs, "efficiency")))
     for market in MARKETS:
         levels = [float(each.mean()) for each in at[market]]
         name = f"{market} {min(levels):.3f} to {max(levels):.3f}, a range of"
@@ -56,7 +61,8 @@ def _unsold(runs: Cells) -> Iterator[Check]:
         return _pooled(runs.at(where), _UNSOLD)
 
     yield exceeds("20 units less 5", unsold(quantity=20), unsold(quantity=5))
-    yield exceeds("CDA less FCM", unsold(market="CDA"), unsold(market="FCM"))
+    call, continuous = np.mean(_matched(runs, _UNSOLD), axis=0)
+    yield exceeds("CDA less FCM", continuous, call)
     gains = (
         exceeds("", unsold(**cell, peak_ratio=1.0), unsold(**cell, peak_ratio=0.1))
         for cell in ({"market": "CDA", "quantity": size} for size in (10, 15))
@@ -68,12 +74,12 @@ def _unsold(runs: Cells) -> Iterator[Check]:
 def _best_reply(runs: Cells) -> Iterator[Check]:
     for market, replies in _BEST_REPLIES.items():
         checks = []
-        for size, reply in zip(SIZES, replies, strict=True):
-            cell = runs.at(market=market, quantity=size)
+        for size, cell in runs.at(market=market).by("quantity").items():
+            reply = replies[SIZES.index(size)]
             # At small sizes two ratios round to the same peak.
             rivals = [n for n in PEAKS if ceil(PEAKS[n] * size) != ceil(PEAKS[reply] * size)]
             best = max((cell[f"payoff.{name}"] for name in rivals), key=np.mean)
-            checks.append(exceeds(reply, cell[f"payoff.{reply}"], best))
+            checks.append(exceeds(f"{reply} at {size}", cell[f"payoff.{reply}"], best))
         yield every(f"{market}, lead of", checks)
     yield shown("payoff of I4 at 20 units in the FCM", mean(cell["payoff.I4"]))
 
