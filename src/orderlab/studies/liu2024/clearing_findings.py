@@ -83,7 +83,7 @@ def _stability(runs: Cells) -> Iterator[Check]:
 
 
 def _extreme(runs: Cells) -> Iterator[Check]:
-    at = {market: cell["event_move"] for market, cell in runs.by("market").items()}
+    at = {market: np.abs(cell["event_move"]) for market, cell in runs.by("market").items()}
     yield every("change in", (shown(name, mean(each), "fraction") for name, each in at.items()))
     own = at.pop("EVACM")
     yield every("above EVACM:", (exceeds(name, each, own, "fraction") for name, each in at.items()))
@@ -148,7 +148,7 @@ FINDINGS = [
         "L31",
         "Clearing on extreme volume softens a very large order",
         "DCM 32%, RCM 35%, CVACM 41%, EVACM 21%",
-        "The EVACM's price change is below each of the others",
+        "The size of the EVACM's price change is below each of the others",
         experiments.EXTREME,
         _extreme,
     ),

@@ -4,7 +4,8 @@ from itertools import combinations, product
 from typing import Any
 
 from orderlab.experiments.study import Sized
-from orderlab.studies.liu2024.kinds import RUNS, SHADES, AtEquilibrium, EachStep, Games, Runs
+from orderlab.studies.liu2024.kinds import RUNS, AtEquilibrium, EachStep, Games, Runs
+from orderlab.studies.liu2024.labels import SHADES
 
 MARKETS = ["CDA", "FCM"]
 REVERSIONS = [0.8, 0.5, 0.2]

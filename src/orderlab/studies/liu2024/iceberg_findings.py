@@ -11,7 +11,7 @@ from orderlab.experiments.study import Cells, Finding
 from orderlab.measures.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS, PEAKS, SIZES
-from orderlab.studies.liu2024.judging import every, exceeds, of_mixture, weight
+from orderlab.studies.liu2024.judging import every, exceeds, weight
 
 _UNSOLD = "iceberg.unfilled_share"
 _BEST_REPLIES = {"CDA": ("I1", "I1", "I1", "I4"), "FCM": ("I4", "I4", "I1", "I4")}
@@ -32,7 +32,7 @@ def _matched(runs: Cells, metric: str) -> list[tuple[Floats, Floats]]:
 def _speculators(runs: Cells) -> Iterator[Check]:
     small = weight(runs.at(market="CDA", quantity=5, peak_ratio=0.1), "S")
     large = weight(runs.at(market="CDA", quantity=20, peak_ratio=1.0), "S")
-    yield of_mixture(runs, above(f"CDA: from {small:.2f} to {large:.2f}, by", large - small, 0.1))
+    yield above(f"CDA: from {small:.2f} to {large:.2f}, by", large - small, 0.1)
     yield shown("FCM, on average", float(runs.at(market="FCM")["weight.S"].mean()))
 
 
@@ -46,14 +46,12 @@ def _efficiency(runs: Cells) -> Iterator[Check]:
         levels = [float(each.mean()) for each in at[market]]
         name = f"{market} {min(levels):.3f} to {max(levels):.3f}, a range of"
         spread = max(levels) - min(levels)
-        yield (
-            of_mixture(runs, below(name, spread, 0.03)) if market == "FCM" else shown(name, spread)
-        )
+        yield (below(name, spread, 0.03) if market == "FCM" else shown(name, spread))
 
 
 def _hiding(runs: Cells) -> Check:
     hidden, plain = (_pooled(runs.at(market="CDA", peak_ratio=r), "efficiency") for r in (0.1, 1.0))
-    return of_mixture(runs, exceeds("hidden less shown", hidden, plain))
+    return exceeds("hidden less shown", hidden, plain)
 
 
 def _unsold(runs: Cells) -> Iterator[Check]:

@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from orderlab.experiments.checks import Check, clear_of_zero, mean, within
-from orderlab.experiments.study import Cells
+from orderlab.experiments.study import Cells, Finding
 from orderlab.measures.series import Floats
 from orderlab.params import Unit
 
@@ -31,9 +33,17 @@ def weight(runs: Cells, *strategies: str) -> float:
     return float(sum(runs[f"weight.{name}"][0] for name in strategies))
 
 
-def of_mixture(runs: Cells, check: Check) -> Check:
-    """A solver that was cut short settles nothing about its mixture."""
-    return replace(check, settled=not runs["is_rough"].any())
+def cautious(finding: Finding) -> Finding:
+    """Intervals leave out the solver's error, so a solver that was cut short settles nothing."""
+
+    def judge(*outcomes: Cells) -> list[Check]:
+        found = finding.judge(*outcomes)
+        checks = [found] if isinstance(found, Check) else list(found)
+        if any(np.any(runs.samples[0].values.get("is_rough", 0)) for runs in outcomes):
+            return [replace(check, settled=False) for check in checks]
+        return checks
+
+    return replace(finding, judge=judge)
 
 
 def every(name: str, checks: Iterable[Check], least: int | None = None) -> Check:

@@ -1,8 +1,7 @@
-"""The study's kinds of experiment. Cells are labelled in the thesis's words."""
+"""The study's kinds of experiment."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -19,64 +18,13 @@ from orderlab.games.per_step import PerStep
 from orderlab.games.plays import DEVIANT, played
 from orderlab.games.roles import count_cells
 from orderlab.games.sampling import RUNS_A_ROUND, solve_by_sampling
-from orderlab.scenario.scenario import Scenario, load_scenario
-
-Label = Mapping[str, Any]
+from orderlab.scenario.scenario import Scenario
+from orderlab.studies.liu2024.labels import Label, scenarios_of, settings, shipped
 
 ENOUGH = 100  # runs a cell, and rounds of the sampling solver
 RUNS = Sized(20, 100, 100)
-SHADES = {"S1": (0, 0), "S2": (0, 50), "S3": (0, 100), "S4": (20, 100)}
-_CALLS: dict[str, dict[str, Any]] = {
-    "FCM": {},
-    "DCM": {},
-    "RFCM": {"random": True},
-    "RCM": {"random": True},
-    "SACM": {"random": True, "stability": 0.1},
-    "EVACM": {"imbalance": 20},
-    "CACM": {"random": True, "stability": 0.1, "imbalance": 5},
-}
 _PLAYERS = 4
 _solved: WeakKeyDictionary[Lab, dict[object, Cells]] = WeakKeyDictionary()
-
-
-def _mechanism(market: str, interval: int) -> dict[str, Any]:
-    if market == "CDA":
-        return {"kind": "continuous"}
-    if market == "CVACM":
-        return {"kind": "call", "volume": interval}
-    return {"kind": "call", "interval": f"{interval} orders", **_CALLS[market]}
-
-
-def settings(label: Label) -> dict[str, Any]:
-    """Turn a label into knobs and dotted paths."""
-    found = dict(label)
-    found.pop("solve", None)
-    interval = found.pop("interval", 10)
-    if market := found.pop("market", None):
-        found["venues.main.mechanism"] = _mechanism(market, interval)
-    if strategy := found.pop("strategy", None):
-        found["shade_min"], found["shade_max"] = SHADES[strategy]
-    if rival := found.pop("rival", None):
-        low, high = SHADES[rival]
-        rivals = {"kind": "shading", "count": 10, "schedule": "entrants", "bias_sd": "$bias_sd"}
-        found |= {"count": 10, "traders.rivals": rivals | {"shade_min": low, "shade_max": high}}
-    if delay := found.pop("delay", None):
-        found["traders.spoofer.interval"] = f"{delay} steps"
-    if utility := found.pop("utility", None):
-        found["game.utility"] = utility
-    return found
-
-
-@lru_cache(maxsize=8)
-def _shipped(name: str) -> Scenario:
-    return load_scenario(f"liu2024/{name}")
-
-
-def _cells(experiment: Any, size: Size) -> list[tuple[Label, Scenario]]:
-    vary, params = at_size(experiment.vary, size), at_size(experiment.params, size)
-    labels = designs.grid(vary) if isinstance(vary, Mapping) else vary
-    base = _shipped(experiment.scenario)
-    return [(label, base.with_params(settings({**params, **label}))) for label in labels]
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +33,7 @@ class Runs(Grid):
 
     def requests(self, size: Size, seed: int) -> list[Request]:
         seeds = run_seeds(seed, at_size(self.runs, size))
-        return [Request(scenario, seeds, label) for label, scenario in _cells(self, size)]
+        return [Request(scenario, seeds, label) for label, scenario in scenarios_of(self, size)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +58,7 @@ class Games(Experiment):
     def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
         known = _solved.setdefault(lab, {})
         if self not in known:
-            cells = _cells(self, size)
+            cells = scenarios_of(self, size)
             games = [(Lineup.of(scenario), label.get("solve", 0)) for label, scenario in cells]
             mixtures = self._solve(lab, games, size, seed)
             samples = [
@@ -139,7 +87,7 @@ class Games(Experiment):
         (sample,) = played(lab, [market_request(lineup, weights, runs, seed)], self.name)
         names = _strategies(lineup)
         more = {f"weight.{name}": weight for name, weight in zip(names, weights, strict=True)}
-        more["is_rough"] = self._is_rough(size)
+        more["is_rough"] = self.is_cut(size)
         if self.probed:
             requests = deviation_requests(lineup, weights, runs, seed)
             tried = played(lab, [requests[names.index(name)] for name in self.probed], self.name)
@@ -151,17 +99,16 @@ class Games(Experiment):
             payoff = abs(regret.role_payoffs[0])
             more["regret"] = regret.estimate.value / payoff
             more["regret_high"] = (regret.estimate.high or 0.0) / payoff
-        columns = {name: np.full(runs, value, dtype=float) for name, value in more.items()}
-        return replace(sample, values=sample.values | columns)
+        return _with(sample, more)
 
-    def _is_rough(self, size: Size) -> bool:
+    def is_cut(self, size: Size) -> bool:
         if runs := at_size(self.table_runs, size):
             return bool(runs < 20)
         return bool(at_size(self.rounds, size) < ENOUGH)
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         load = []
-        for label, scenario in _cells(self, size):
+        for label, scenario in scenarios_of(self, size):
             lineup = Lineup.of(scenario)
             reduced = [replace(role, players=min(role.players, _PLAYERS)) for role in lineup.roles]
             solving = count_cells(reduced) * at_size(self.table_runs, size)
@@ -172,8 +119,16 @@ class Games(Experiment):
             load.append((request, total + label.get("solve", 0)))  # equal loads count once
         return load
 
-    def is_cut(self, size: Size) -> bool:
-        return self._is_rough(size)
+
+def _with(sample: Sample, more: Mapping[str, Any]) -> Sample:
+    columns = {name: np.full(len(sample), value, dtype=float) for name, value in more.items()}
+    return replace(sample, values=sample.values | columns)
+
+
+def _cells_of(lab: Lab, requests: list[Request], experiment: Experiment, size: Size) -> Cells:
+    samples = played(lab, requests, experiment.name)
+    marked = [_with(sample, {"is_rough": experiment.is_cut(size)}) for sample in samples]
+    return Cells([request.label for request in requests], marked)
 
 
 def _strategies(lineup: Lineup) -> list[str]:
@@ -195,7 +150,7 @@ class AtEquilibrium(Experiment):
     vary: Mapping[str, Any]
 
     def _requests(self, label: Label, weights: Any, size: Size, seed: int) -> list[Request]:
-        base, requests = _shipped(self.games.scenario), []
+        base, requests = shipped(self.games.scenario), []
         for more in designs.grid(self.vary):
             lineup = Lineup.of(base.with_params(settings({**self.games.params, **label, **more})))
             mixture = [weights(f"weight.{name}") for name in _strategies(lineup)]
@@ -208,11 +163,11 @@ class AtEquilibrium(Experiment):
         for label, sample in self.games.perform(lab, size, seed).at(self.where):
             firsts = {name: values[0] for name, values in sample.values.items()}
             requests += self._requests(label, firsts.get, size, seed)
-        return Cells([request.label for request in requests], played(lab, requests, self.name))
+        return _cells_of(lab, requests, self, size)
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         labels = [
-            each for each, _ in _cells(self.games, size) if self.where.items() <= each.items()
+            each for each, _ in scenarios_of(self.games, size) if self.where.items() <= each.items()
         ]
         requests = [r for each in labels for r in self._requests(each, lambda _: 1.0, size, seed)]
         return [(request, len(request.seeds)) for request in requests]
@@ -237,8 +192,8 @@ class EachStep(Experiment):
         return Request(scenario, run_seeds(seed, at_size(self.runs, size)), label, trial)
 
     def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
-        requests = [self._request(*cell, size, seed) for cell in _cells(self, size)]
-        return Cells([request.label for request in requests], played(lab, requests, self.name))
+        requests = [self._request(*cell, size, seed) for cell in scenarios_of(self, size)]
+        return _cells_of(lab, requests, self, size)
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         """One step stands for each of a run's, since a whole run takes far too long to time."""
@@ -247,5 +202,5 @@ class EachStep(Experiment):
                 self._request(label, scenario.with_params({"steps": 1}), size, seed),
                 at_size(self.runs, size) * scenario.knobs["steps"],
             )
-            for label, scenario in _cells(self, size)
+            for label, scenario in scenarios_of(self, size)
         ]

@@ -1,7 +1,6 @@
 """Chapter 4: how much to shade, in continuous and call markets."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -20,8 +19,8 @@ from orderlab.experiments.study import Cells, Finding
 from orderlab.measures.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS, REVERSIONS
-from orderlab.studies.liu2024.judging import every, exceeds, near, of_mixture, weight
-from orderlab.studies.liu2024.kinds import SHADES
+from orderlab.studies.liu2024.judging import every, exceeds, near, weight
+from orderlab.studies.liu2024.labels import SHADES
 
 _PURE_EFFICIENCY = {
     0.8: (0.818, 0.831, 0.626, 0.561),
@@ -53,7 +52,7 @@ def _pure_volume(runs: Cells) -> Iterator[Check]:
 def _call_market(runs: Cells) -> Iterator[Check]:
     at = {market: list(runs.at(market=market).by("reversion").values()) for market in MARKETS}
     truthful = every("S1's weight", (above("", weight(cell, "S1"), 0.9) for cell in at["FCM"]))
-    yield of_mixture(runs, truthful)
+    yield truthful
     for market, papers in _EQUILIBRIUM_EFFICIENCY.items():
         levels = zip(at[market], papers, strict=True)
         yield every(market, (near("", cell["efficiency"], paper, 0.05) for cell, paper in levels))
@@ -65,7 +64,7 @@ def _mixing(runs: Cells) -> Iterator[Check]:
     cells = runs.at(market="CDA").by("reversion").values()
     for names, least in ((("S1", "S2"), 0.95), (("S1",), 0.05), (("S2",), 0.05)):
         checks = (above("", weight(cell, *names), least) for cell in cells)
-        yield of_mixture(runs, every(f"weight of {' and '.join(names)}", checks))
+        yield every(f"weight of {' and '.join(names)}", checks)
 
 
 def _halves(runs: Cells) -> Iterator[Check]:
@@ -88,7 +87,7 @@ def _utilities(runs: Cells) -> Iterator[Check]:
         }
         shift = max(abs(at[name] - at["linear"]) for name in ("cara", "iara", "dara"))
         listed = ", ".join(f"{name} {value:.2f}" for name, value in at.items())
-        yield of_mixture(runs, Check(f"{market}: {listed}", shift > 0.15))
+        yield Check(f"{market}: {listed}", shift > 0.15)
 
 
 def _winning(runs: Cells, solved: Cells) -> Iterator[Check]:
@@ -116,11 +115,9 @@ def _scatter(runs: Cells) -> Iterator[Check]:
         ("longest and shortest runs", variance("CDA", lengths[-1]), variance("CDA", lengths[0])),
     ):
         text = f"variance of S1's weight, {name}: {less:.2g} and {more:.2g}"
-        yield of_mixture(runs, Check(text, less < more))
+        yield Check(text, less < more)
     crowds = runs.at(market="CDA", steps=usual, reversion=0.8)
-    yield of_mixture(
-        runs, correlated("S2's weight with N", crowds["count"], crowds["weight.S2"], 1)
-    )
+    yield correlated("S2's weight with N", crowds["count"], crowds["weight.S2"], 1)
 
 
 def _each_step(runs: Cells, solved: Cells) -> Iterator[Check]:
@@ -130,15 +127,14 @@ def _each_step(runs: Cells, solved: Cells) -> Iterator[Check]:
         cells = [{"market": market, "reversion": r} for r in REVERSIONS]
         gaps = [runs.at(at)["efficiency"] - solved.at(at)["efficiency"].mean() for at in cells]
         checks = (within("", mean(gap), -0.05, 0.05) for gap in gaps)
-        # A cut solver's noise lowers efficiency by itself, so it settles nothing.
-        yield replace(every(f"{market} less its usual value", checks), settled=False)
+        yield every(f"{market} less its usual value", checks)
 
 
 def _generalised_variance(runs: Cells) -> Iterator[Check]:
     for market in MARKETS:
         cells = runs.at(market=market).by("reversion").values()
         checks = (below("", float(cell["generalised_variance"].mean()), 1e-3) for cell in cells)
-        yield replace(every(market, checks), settled=False)
+        yield every(market, checks)
         yield shown(
             "variance of S1's weight", runs.at(market=market)["first_weight_variance"].mean()
         )

@@ -9,7 +9,7 @@ from orderlab.experiments.study import Cells, Finding
 from orderlab.measures.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS
-from orderlab.studies.liu2024.judging import alike, every, exceeds, of_mixture, weight
+from orderlab.studies.liu2024.judging import alike, every, exceeds, weight
 
 _CELLS = [{"count": count, "reversion": r} for count in (200, 100) for r in (0.2, 0.8)]
 
@@ -50,8 +50,8 @@ def _families(runs: Cells) -> Iterator[Check]:
     for market, bound in (("CDA", partial(above, bound=0.05)), ("FCM", partial(below, bound=0.01))):
         cells = runs.at(market=market).by("reversion").values()
         learning = (within("", weight(cell, "HBL1", "HBL2"), 0.25, 0.75) for cell in cells)
-        yield of_mixture(runs, every(f"{market}: HBL", learning))
-        yield of_mixture(runs, every("spoofing", (bound("", weight(c, "spoof")) for c in cells)))
+        yield every(f"{market}: HBL", learning)
+        yield every("spoofing", (bound("", weight(c, "spoof")) for c in cells))
 
 
 def _efficiency(runs: Cells) -> Check:

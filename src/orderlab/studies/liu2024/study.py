@@ -6,6 +6,7 @@ from orderlab.studies.liu2024 import (
     spoofing_findings,
 )
 from orderlab.studies.liu2024.exhibits import EXHIBITS
+from orderlab.studies.liu2024.judging import cautious
 
 _CHAPTERS = (shading_findings, spoofing_findings, iceberg_findings, clearing_findings)
 
@@ -13,7 +14,7 @@ STUDY = Study(
     title="Strategic traders in continuous and call markets (Liu 2024)",
     source="Buhong Liu (2024), Agent-based Modeling and Market Microstructure, PhD thesis, "
     "King's College London, chapters 4 to 7.",
-    findings=[finding for chapter in _CHAPTERS for finding in chapter.FINDINGS],
+    findings=[cautious(finding) for chapter in _CHAPTERS for finding in chapter.FINDINGS],
     exhibits=EXHIBITS,
     notes=(
         "The presets are ours, picked after comparing results with the thesis's tables, so "
