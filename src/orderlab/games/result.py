@@ -62,12 +62,12 @@ class GameResult(Result):
         found = self.manifest["equilibria"]
         best = _in_words(found[0]["mixture"])
         if self.manifest.get("per_step"):
-            return f"Solving every step anew, the players chose {best} on average."
+            return f"Solving every step anew, the mean mixture was {best}."
         regret = f"a regret of {_regret(found[0])}"
         if found[0]["regret"] and found[0]["regret_of_payoff"] is not None:
             regret += f", or {_SHARE.format(found[0]['regret_of_payoff'])} of the payoff"
         if self.manifest["method"] == "sampling":
-            return f"The sampling solver settled on {best}, with {regret}."
+            return f"The sampling solver's mixture is {best}, with {regret}."
         if found[0]["table_regret_of_range"]:
             return f"No exact equilibrium was found. The nearest is {best}, with {regret}."
         if len(found) == 1:
@@ -166,7 +166,7 @@ class GameResult(Result):
 def _in_words(mixture: dict[str, dict[str, float]]) -> str:
     parts = {
         role: ", ".join(
-            name if weight == 1 else f"{_SHARE.format(weight)} on {name}"
+            f"all on {name}" if weight == 1 else f"{_SHARE.format(weight)} on {name}"
             for name, weight in weights.items()
             if weight
         )
