@@ -44,6 +44,8 @@ def describe(plan: Plan) -> dict[str, Metric]:
 
     for measure in plan.measures.values():
         add(measure.prefix, measure.recipe.kind.metrics)
+        for name in plan.groups:
+            add(f"{measure.prefix}{name}.", getattr(measure.recipe.kind.cls, "GROUP_METRICS", {}))
     for name, prefix in venue_prefixes(plan.venues):
         add(prefix, VENUE_METRICS | plan.venues[name].mechanism.kind.metrics)
     for name, group in plan.groups.items():

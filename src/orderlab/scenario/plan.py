@@ -177,13 +177,13 @@ class Plan:
         for name, recipe in self.schedules.items():
             world.add_schedule(name, recipe.make(seed))
         for name, group in self.groups.items():
-            _seat_group(world, name, group, seed)
+            _seat_group(world, name, group, seed, self.spec.duration)
         for name, measure in self.measures.items():
             world.add_observer(name, measure.recipe.make(seed), world.venues[measure.venue])
         return world
 
 
-def _seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:
+def _seat_group(world: World, name: str, group: GroupPlan, seed: int, duration: int | None) -> None:
     cls, venue = group.recipe.kind.cls, world.venues[group.venue]
     schedule = schedule_for(world, cls, group.schedule) if group.count else None
     members = group.count if cls.is_crowd else 1
@@ -192,8 +192,11 @@ def _seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:
         if index and group.latency.draws:
             latency = group.delays(seed, index)
         seat = group.seat.for_run(seed, index)
+        trader = group.recipe.make(seed, index)
+        if duration and hasattr(trader, "use_duration"):  # it times its orders by the close
+            trader.use_duration(duration)
         world.add_trader(
-            group.recipe.make(seed, index),
+            trader,
             name,
             venue,
             latency,

@@ -1,0 +1,1 @@
+"""Parts that only this study needs."""

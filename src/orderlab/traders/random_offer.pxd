@@ -1,0 +1,1 @@
+from orderlab.traders.offers cimport Offers

@@ -1,0 +1,2 @@
+from orderlab.traders.offers cimport Offers
+from orderlab.traders.price_series cimport Feed
