@@ -9,8 +9,9 @@ from typing import Any
 from orderlab.errors import InputError
 from orderlab.experiments import frames
 from orderlab.experiments.comparison import Comparison
-from orderlab.experiments.effects import effects_frame
+from orderlab.experiments.effects import LEVEL, effects_frame, power_frame
 from orderlab.experiments.lab import MOST_RUNS, Lab, Options, Request, run_seeds
+from orderlab.measures.statistics import Test, require_power_settings
 from orderlab.runs.folder import stamped
 from orderlab.runs.metrics import describe
 from orderlab.runs.wording import about, key_metrics
@@ -31,6 +32,9 @@ def compare(
     labels: Sequence[str] = (),
     metrics: Sequence[str] = (),
     paired: bool = True,
+    test: Test = "means",
+    alpha: float = LEVEL,
+    power: int | Sequence[int] = (),
     prices: PricesLike | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
@@ -43,7 +47,13 @@ def compare(
 
     A variant is a dict of knobs or dotted paths to set, or another scenario, to which `params`
     apply too. Without `paired`, each has seeds of its own and the test is Welch's.
+
+    `test="ranks"` uses Wilcoxon's signed-rank test, or unpaired Mann and Whitney's. `alpha` is the
+    level of significance. `power` is one or more numbers of runs, for each of which the result
+    gives the chance that so many would detect each difference.
     """
+    sizes = list(power) if isinstance(power, Sequence) and not isinstance(power, str) else [power]
+    require_power_settings(sizes, test, alpha)
     base = load_scenario(scenario, params, prices, plugins)
     given: list[Any] = list(variants) if isinstance(variants, list | tuple) else [variants]
     if not 1 <= len(given) <= _MOST_VARIANTS:
@@ -74,10 +84,12 @@ def compare(
         cells = [request.label for request in requests]
         by_name = dict(zip(names, samples, strict=True))
         tables = {
-            "effects": effects_frame(by_name, tested, paired, meanings, base.start),
+            "effects": effects_frame(by_name, tested, paired, meanings, base.start, test, alpha),
             "runs": frames.runs_frame(cells, samples),
             "summary": frames.summary_frame(cells, samples, (), measured),
         }
+        if sizes:
+            tables["power"] = power_frame(by_name, tested, sorted(set(sizes)), paired, test, alpha)
         notes = [note for each in scenarios for note in each.notes()]
         manifest = stamped(
             Comparison.kind,
@@ -86,6 +98,8 @@ def compare(
             seed=seed,
             runs=runs,
             paired=paired,
+            test=test,
+            alpha=alpha,
             variants={
                 n: each.provenance() for n, each in zip(names[1:], scenarios[1:], strict=True)
             },

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from orderlab.errors import InputError
 from orderlab.experiments.effects import change_of
 from orderlab.experiments.frames import column_of
 from orderlab.measures.statistics import Estimate
+from orderlab.params import Metric
 from orderlab.runs.result import Result
 from orderlab.runs.wording import axis_title, on_axis, spoken, with_interval
 
@@ -16,6 +18,12 @@ if TYPE_CHECKING:
     from orderlab.report.page import Block
 
 _MOST_METRICS_DRAWN = 6
+_TESTS = {
+    ("means", True): " on the same seeds; paired t tests",
+    ("means", False): "; Welch's tests",
+    ("ranks", True): " on the same seeds; Wilcoxon's signed-rank tests",
+    ("ranks", False): "; Mann-Whitney tests",
+}
 
 
 class Comparison(Result):
@@ -35,6 +43,13 @@ class Comparison(Result):
     def summary(self) -> pl.DataFrame:
         """One row a variant, with the mean and median of every metric and their intervals."""
         return self.tables["summary"]
+
+    @property
+    def power(self) -> pl.DataFrame:
+        """For each variant, metric and number of runs, the chance of detecting the difference."""
+        if "power" not in self.tables:
+            raise InputError("this comparison has no power; ask for it with power=N (--power N)")
+        return self.tables["power"]
 
     def describe(self) -> str:
         """The first metric, in a sentence for each of the first few variants."""
@@ -57,18 +72,35 @@ class Comparison(Result):
             }
             for row in self.effects.to_dicts()
         ]
-        return [pl.DataFrame(rows, infer_schema_length=None)]
+        effects = pl.DataFrame(rows, infer_schema_length=None)
+        return [effects, self._written_power()] if "power" in self.tables else [effects]
+
+    def _written_power(self) -> pl.DataFrame:
+        chance = Metric("", "fraction")
+        texts = [
+            with_interval(None if row[0] is None else Estimate(*row), chance)
+            for row in self.power.select(pl.col("power", "low", "high").round(3)).rows()
+        ]
+        written = pl.Series("power (95% interval)", texts)
+        return self.power.select("variant", "metric", "runs").with_columns(written)
 
     def blocks(self) -> list[Block]:
         from orderlab.charts import estimates, samples
         from orderlab.report.page import Figure, Table
 
-        test = "on the same seeds; paired t tests" if self.manifest["paired"] else "; Welch's tests"
+        test = _TESTS[self.manifest["test"], bool(self.manifest["paired"])]
+        level = f"at the {100 * self.manifest['alpha']:g}% level"
         caption = (
-            f"{self.manifest['runs']:,} runs of each {test}, corrected by Holm's method. "
+            f"{self.manifest['runs']:,} runs of each{test} {level}, corrected by Holm's method. "
             "An effect size is the difference in standard deviations."
         )
-        blocks: list[Block] = [Table(self.brief()[0], "Effects", caption.replace(" ;", ";"))]
+        blocks: list[Block] = [Table(self.brief()[0], "Effects", caption)]
+        if "power" in self.tables:
+            caption = (
+                f"How often that test alone, {level}, detects the difference in resamples of so "
+                "many runs of each. The interval allows for the error in the measured difference."
+            )
+            blocks.append(Table(self._written_power(), "Power", caption))
         for name in self.manifest["key_metrics"][:_MOST_METRICS_DRAWN]:
             metric = self.metric(name)
             effects = self.effects.filter(metric=name).drop_nulls("difference")
@@ -91,4 +123,5 @@ class Comparison(Result):
         return blocks
 
     def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"effects": self.effects.to_dicts()}
+        shown = [name for name in ("effects", "power") if name in self.tables]
+        return super().to_json() | {name: self.tables[name].to_dicts() for name in shown}

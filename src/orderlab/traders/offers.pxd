@@ -9,7 +9,7 @@ cdef class Offers(Trader):
 
     cpdef on_start(self)
     cpdef on_wake(self)
-    cdef int choose_side(self) except -2
+    cdef int choose_side(self) except? -1
     cdef double centre(self) except? -1
     cdef double noise(self) except? -1
     cdef offer(self, long long side)

@@ -18,7 +18,6 @@ class RandomOffer(Offers):
     Params = OffersParams
 
     @cython.cfunc
-    @cython.exceptval(-2)
     def choose_side(self) -> cython.int:
         # A schedule may have tossed the coin already.
         side: i64 = self.intention or self.rng.sign()

@@ -84,7 +84,6 @@ class Technical(Offers):
         self.feed = series.feed(self._data_age, *self.indicator)
 
     @cython.cfunc
-    @cython.exceptval(-2)
     def choose_side(self) -> cython.int:
         return self.feed.signal(self.clock.now)
 

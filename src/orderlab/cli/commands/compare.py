@@ -25,6 +25,15 @@ def command(
     paired: Annotated[
         bool, Option("--paired/--unpaired", help="Give all the same seeds, or each its own.")
     ] = True,
+    ranks: Annotated[
+        bool,
+        Option("--ranks", help="Test ranks, not means: Wilcoxon, or if unpaired Mann-Whitney."),
+    ] = False,
+    alpha: Annotated[float, Option(metavar="P", help="Level of significance.")] = 0.05,
+    power: Annotated[
+        list[int] | None,
+        Option(metavar="N", help="Give the chance that N runs detect each difference; repeatable."),
+    ] = None,
     metrics: Metrics = None,
     seed: Seed = 1,
     execution: Execution,
@@ -43,6 +52,9 @@ def command(
         [variant for text in variants for variant in read(text)],
         runs=runs,
         paired=paired,
+        test="ranks" if ranks else "means",
+        alpha=alpha,
+        power=power or (),
         metrics=metrics or (),
         seed=seed,
         **execution.arguments("compare", market.scenario),

@@ -21,28 +21,37 @@ from orderlab.measures.statistics.intervals import (
     quantile_interval,
     share_interval,
 )
+from orderlab.measures.statistics.normal import Normality, normality
 from orderlab.measures.statistics.ranks import (
     Alternative,
     Correlation,
     RankTest,
     mann_whitney,
+    rank_p_values,
     spearman,
 )
+from orderlab.measures.statistics.sensitivity import Test, power, require_power_settings
 
 __all__ = [
     "Alternative",
     "Correlation",
     "Difference",
     "Estimate",
+    "Normality",
     "RankTest",
+    "Test",
     "bootstrap_interval",
     "cohens_d",
     "holm",
     "mann_whitney",
     "mean_interval",
     "median_interval",
+    "normality",
     "paired_difference",
+    "power",
     "quantile_interval",
+    "rank_p_values",
+    "require_power_settings",
     "runs_to_settle",
     "share_interval",
     "spearman",

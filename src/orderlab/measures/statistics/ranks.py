@@ -56,6 +56,28 @@ def mann_whitney(
     return RankTest(float(result.statistic) / (before.size * after.size), float(result.pvalue))
 
 
+def rank_p_values(baseline: Floats, variant: Floats, *, paired: bool) -> Floats:
+    """Two-sided p-values for each row of two tables, by the normal approximation.
+
+    Pairs get Wilcoxon's signed-rank test, and independent samples the Mann-Whitney test.
+    """
+    from scipy.stats import mannwhitneyu, wilcoxon
+
+    p_values = np.ones(len(baseline))
+    if paired:
+        rows = (variant != baseline).any(axis=1)
+    else:
+        rows = np.ptp(np.hstack([baseline, variant]), axis=1) > 0
+    if rows.any():  # in the others there is nothing to rank
+        before, after = baseline[rows], variant[rows]
+        p_values[rows] = (
+            wilcoxon(after, before, correction=True, method="asymptotic", axis=1).pvalue
+            if paired
+            else mannwhitneyu(after, before, method="asymptotic", axis=1).pvalue
+        )
+    return p_values
+
+
 def spearman(
     x: ArrayLike, y: ArrayLike, *, alternative: Alternative = "two-sided", level: float = 0.95
 ) -> Correlation | Undefined:
