@@ -8,8 +8,7 @@ cdef class Offers(Trader):
     cdef bint around_last, around_close, normal_noise, uniform_noise
 
     cpdef on_start(self)
-    cpdef on_wake(self)
-    cdef int choose_side(self) except? -1
+    cdef take_turn(self, long long side)
     cdef double centre(self) except? -1
     cdef double noise(self) except? -1
     cdef offer(self, long long side)

@@ -2,7 +2,6 @@
 
 from typing import Literal
 
-import cython
 from cython import longlong as i64
 from cython.cimports.libc.math import exp, fabs, isnan
 
@@ -50,16 +49,12 @@ class Offers(Trader):
         self.previous_close = self.venue.quote.mid
         self.noise_scale /= self.venue.tick
 
-    def on_wake(self) -> None:
-        side: i64 = self.choose_side()
+    def take_turn(self, side: i64) -> None:
+        """Bid for a side of 1, ask for -1, and pass for 0."""
         if side:
             self.offer(side)
         if not self._scheduled:
             self.wake_in(min(self.rng.exponential(self.mean_gap), 4e18))
-
-    def choose_side(self) -> cython.int:
-        """Return 1 to bid, -1 to ask or 0 to pass."""
-        raise NotImplementedError
 
     def centre(self) -> float:
         if self.around_close:

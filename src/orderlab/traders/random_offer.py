@@ -17,9 +17,9 @@ class RandomOffer(Offers):
     kind = "random_offer"
     Params = OffersParams
 
-    @cython.cfunc
-    def choose_side(self) -> cython.int:
+    @cython.ccall
+    def on_wake(self) -> None:
         # A schedule may have tossed the coin already.
         side: i64 = self.intention or self.rng.sign()
         self.intention = 0
-        return side
+        self.take_turn(side)

@@ -83,9 +83,9 @@ class Technical(Offers):
         series = self.venue.shared(PriceSeries, self.reads)
         self.feed = series.feed(self._data_age, *self.indicator)
 
-    @cython.cfunc
-    def choose_side(self) -> cython.int:
-        return self.feed.signal(self.clock.now)
+    @cython.ccall
+    def on_wake(self) -> None:
+        self.take_turn(self.feed.signal(self.clock.now))
 
     @cython.ccall
     def signal(self) -> float:
