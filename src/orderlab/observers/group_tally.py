@@ -1,5 +1,6 @@
 """What each group of traders sent, and the trades that it set off."""
 
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import cython
@@ -98,10 +99,9 @@ class GroupTally(Observer):
 
     def metrics(self) -> dict[str, Any]:
         self.enrol()
-        found = {}
+        found: dict[str, Any] = {}
         for group, tally in self.groups.items():
-            for name, value in zip(self.GROUP_METRICS, tally.figures(self.venue.tick), strict=True):
-                found[f"{group}.{name}"] = value
+            found.update(zip(_names(group), tally.figures(self.venue.tick), strict=False))
         return found
 
     def tables(self) -> dict[str, Any]:
@@ -111,3 +111,8 @@ class GroupTally(Observer):
             values = [found[f"{group}.{name}"] for group in self.groups]
             table[name] = [None if isinstance(value, Undefined) else value for value in values]
         return {"group_tally": table}
+
+
+@lru_cache(maxsize=256)
+def _names(group: str) -> list[str]:
+    return [f"{group}.{name}" for name in GroupTally.GROUP_METRICS]

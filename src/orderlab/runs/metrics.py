@@ -25,6 +25,8 @@ GROUP_METRICS = {
     "profit": Metric("The group's gain from trading, with holdings valued at the last mid", "cash"),
     "position": Metric("The group's holding at the end", "shares"),
 }
+_KEPT = Undefined | np.ndarray
+_NUMBERS = float | Real | np.bool_
 _NO_TRADE = Undefined("nothing traded")
 _NO_TRADERS = Undefined("the group has no traders")
 _NOT_FINITE = Undefined("it is not a finite number")
@@ -107,15 +109,16 @@ def _reported(part: Any) -> dict[str, Any]:
 
 def _add(found: dict[str, Any], prefix: str, metrics: dict[str, Any]) -> None:
     for name, value in metrics.items():
-        found[f"{prefix}{name}"] = _checked(name, value)
+        is_plain = type(value) is int or (type(value) is float and isfinite(value))
+        found[f"{prefix}{name}"] = value if is_plain else _checked(name, value)
 
 
 def _checked(name: str, value: Any) -> Any:
-    if type(value) is int or isinstance(value, Undefined | np.ndarray):
+    if type(value) is int or isinstance(value, _KEPT):
         return value
     if value is None:
         return Undefined("it was not measured")
-    if not isinstance(value, float | Real | np.bool_):
+    if not isinstance(value, _NUMBERS):
         raise InputError(f"the metric {name!r} is {value!r}; return a number, or None for none")
     return float(value) if isfinite(value) else _NOT_FINITE
 

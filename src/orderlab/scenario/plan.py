@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from orderlab.engine.latency import Latency
@@ -47,11 +48,18 @@ class GroupPlan:
     seat: Settings[SeatSpec]
     latency: Settings[LatencySpec] | Settings[EvenLatencySpec]
 
-    @property
+    @cached_property
     def objects(self) -> int:
         return min(self.count, 1) if self.recipe.kind.cls.is_crowd else self.count
 
     def delays(self, seed: int, index: int) -> Latency:
+        return self._drawn_delays(seed, index) if self.latency.draws else self._fixed_delays
+
+    @cached_property
+    def _fixed_delays(self) -> Latency:
+        return self._drawn_delays(0, 0)
+
+    def _drawn_delays(self, seed: int, index: int) -> Latency:
         spec = self.latency.for_run(seed, index)
         if isinstance(spec, EvenLatencySpec):
             return Latency.of(spec.latency)
@@ -187,10 +195,7 @@ def _seat_group(world: World, name: str, group: GroupPlan, seed: int, duration: 
     cls, venue = group.recipe.kind.cls, world.venues[group.venue]
     schedule = schedule_for(world, cls, group.schedule) if group.count else None
     members = group.count if cls.is_crowd else 1
-    latency = group.delays(seed, 0)
     for index in range(group.objects):
-        if index and group.latency.draws:
-            latency = group.delays(seed, index)
         seat = group.seat.for_run(seed, index)
         trader = group.recipe.make(seed, index)
         if duration and hasattr(trader, "use_duration"):  # it times its orders by the close
@@ -199,7 +204,7 @@ def _seat_group(world: World, name: str, group: GroupPlan, seed: int, duration: 
             trader,
             name,
             venue,
-            latency,
+            group.delays(seed, index),
             f"{name}[{index}]" if group.objects > 1 else name,
             members,
             schedule,
