@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from orderlab.experiments.checks import (
     Check,
     above,
     below,
-    higher,
     joint,
     mean,
     within,
@@ -44,6 +42,7 @@ from orderlab.studies.gylfason2012.figures import (
     THESIS_RUNS,
     closes,
     ramping_power,
+    rank_p_value,
     shift,
     shift_at_gap,
 )
@@ -67,10 +66,10 @@ def _top_state(runs: Cells) -> Iterator[Check]:
 
 
 def _middle_state(runs: Cells) -> Iterator[Check]:
-    # Half the level on one side is the thesis's two-sided test, with the direction required.
-    check = higher("", closes(runs, MIDDLE), closes(runs, 0.0), level=RAMPING_LEVEL / 2)
-    p_value = check.text.rpartition(", ")[2]
-    yield replace(check, text=f"shift {in_cents(shift(runs, MIDDLE))}, one-sided {p_value}")
+    yield above("shift", shift(runs, MIDDLE), 0)
+    p_value = rank_p_value(closes(runs, 0.0), closes(runs, MIDDLE))
+    detected = p_value is not None and p_value < RAMPING_LEVEL
+    yield Check("no test" if p_value is None else f"p = {p_value:.2g}", detected, detected)
     yield above("power", ramping_power(runs, MIDDLE), 0.2, "fraction")
 
 
@@ -78,7 +77,7 @@ def _shifts(runs: Cells) -> Iterator[Check]:
     for share, target in SHIFTS.items():
         yield price_near(f"at {percent(share)}:", shift(runs, share), target, 0.5)
     largest = max(SHIFTS, key=lambda share: closes(runs, share).mean())
-    yield Check(f"largest at {percent(largest)}", largest == TOP)
+    yield Check(f"largest at {percent(largest)}", largest == TOP, largest == TOP)
 
 
 def _headline(runs: Cells) -> Iterator[Check]:

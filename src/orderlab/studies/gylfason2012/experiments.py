@@ -1,4 +1,4 @@
-"""The runs that the findings share. Every state has seeds of its own, as the thesis's tests need."""
+"""The runs that the findings share. Each state has its own seeds, as the thesis's tests need."""
 
 from dataclasses import dataclass, replace
 from typing import Any
