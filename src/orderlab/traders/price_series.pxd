@@ -21,6 +21,7 @@ cdef class PriceSeries(Observer):
     cdef readonly double first, last
     cdef public double opening_range
     cdef bint repeats
+    cdef long long cleared_at
     cdef dict named
     cdef list feeds
 

@@ -49,7 +49,7 @@ class Feed:
 
 
 class PriceSeries(Observer):
-    """A point for each trade, in ticks. No history is kept: each goes straight to the indicators.
+    """A point for each trade or auction, in ticks. Each goes to the indicators, and is not kept.
 
     Reading "orders", the last point is repeated whenever an order joins a book with two sides
     (Gylfason 2012). If there is none yet, it is the mid plus up to `opening_range` ticks.
@@ -58,6 +58,7 @@ class PriceSeries(Observer):
     def __init__(self, reads: str) -> None:
         self.repeats = reads == "orders"
         self.points = 0
+        self.cleared_at = -1
         self.first = self.last = self.opening_range = 0.0
         self.named: dict[object, Feed] = {}
         self.feeds: list[Feed] = []
@@ -71,6 +72,10 @@ class PriceSeries(Observer):
         return self.named[key]
 
     def on_trade(self, trade: Trade) -> None:
+        if not trade.aggressor:
+            if self.cleared_at == self.clock.now and trade.price == self.last:
+                return
+            self.cleared_at = self.clock.now
         self.add(trade.price)
 
     def on_rest(self, order: Order) -> None:

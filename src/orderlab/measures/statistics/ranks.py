@@ -71,7 +71,7 @@ def rank_p_values(baseline: Floats, variant: Floats, *, paired: bool) -> Floats:
     if rows.any():  # in the others there is nothing to rank
         before, after = baseline[rows], variant[rows]
         p_values[rows] = (
-            wilcoxon(after, before, correction=True, method="asymptotic", axis=1).pvalue
+            wilcoxon(after, before, correction=True, method="approx", axis=1).pvalue
             if paired
             else mannwhitneyu(after, before, method="asymptotic", axis=1).pvalue
         )
