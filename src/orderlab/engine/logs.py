@@ -18,6 +18,13 @@ if not cython.compiled:
 EVENTS = ("new", "rest", "fill", *REASONS)
 
 
+@cython.cfunc
+def _limit_of(order: Order) -> float:
+    # C's NAN is single precision, and so would be a choice between it and an integer.
+    price: float = order.price
+    return NAN if order.is_market else price
+
+
 class TradeLog(Observer):
     """`buyer` and `seller` index the venue's accounts. Prices are in ticks."""
 
@@ -58,17 +65,17 @@ class OrderLog(Observer):
         rows.append(0 if order.is_stop and not order.triggered else order.shown)
 
     def on_order(self, order: Order) -> None:
-        self._note(0, order, NAN if order.is_market else order.price, order.qty)
+        self._note(0, order, _limit_of(order), order.qty)
 
     def on_rest(self, order: Order) -> None:
-        self._note(1, order, NAN if order.is_market else order.price, order.qty)
+        self._note(1, order, _limit_of(order), order.qty)
 
     def on_trade(self, trade: Trade) -> None:
         self._note(2, trade.buy, trade.price, trade.qty)
         self._note(2, trade.sell, trade.price, trade.qty)
 
     def on_cancel(self, order: Order, qty: i64, reason: i64) -> None:
-        self._note(3 + reason, order, NAN if order.is_market else order.price, qty)
+        self._note(3 + reason, order, _limit_of(order), qty)
 
     def columns(self) -> dict[str, Any]:
         return unpack(self.rows.to_numpy(), "time event order trader side price qty shown", "price")

@@ -75,9 +75,12 @@ class QuoteSampler(Sampler):
         rows: Column = self.rows
         now: i64 = self.clock.now
         self.on_publish(False)
+        # C's NAN is single precision, and so would be a choice between it and an integer.
+        bid: float = quote.bid
+        ask: float = quote.ask
         rows.append(now)
-        rows.append_float(quote.bid if quote.has_bid else NAN)
-        rows.append_float(quote.ask if quote.has_ask else NAN)
+        rows.append_float(bid if quote.has_bid else NAN)
+        rows.append_float(ask if quote.has_ask else NAN)
         rows.append_float(quote.mid)
         rows.append_float(self.low)
         rows.append_float(self.high)
