@@ -34,6 +34,8 @@ from orderlab.studies.gylfason2012.experiments import (
     RAMPING,
     REFERENCE,
     SHARES,
+    TIMING,
+    TIMINGS,
     TOP,
     share_for,
 )
@@ -41,6 +43,7 @@ from orderlab.studies.gylfason2012.figures import (
     RAMPING_LEVEL,
     THESIS_RUNS,
     closes,
+    difference,
     ramping_power,
     rank_p_value,
     shift,
@@ -60,9 +63,12 @@ def _opening(runs: Cells) -> Iterator[Check]:
     yield within("sd", joint(_sd, runs["open"]), 1.8, 2.05)
 
 
-def _top_state(runs: Cells) -> Iterator[Check]:
+def _top_state(runs: Cells, timing: Cells) -> Iterator[Check]:
     yield above("shift", shift(runs, TOP), 0)
     yield above("power", ramping_power(runs, TOP), 0.8, "fraction")
+    for name, changes in TIMINGS.items():  # ours, and not judged
+        found = difference(closes(runs, 0.0), timing.at(changes)["close"])
+        yield Check(f"{name}: {in_cents(found)}", True)
 
 
 def _middle_state(runs: Cells) -> Iterator[Check]:
@@ -158,7 +164,7 @@ FINDINGS = [
         "The top ramping state raises the close",
         "p = 5.8e-10",
         "At a share of 2.5% the shift is positive, and the power is at least 80%",
-        [RAMPING],
+        [RAMPING, TIMING],
         _top_state,
     ),
     *for_each_preset(
