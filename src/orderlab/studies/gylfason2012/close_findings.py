@@ -230,5 +230,6 @@ FINDINGS = [
         "by 3 standard errors",
         [MARKET_SIZE],
         _thin_markets,
+        text="The shift is about the same at every gap, and imprecise in so volatile a market.",
     ),
 ]

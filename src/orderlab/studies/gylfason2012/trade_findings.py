@@ -47,6 +47,7 @@ _TRADE_SHARES = {
     "williams": 0.021,
     "trend": 0.011,
 }
+_IDLE = "Under the prose's rules EMA+RSI almost never acts."
 _SYMMETRIC = "The rule that the thesis prints for EMA+RSI treats buying and selling alike"
 
 
@@ -160,6 +161,7 @@ FINDINGS = [
         "At least 95% bids, and the highest mean price with no ramping and at 0.1%",
         [RAMPING],
         _aggressive_group,
+        text=_IDLE,
         otherwise=f"{_SYMMETRIC}. The thesis's lean probably comes from a fault in its program, "
         "which fitted imitates.",
     ),
@@ -170,6 +172,7 @@ FINDINGS = [
         "The mean trade falls by 0.5 to 1.5, and the power at the 5% level is at least 80%",
         [REFERENCE, WITHOUT_EMA_RSI],
         _without_the_group,
+        text=_IDLE,
         otherwise=f"{_SYMMETRIC}, so removing the group takes away no upward push.",
     ),
     *for_each_preset(
