@@ -41,6 +41,7 @@ def _amplitude(crash: Cells, control: Cells) -> Iterator[Check]:
     yield within("amplitude", median(crash[AMPLITUDE]), 0.055, 0.09, "fraction")
     yield higher("with the seller", crash[AMPLITUDE], control[AMPLITUDE], "fraction")
     yield shown("low", median(crash["crash_low"]), "price")
+    yield shown("with no seller, makers collapse in", share(control["collapsed"] == 1), "fraction")
 
 
 def _typical(name: str, paper: float, values: Any, unit: Unit) -> Check:
@@ -153,7 +154,6 @@ FINDINGS = [
         RATES,
         lambda rates: _timing(rates.at(sell_rate=0.03)),
         "tuned rate, 3%",
-        "A slower seller moves the times towards the paper's, but not all three at once.",
     ),
     Finding(
         "G12",
@@ -186,7 +186,6 @@ FINDINGS = [
         "Higher at 5% than at 0; medians at 5%, 9% and 15% lie within 1.5 points",
         RATES,
         _plateau,
-        reason="A faster seller finishes sooner and loses more orders to an empty book.",
     ),
     Finding(
         "G16",

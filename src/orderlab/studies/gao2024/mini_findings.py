@@ -52,7 +52,10 @@ def _unaffected(runs: Cells, metric: str) -> Iterator[Check]:
         yield within(f"{k} sigma, ratio at {worst} to 100 steps", ratio, 0.8, 1.2)
 
 
-_PINNED = "Frequent rounds pin the price to the value, which shrinks sigma and the events alike."
+_PINNED = (
+    "A round every step or ten pins the price to the value, so large events are fewer and "
+    "smaller. At one step sigma shrinks too, so more small ones count."
+)
 FINDINGS = [
     Finding(
         "G18",
@@ -69,6 +72,8 @@ FINDINGS = [
         "At a fixed sigma there are more 4-sigma events with 5 makers than with 20",
         MINI_MAKERS,
         _fewer_makers,
+        reason="With 5 makers there are more small events and the largest is larger, but 4-sigma "
+        "events are no more common.",
     ),
     Finding(
         "G20",
@@ -77,7 +82,7 @@ FINDINGS = [
         "Spearman's correlation is below 0 for 2, 3 and 4 sigma",
         MINI_LIMITS,
         _rarer,
-        reason="Breaches get rarer, but most events come from bursts and noise, not from breaches.",
+        reason="Breaches get rarer, but events are as common in runs with no breach at all.",
     ),
     Finding(
         "G21",

@@ -69,7 +69,7 @@ FINDINGS = [
             experiment,
             _fat_tails,
             preset,
-            "Makers redraw their quotes several times a second, so the mid is mostly their noise.",
+            "Probably since makers redraw their quotes so often that the mid is their noise.",
         )
         for preset, experiment in _QUOTE_RULES.items()
     ),
@@ -90,7 +90,7 @@ FINDINGS = [
             experiment,
             _clustered,
             preset,
-            "No trader's activity depends on recent volatility, so little carries it forward.",
+            "Probably since no trader's activity depends on recent volatility.",
         )
         for preset, experiment in _QUOTE_RULES.items()
     ),
@@ -109,6 +109,5 @@ FINDINGS = [
         "Both signs hold in 80% of runs",
         CRASH,
         _positioned,
-        reason="The signs follow the day's fall only on average; noise often outweighs it.",
     ),
 ]
