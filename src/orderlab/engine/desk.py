@@ -85,9 +85,17 @@ class Desk(Account):
         return None if isnan(quote.last) else quote.last
 
     def value(self) -> float:
-        """Return the fundamental value in ticks, as old as the quotes that the trader sees."""
-        now: i64 = self._joined().now
-        return self.venue.value_at(now - self._data_age)
+        """Return the fundamental value in ticks, as old as the quotes that the trader sees.
+
+        It includes any fake news that has reached the trader's group.
+        """
+        time: i64 = self._joined().now - self._data_age
+        value: float = self.venue.value_at(time)
+        fundamental = self.venue.fundamental
+        if fundamental is not None and fundamental.has_rumours:
+            rumour: float = fundamental.rumour(self.group, time)
+            value += rumour / self.venue.tick
+        return value
 
     def nearest_tick(self, price: float) -> i64:
         """Round a price in ticks, halves up, and keep it within the venue's range."""
