@@ -85,6 +85,9 @@ def plain(value: Any, folder: Path, key: str = "", depth: int = 0) -> Any:
         return value
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if hasattr(value, "adjacency"):  # a NetworkX graph becomes each node's neighbours, by place
+        places = {node: place for place, node in enumerate(value)}
+        value = [[places[other] for other in others] for _, others in value.adjacency()]
     if isinstance(value, dict):
         return {str(k): plain(item, folder, str(k), depth + 1) for k, item in value.items()}
     if isinstance(value, list | tuple | range):
