@@ -1,0 +1,1 @@
+from orderlab.traders.turn_taker cimport TurnTaker

@@ -1,0 +1,7 @@
+cimport cython
+
+from orderlab.engine._native cimport Floats
+
+@cython.final
+cdef class Vector:
+    cdef Floats items
