@@ -10,3 +10,4 @@ cdef class Announcement(Fundamental):
     cdef bint follows_rumours
 
     cpdef double value(self, long long time)
+    cdef double misleads(self, str group, long long time) except? -1

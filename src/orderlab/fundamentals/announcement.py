@@ -52,6 +52,10 @@ class Announcement(Fundamental):
         return before + self.change if self.real and time >= self.time else before
 
     def rumour(self, group: str, time: i64) -> float:
+        return self.misleads(group, time)
+
+    def misleads(self, group: str, time: i64) -> float:
+        """`rumour`, for compiled callers."""
         older: float = self.underlying.rumour(group, time) if self.follows_rumours else 0.0
         if self.real or time < self.time or group not in self.reaches:
             return older

@@ -7,6 +7,7 @@ from cython import longlong as i64
 from pydantic import Field
 
 from orderlab.engine.book import BookSide
+from orderlab.engine.column import Column
 from orderlab.engine.listener import Listener, Trade
 from orderlab.engine.market import Market
 from orderlab.engine.mechanism import Mechanism
@@ -38,15 +39,15 @@ class DealerBatch(Mechanism):
 
     rounds: i64
     tape: RoundTape
-    buys: list[Order]
-    sells: list[Order]
-    limits: list[Order]
+    buys: Column
+    sells: Column
+    limits: Column
     mean_cash: i64
     odd_cash: i64
 
     def __init__(self, params: DealerBatchParams) -> None:
         self.rounds = params.rounds
-        self.buys, self.sells, self.limits = [], [], []
+        self.buys, self.sells, self.limits = Column(), Column(), Column()  # of order ids
 
     @cython.ccall
     def on_start(self) -> None:
@@ -58,9 +59,9 @@ class DealerBatch(Mechanism):
     @cython.ccall
     def on_order(self, order: Order) -> None:
         if order.is_market:
-            (self.buys if order.side > 0 else self.sells).append(order)
+            (self.buys if order.side > 0 else self.sells).append(order.id)
         elif self.reachable(order) is not None:
-            self.limits.append(order)
+            self.limits.append(order.id)
         else:
             self.leave(order)
 
@@ -70,22 +71,34 @@ class DealerBatch(Mechanism):
 
     @cython.ccall
     def on_wake(self) -> None:
-        bought: i64 = _quantity(self.buys)
-        sold: i64 = _quantity(self.sells)
+        bought: i64 = self.quantity(self.buys)
+        sold: i64 = self.quantity(self.sells)
         if bought > sold:
             self.clear(self.buys, self.sells, sold, bought - sold, self.venue.asks)
         elif sold:
             self.clear(self.sells, self.buys, bought, sold - bought, self.venue.bids)
-        order: Order
+        i: i64
         resting: Order | None
-        for order in self.limits:
+        for i in range(self.limits.size):
+            order: Order | None = self.venue.orders.get(self.limits.at(i))
+            if order is None:
+                continue
             while order.qty and (resting := self.reachable(order)) is not None:
                 self.share(self.venue.cost(resting.price, 1), 1)
                 self.match(order, resting, min(order.qty, resting.shown), resting.price, order.side)
             self.leave(order)
-        self.buys, self.sells, self.limits = [], [], []
+        self.buys.size = self.sells.size = self.limits.size = 0
         self.venue.cleared()
         self.wake_in(self.rounds * self.clock.step)
+
+    @cython.cfunc
+    def quantity(self, ids: Column) -> i64:
+        total: i64 = 0
+        i: i64
+        for i in range(ids.size):
+            order: Order | None = self.venue.orders.get(ids.at(i))
+            total += 0 if order is None else order.qty
+        return total
 
     @cython.cfunc
     def reachable(self, order: Order) -> Order | None:
@@ -103,7 +116,7 @@ class DealerBatch(Mechanism):
 
     @cython.cfunc
     def clear(
-        self, longer: list[Order], shorter: list[Order], crossed: i64, excess: i64, book: BookSide
+        self, longer: Column, shorter: Column, crossed: i64, excess: i64, book: BookSide
     ) -> None:
         price: float = self.tape.market_price()
         if self.venue.bids.best is not None:
@@ -112,12 +125,15 @@ class DealerBatch(Mechanism):
             price = min(price, self.venue.asks.best.price)
         self.price_fills(price, crossed, excess, book)
         place: i64 = 0
-        order: Order
+        i: i64
         other: Order | None
-        for order in longer:
-            while order.qty and place < len(shorter):
-                other = shorter[place]
-                if other.qty:
+        for i in range(longer.size):
+            order: Order | None = self.venue.orders.get(longer.at(i))
+            if order is None:
+                continue
+            while order.qty and place < shorter.size:
+                other = self.venue.orders.get(shorter.at(place))
+                if other is not None and other.qty:
                     self.match(order, other, min(order.qty, other.qty), price, 0)
                 else:
                     place += 1
@@ -173,12 +189,3 @@ class DealerBatch(Mechanism):
         venue._finish_fill(other, qty, cash)
         if venue.buy_stops is not None:
             venue._trip_stops()
-
-
-@cython.cfunc
-def _quantity(orders: list[Order]) -> i64:
-    total: i64 = 0
-    order: Order
-    for order in orders:
-        total += order.qty
-    return total

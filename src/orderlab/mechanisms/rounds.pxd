@@ -13,8 +13,8 @@ cdef class RoundTape(Observer):
     cdef readonly bint closed
     cdef double announced, next_bid, next_ask
     cdef long long new_buys, new_sells, flow
-    cdef list waiting, readers
-    cdef Column windows, rows
+    cdef list readers
+    cdef Column waiting, windows, rows
 
     cpdef on_order(self, Order order)
     cpdef on_wake(self)

@@ -33,7 +33,7 @@ class RoundTape(Observer):
         self.buys = self.sells = self.rounds = self.new_buys = self.new_sells = self.flow = 0
         self.closed = False
         self.announced = self.bid = self.ask = self.next_bid = self.next_ask = NAN
-        self.waiting: list[Order] = []
+        self.waiting = Column()  # ids of market orders
         self.readers: list[Trader] = []
         self.windows = Column()
         self.rows = Column()
@@ -45,7 +45,7 @@ class RoundTape(Observer):
 
     def on_order(self, order: Order) -> None:
         if order.is_market:
-            self.waiting.append(order)
+            self.waiting.append(order.id)
         else:
             best: Level | None = self.venue.asks.best if order.side > 0 else self.venue.bids.best
             if best is None or order.side * (order.price - best.price) < 0 or order.post_only:
@@ -79,11 +79,11 @@ class RoundTape(Observer):
         self.wake_in(step)
 
     def _holds_orders(self) -> bint:
-        while self.waiting:
-            order: Order = self.waiting[-1]
-            if order.qty:
+        while self.waiting.size:
+            order: Order | None = self.venue.orders.get(self.waiting.at(self.waiting.size - 1))
+            if order is not None and order.qty:
                 return True
-            self.waiting.pop()
+            self.waiting.size -= 1
         return False
 
     def _note_quotes(self) -> None:

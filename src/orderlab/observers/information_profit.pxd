@@ -1,5 +1,6 @@
 from orderlab.engine._native cimport CASH_PER_TICK
 from orderlab.engine.account cimport Account
 from orderlab.engine.column cimport Column
+from orderlab.engine.listener cimport Trade
 from orderlab.engine.observer cimport Observer
 from orderlab.mechanisms.rounds cimport RoundTape

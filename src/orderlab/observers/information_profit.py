@@ -1,5 +1,7 @@
 """Who gains from a shock, by what they knew."""
 
+from __future__ import annotations
+
 from typing import Any, Literal
 
 import cython
@@ -8,6 +10,7 @@ from cython import bint, longlong as i64
 
 from orderlab.engine.account import Account
 from orderlab.engine.column import Column
+from orderlab.engine.listener import Trade
 from orderlab.engine.observer import Observer
 from orderlab.mechanisms.rounds import RoundTape
 from orderlab.observers.shock_phases import PathParams, path_rounds, shock_round
@@ -32,42 +35,44 @@ class InformationProfitParams(PathParams):
 
 @cython.cclass
 class Ledger:
-    """What one group has gained by trading, in ticks, after each round."""
+    """What a trader of one group has gained on average, in ticks."""
 
-    accounts: list[Account]
-    position: i64
-    held: i64
-    cash: float
+    share: float
     profit: float
+    held: float
     path: Column
 
     def __init__(self, accounts: list[Account]) -> None:
-        self.accounts = accounts
-        self.position = self.held = 0
-        self.cash = self.profit = 0.0
+        members = sum([account.members for account in accounts])
+        self.share = 1 / members if members else 0.0
+        self.profit = self.held = 0.0
         self.path = Column()
-        self.note(0.0, 0.0)
-        self.held, self.profit, self.path = 0, 0.0, Column()  # what it began with is no gain
+
+
+@cython.cclass
+class Entry:
+    """One account, as it stood when it was last entered in its group's ledger."""
+
+    account: Account
+    ledger: Ledger
+    position: i64
+    cash: i64
+    next: Entry | None  # among those that have traded in this round
+    has_traded: bint
+
+    def __init__(self, account: Account, ledger: Ledger) -> None:
+        self.account, self.ledger = account, ledger
+        self.position, self.cash = account.settled_position, account.settled_cash
+        self.next, self.has_traded = None, False
 
     @cython.cfunc
-    def note(self, mark: float, rise: float) -> None:
-        """Value the round's trades at `mark`, and let earlier ones gain `rise`."""
-        position: i64 = 0
-        cash: float = 0.0
-        account: Account
-        for account in self.accounts:
-            position += account.settled_position
-            cash += cython.cast(cython.double, account.settled_cash) / CASH_PER_TICK
-        self.profit += (cash - self.cash) + (position - self.position) * mark + self.held * rise
-        self.held += position - self.position
-        self.position, self.cash = position, cash
-        self.path.append_float(self.profit)
-
-    def per_trader(self, tick: float) -> Any:
-        """The profit at the start and after each round, or None if the group has no traders."""
-        members = sum([account.members for account in self.accounts])
-        path = np.concatenate([[0.0], self.path.to_numpy().view(np.float64)])
-        return path * (tick / members) if members else None
+    def enter(self, mark: float) -> None:
+        bought: float = self.account.settled_position - self.position
+        received: float = self.account.settled_cash - self.cash
+        self.ledger.profit += (received / CASH_PER_TICK + bought * mark) * self.ledger.share
+        self.ledger.held += bought * self.ledger.share
+        self.position, self.cash = self.account.settled_position, self.account.settled_cash
+        self.has_traded = False
 
 
 @cython.cclass
@@ -91,49 +96,91 @@ class InformationProfit(Observer):
     params: Any
     tape: RoundTape
     ledgers: list[Ledger]
+    informed: Ledger
+    uninformed: Ledger
+    entries: list[Entry | None]
+    traded: Entry | None
     at_price: bint
     mark: float
+    rounds: i64
     shock: i64
+    every: i64
+    opening_gap: float
+    area: float
 
     def __init__(self, params: InformationProfitParams) -> None:
         self.params = params
         self.at_price = params.valued_at == "price"
+        self.traded = None
+        self.rounds = 0
+        self.mark = self.opening_gap = self.area = 0.0
 
     @cython.ccall
     def on_start(self) -> None:
-        self.tape = self.venue.shared(RoundTape)
-        self.shock = shock_round(self, self.params.time, self.clock.now)
-        self.ledgers = [Ledger(self.venue.group(getattr(self.params, role))) for role in _ROLES]
-        self.mark = 0.0
         if self.at_price:
             self.venue.need_price(self)
+            self.tape = self.venue.shared(RoundTape)
+        self.shock = shock_round(self, self.params.time, self.clock.now)
+        self.every = path_rounds(self, self.params)
+        groups = [getattr(self.params, role) for role in _ROLES]
+        ledgers = {group: Ledger(self.venue.group(group)) for group in groups}
+        self.ledgers = list(ledgers.values())
+        self.informed, self.uninformed = ledgers[groups[0]], ledgers[groups[1]]
+        self.entries = [
+            Entry(account, ledgers[account.group]) if account.group in ledgers else None
+            for account in self.venue.accounts
+        ]
+
+    @cython.ccall
+    def on_trade(self, trade: Trade) -> None:
+        self.note(trade.buy.owner)
+        self.note(trade.sell.owner)
+
+    @cython.cfunc
+    def note(self, owner: i64) -> None:
+        entry: Entry | None = self.entries[owner] if owner < len(self.entries) else None
+        if entry is not None and not entry.has_traded:
+            entry.has_traded, entry.next = True, self.traded
+            self.traded = entry
 
     @cython.ccall
     def on_round(self) -> None:
-        rise: float = 0.0
-        if self.at_price:
-            rise = self.tape.market_price() - self.mark
-            self.mark = self.tape.market_price()
-        else:
-            self.mark = self.venue.value_at(self.clock.now)
         ledger: Ledger
-        for ledger in self.ledgers:
-            ledger.note(self.mark, rise)
+        if self.at_price:
+            for ledger in self.ledgers:
+                ledger.profit += ledger.held * (self.tape.market_price() - self.mark)
+            self.mark = self.tape.market_price()
+        elif self.traded is not None:
+            self.mark = self.venue.value_at(self.clock.now)
+        while self.traded is not None:
+            entry: Entry = self.traded
+            self.traded, entry.next = entry.next, None
+            entry.enter(self.mark)
+        self.rounds += 1
+        if self.rounds <= self.shock:
+            self.opening_gap = self.informed.profit - self.uninformed.profit
+        else:
+            self.area += self.informed.profit - self.uninformed.profit - self.opening_gap
+        if self.every and self.rounds % self.every == 0:
+            for ledger in self.ledgers:
+                ledger.path.append_float(ledger.profit * self.venue.tick)
 
     def metrics(self) -> dict[str, Any]:
         found: dict[str, Any] = {}
-        paths = [ledger.per_trader(self.venue.tick) for ledger in self.ledgers]
-        every = path_rounds(self, self.params)
-        for role, path in zip(_ROLES, paths, strict=True):
-            absent = Undefined(f"the group {getattr(self.params, role)!r} has no traders")
-            found[f"{role}_profit"] = absent if path is None else float(path[-1])
-            if every and path is not None:
-                found[f"{role}_profit_path"] = path[every::every].copy()
-        if paths[0] is None or paths[1] is None:
+        groups = [getattr(self.params, role) for role in _ROLES]
+        ledgers = dict(zip(dict.fromkeys(groups), self.ledgers, strict=True))
+        for role, group in zip(_ROLES, groups, strict=True):
+            ledger: Ledger = ledgers[group]
+            if not ledger.share:
+                found[f"{role}_profit"] = Undefined(f"the group {group!r} has no traders")
+                continue
+            found[f"{role}_profit"] = ledger.profit * self.venue.tick
+            if self.every:
+                found[f"{role}_profit_path"] = ledger.path.to_numpy().view(np.float64)
+        if not (self.informed.share and self.uninformed.share):
             found["advantage_area"] = Undefined("it needs both informed and uninformed traders")
-        elif len(paths[0]) <= self.shock + 1:
+        elif self.rounds <= self.shock:
             found["advantage_area"] = Undefined("the run ended before the shock")
         else:
-            gap = (paths[0] - paths[1])[self.shock :]
-            found["advantage_area"] = float((gap - gap[0]).sum())
+            found["advantage_area"] = self.area * self.venue.tick
         return found

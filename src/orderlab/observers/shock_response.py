@@ -34,16 +34,16 @@ class ShockResponse(PhaseMeasure):
     kind = "shock_response"
     Params = ShockResponseParams
     METRICS: ClassVar = {
-        "crash_size": Metric("Drop to the crash's low, or to where the price settles", "cash"),
+        "crash_size": Metric("Drop to the crash's low, or to where the price settles"),
         "crash_duration": Metric("From the shock to that point", "steps"),
         "crash_speed": Metric("Crash size over its duration"),
-        "recovery_size": Metric("Rise from the low to the settled price", "cash"),
+        "recovery_size": Metric("Rise from the low to the settled price"),
         "recovery_duration": Metric("From the low until the price settles", "steps"),
         "recovery_speed": Metric("Crash size over the recovery's duration"),
         "settling_duration": Metric("From the shock until the price settles", "steps"),
-        "steady_drop": Metric("Mean drop after the price has settled", "cash"),
-        "deepest_drop": Metric("Drop to the lowest price after the shock", "cash"),
-        "final_drop": Metric("Mean drop over the last least_steady rounds", "cash"),
+        "steady_drop": Metric("Mean drop after the price has settled"),
+        "deepest_drop": Metric("Drop to the lowest price after the shock"),
+        "final_drop": Metric("Mean drop over the last least_steady rounds"),
     }
 
     def measure(self, rounds: Columns, settled: int | Undefined) -> dict[str, Any]:

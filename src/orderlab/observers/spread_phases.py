@@ -27,7 +27,7 @@ class SpreadPhases(PhaseMeasure):
     kind = "spread_phases"
     Params = PhaseParams
     METRICS: ClassVar = {
-        f"{part}_{phase}": Metric(f"{meaning}, {when}", "cash")
+        f"{part}_{phase}": Metric(f"{meaning}, {when}")
         for part, meaning in _PARTS.items()
         for phase, when in _PHASES.items()
     }

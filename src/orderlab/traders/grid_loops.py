@@ -4,7 +4,7 @@
 
 A C compiler can turn each into vector instructions without reordering any arithmetic, so the bits
 are the same uncompiled. To that end sums run in four fixed lanes, and the normal curves come from
-tables with a row for each offset from the grid, so that neighbouring points read neighbouring cells.
+tables with a row for each offset from the grid, so that adjacent points read adjacent cells.
 """
 
 from statistics import NormalDist

@@ -64,6 +64,8 @@ class Hypothesis:
         self.sums = zeros(self.rows * self.columns)
         self.weights = Vector([-INFINITY] * (self.rows * self.columns))
         everyone = math.log(math.perm(informed + uninformed + random, degree))
+        i: i64
+        r: i64
         for i in range(self.rows):
             for r in range(max(degree - i - uninformed, 0), min(degree - i + 1, self.columns)):
                 ways = math.perm(informed, i) * math.perm(random, r)

@@ -13,7 +13,7 @@ from orderlab.traders.hypothesis import Hypothesis, action_chance
 from orderlab.traders.networks import Network, neighbours
 from orderlab.traders.noisy_value import NoisyValue
 from orderlab.traders.turn_taker import TurnTaker
-from orderlab.traders.vector import Vector, zeros
+from orderlab.traders.vector import zeros
 
 if not cython.compiled:
     from math import inf as INFINITY  # noqa: N812

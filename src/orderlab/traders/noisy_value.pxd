@@ -1,3 +1,4 @@
+from orderlab.fundamentals.announcement cimport Announcement
 from orderlab.traders.turn_taker cimport TurnTaker
 
 cdef class NoisyValue(TurnTaker):

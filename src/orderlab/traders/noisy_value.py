@@ -1,7 +1,9 @@
 """Traders who see the value through noise."""
 
+import cython
 from cython import longlong as i64
 
+from orderlab.fundamentals.announcement import Announcement
 from orderlab.params import Positive, param
 from orderlab.traders.turn_taker import TurnTaker, TurnTakerParams
 
@@ -26,7 +28,15 @@ class NoisyValue(TurnTaker):
         self.discount_from = 0
 
     def intend(self, bid: float, ask: float) -> i64:
-        valuation: float = self.value()
+        valuation: float
+        if type(self.venue.fundamental) is Announcement:  # `value`, without its call into Python
+            news: Announcement = cython.cast(Announcement, self.venue.fundamental)
+            time: i64 = self.clock.now - self._data_age
+            valuation = (
+                self.venue.value_at(time) + news.misleads(self.group, time) / self.venue.tick
+            )
+        else:
+            valuation = self.value()
         if self.clock.now >= self.discount_from:
             valuation -= self.discount
         signal: float = self.rng.normal(valuation, self.noise / self.venue.tick)

@@ -1,7 +1,11 @@
 """Traders who believe a shock until the market shows it to be fake."""
 
+from typing import Any
+
+import cython
+
 from orderlab.params import param
-from orderlab.traders.inquiry import Case, Inquiry
+from orderlab.traders.inquiry import Inquiry
 from orderlab.traders.networks import Network
 from orderlab.traders.noisy_value import NoisyValue, NoisyValueParams
 
@@ -17,6 +21,7 @@ class ShockLearnerParams(NoisyValueParams):
     skip_straddling: bool = param(False, "Ignore a batch that began before the shock")
 
 
+@cython.cclass
 class ShockLearner(NoisyValue):
     """A noisy_value trader that tests the announcement which reaches it (Sun 2023).
 
@@ -30,16 +35,26 @@ class ShockLearner(NoisyValue):
     Params = ShockLearnerParams
     signal_name = "verdicts of fake"
 
-    def __init__(self, params: ShockLearnerParams) -> None:
-        super().__init__(params)
-        self.params = params
-        self.case: Case | None = None
+    params: Any
+    _case: Any
 
+    def __init__(self, params: ShockLearnerParams) -> None:
+        NoisyValue.__init__(self, params)
+        self.params = params
+        self._case = None
+
+    @property
+    def case(self) -> Any:
+        """Its test of the shock, or None if it makes none."""
+        return self._case
+
+    @cython.ccall
     def on_start(self) -> None:
         if self.params.learning:
             inquiry = self.venue.shared(Inquiry, self.params.network)
-            self.case = inquiry.open(self, self.params.threshold, self.params.skip_straddling)
+            self._case = inquiry.open(self, self.params.threshold, self.params.skip_straddling)
 
+    @cython.ccall
     def signal(self) -> float:
         return float(self.case is not None and self.case.verdict == "fake")
 

@@ -1,0 +1,1 @@
+from orderlab.traders.noisy_value cimport NoisyValue
