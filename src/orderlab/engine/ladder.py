@@ -51,7 +51,10 @@ class Ladder:
         block: Block = self._block(index)
         place: i64 = block.keys.count_up_to(key)
         block.keys.insert(place, key)
-        block.levels.insert(place, level)
+        if place == block.keys.size - 1 and place < len(block.levels):
+            block.levels[place] = level
+        else:
+            block.levels.insert(place, level)
         if block.keys.size == 2 * _BLOCK:
             self._split(index)
 
@@ -73,7 +76,9 @@ class Ladder:
         block: Block = self._block(index)
         place: i64 = block.keys.count_up_to(key) - 1
         block.keys.remove(place, 1)
-        block.levels.pop(place)
+        # The last cell stays as a spare, since shortening a short list reallocates it.
+        if not place == block.keys.size == len(block.levels) - 1:
+            block.levels.pop(place)
         if block.keys.size == 0 and self.floors.size:
             self.blocks.pop(index)
             self.floors.remove(max(index - 1, 0), 1)
