@@ -20,5 +20,5 @@ cdef class RoundTape(Observer):
     cpdef on_wake(self)
     cdef bint _holds_orders(self) except -1
     cdef _note_quotes(self)
-    cpdef on_round(self)
+    cdef _close_window(self)
     cpdef double market_price(self) noexcept

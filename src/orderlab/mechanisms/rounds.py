@@ -39,7 +39,7 @@ class RoundTape(Observer):
         self.rows = Column()
 
     def on_start(self) -> None:
-        self._phase = CLEAR  # so that a dealer's answer is in the same round's record
+        self._phase = CLEAR  # before any observer looks at the round
         self.began = self.clock.now + -self.clock.now % self.need_step()
         self.wake_at(self.began)
 
@@ -66,17 +66,28 @@ class RoundTape(Observer):
         is_due: bint = self.window == 1 or (now // step + 1) % self.window == 0
         self.closed = is_due and not self._holds_orders()
         if self.closed:
-            self.buys, self.sells = self.new_buys, self.new_sells
-            self.new_buys = self.new_sells = 0
-            if self.readers:
-                self.windows.append(now)
-                self.windows.append(self.buys)
-                self.windows.append(self.sells)
-                self.windows.append(self.rounds)
-            reader: Trader
-            for reader in self.readers:
-                reader.wake_in(reader._data_age)
+            self._close_window()
+        self._note_quotes()
+        self.rows.append_float(self.market_price())
+        self.rows.append_float(self.next_ask - self.next_bid)
+        self.rows.append(1 if self.flow > 0 else -1 if self.flow < 0 else 0)
+        self.flow = 0
         self.wake_in(step)
+
+    def _close_window(self) -> None:
+        self.buys, self.sells = self.new_buys, self.new_sells
+        self.new_buys = self.new_sells = 0
+        if self.readers:
+            self.windows.append(self.clock.now)
+            self.windows.append(self.buys)
+            self.windows.append(self.sells)
+            self.windows.append(self.rounds)
+        reader: Trader
+        for reader in self.readers:
+            if reader._data_age:
+                reader.wake_in(reader._data_age)
+            else:  # at once, so that its answer is in this round's record
+                reader._perform()
 
     def _holds_orders(self) -> bint:
         while self.waiting.size:
@@ -90,13 +101,6 @@ class RoundTape(Observer):
         quote: Quote = self.venue.quote
         self.next_bid = quote.bid if quote.has_bid else -INFINITY
         self.next_ask = quote.ask if quote.has_ask else INFINITY
-
-    def on_round(self) -> None:
-        self._note_quotes()
-        self.rows.append_float(self.market_price())
-        self.rows.append_float(self.next_ask - self.next_bid)
-        self.rows.append(1 if self.flow > 0 else -1 if self.flow < 0 else 0)
-        self.flow = 0
 
     def market_price(self) -> float:
         """Return the value that a dealer last announced, or else the mid, in ticks."""
