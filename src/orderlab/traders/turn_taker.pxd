@@ -5,7 +5,8 @@ from orderlab.engine.trader cimport Trader
 
 cdef class TurnTaker(Trader):
     cdef readonly double noise
-    cdef long long size, turn_at
+    cdef readonly long long turn_at
+    cdef long long size
 
     cpdef on_wake(self)
     cpdef long long intend(self, double bid, double ask) except? -2

@@ -1,0 +1,133 @@
+"""The thesis's four experiments: each variant of the market, over 45 structures and 3 noises."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from orderlab.experiments.lab import Lab, Request, run_seeds
+from orderlab.experiments.study import Experiment, Size, Sized, at_size
+from orderlab.experiments.worker import Trial
+from orderlab.scenario.scenario import load_scenario
+from orderlab.studies.sun2023 import trials
+from orderlab.studies.sun2023.markets import (
+    SHOWCASE,
+    SIGMAS,
+    STRUCTURES,
+    TRADERS,
+    WORST,
+    Markets,
+    Structure,
+)
+
+SHOCK_ROUND = 500
+PATH_ROUNDS = 10
+_PRICE_PATHS = {"measures.shock_response.path_interval": f"{PATH_ROUNDS} rounds"}
+_PATHS = _PRICE_PATHS | {"measures.information_profit.path_interval": f"{PATH_ROUNDS} rounds"}
+_NO_SPREADS = {"measures.spread_phases": False}
+_DRAWN_ONLY = Sized(4, 20, 100)  # for maps that no criterion reads
+
+
+@dataclass(frozen=True, eq=False)
+class Variant(Experiment):
+    """One market, with more runs at the structures in `focus`, whose figures are quoted singly.
+
+    Each cell of each `number` has seeds of its own, as Welch's test assumes.
+    """
+
+    name: str
+    number: int
+    params: Mapping[str, Any]
+    focus: Sequence[Structure] = ()
+    structures: Sequence[Structure] = STRUCTURES
+    trial: Trial = trials.whole
+    runs: Sized[int] = field(default=Sized(10, 100, 100))
+    focus_runs: Sized[int] = field(default=Sized(50, 500, 500))
+    is_control: bool = False
+
+    @cached_property
+    def without_renewal(self) -> Variant:
+        """The same with the dealer as printed. It shows what a finding rests on, and is not judged."""
+        return replace(
+            self,
+            name=f"{self.name}, without renewal",
+            params={**self.params, "renewal": 0},
+            runs=Sized(4, min(self.runs.default, 10), 100),
+            focus_runs=Sized(10, 40, 500),
+            is_control=True,
+        )
+
+    def requests(self, size: Size, seed: int) -> list[Request]:
+        base, requests = load_scenario("sun2023/fake-shock", self.params), []
+        for level, sigma in enumerate(SIGMAS):
+            for structure in self.structures:
+                informed, uninformed = structure
+                cell = {"informed": informed, "uninformed": uninformed, "sigma": sigma}
+                cell["random"] = TRADERS - informed - uninformed
+                is_drawn = structure in SHOWCASE and structure in self.focus
+                scenario = base.with_params({**cell, **(_PATHS if is_drawn else {})})
+                place = (self.number * len(SIGMAS) + level) * len(STRUCTURES)
+                first = (place + STRUCTURES.index(structure)) * trials.SEEDS_IN_A_CELL
+                runs = at_size(self.focus_runs if structure in self.focus else self.runs, size)
+                requests.append(Request(scenario, run_seeds(seed, runs, first), cell, self.trial))
+        return requests
+
+    def perform(self, lab: Lab, size: Size, seed: int) -> Markets:
+        requests = self.requests(size, seed)
+        has_few = size == "quick" or (self.is_control and size != "full")
+        return Markets([each.label for each in requests], lab.run(requests, self.name), has_few)
+
+    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
+        return [(request, len(request.seeds)) for request in self.requests(size, seed)]
+
+    def is_cut(self, size: Size) -> bool:
+        return size == "quick" and not self.is_control
+
+
+def _fake(name: str, number: int, focus: Sequence[Structure], **params: Any) -> Variant:
+    return Variant(name, number, _NO_SPREADS | params, focus)
+
+
+def _real(fake: Variant) -> Variant:
+    return replace(
+        fake,
+        name=f"{fake.name}, real shock",
+        number=fake.number + 20,
+        params={**fake.params, "real": True},
+        focus=[(5, 5)],
+        trial=trials.until_decided,
+    )
+
+
+# E1
+BELIEVERS = Variant(
+    "No learning",
+    0,
+    {"learning": False, "measures.stationarity": {"kind": "stationarity"}, **_PRICE_PATHS},
+    [*SHOWCASE, WORST],
+)
+LONG_BELIEVERS = replace(
+    _fake("No learning, 10,500 rounds", 1, [(1, 1)], learning=False, duration="10500 rounds"),
+    structures=[(1, 1)],
+)
+# E2
+LEARNERS = _fake("Learning", 2, [*SHOWCASE, WORST, (5, 5)])
+REAL = _real(LEARNERS)
+LONG_LEARNERS = replace(
+    _fake("Learning, 5,500 rounds", 3, [], duration="5500 rounds"),
+    structures=[structure for structure in STRUCTURES if structure[0] == 1],
+    trial=trials.until_decided,
+)
+# E3
+BATCHES = {k: _fake(f"Batches of {k}", 3 + k // 2, [WORST, (5, 5)], batch=k) for k in (2, 4, 6)}
+REAL_BATCHES = {k: replace(_real(fake), runs=_DRAWN_ONLY) for k, fake in BATCHES.items()}
+SKIPPING = replace(
+    _fake("Batches of 6, skipping", 7, [WORST, (5, 5)], batch=6, skip_straddling=True),
+    runs=_DRAWN_ONLY,
+)
+REAL_SKIPPING = _real(SKIPPING)
+# E4
+CYCLE = replace(_fake("Cycle", 8, [WORST, (1, 3)], network="cycle"), trial=trials.by_position)
+COMPLETE = _fake("Complete network", 9, [WORST, (1, 1)], network="complete")
