@@ -18,6 +18,12 @@ if not cython.compiled:
 EVENTS = ("new", "rest", "fill", *REASONS)
 
 
+@cython.cfunc
+def _limit(order: Order) -> float:
+    # NAN is a C float, which would drag an integer beside it down to 24 bits.
+    return NAN if order.is_market else cython.cast(cython.double, order.price)
+
+
 class TradeLog(Observer):
     """`buyer` and `seller` index the venue's accounts. Prices are in ticks."""
 
@@ -58,17 +64,17 @@ class OrderLog(Observer):
         rows.append(0 if order.is_stop and not order.triggered else order.shown)
 
     def on_order(self, order: Order) -> None:
-        self._note(0, order, NAN if order.is_market else order.price, order.qty)
+        self._note(0, order, _limit(order), order.qty)
 
     def on_rest(self, order: Order) -> None:
-        self._note(1, order, NAN if order.is_market else order.price, order.qty)
+        self._note(1, order, _limit(order), order.qty)
 
     def on_trade(self, trade: Trade) -> None:
         self._note(2, trade.buy, trade.price, trade.qty)
         self._note(2, trade.sell, trade.price, trade.qty)
 
     def on_cancel(self, order: Order, qty: i64, reason: i64) -> None:
-        self._note(3 + reason, order, NAN if order.is_market else order.price, qty)
+        self._note(3 + reason, order, _limit(order), qty)
 
     def columns(self) -> dict[str, Any]:
         return unpack(self.rows.to_numpy(), "time event order trader side price qty shown", "price")

@@ -76,8 +76,8 @@ class QuoteSampler(Sampler):
         now: i64 = self.clock.now
         self.on_publish(False)
         rows.append(now)
-        rows.append_float(quote.bid if quote.has_bid else NAN)
-        rows.append_float(quote.ask if quote.has_ask else NAN)
+        rows.append_float(cython.cast(cython.double, quote.bid) if quote.has_bid else NAN)
+        rows.append_float(cython.cast(cython.double, quote.ask) if quote.has_ask else NAN)
         rows.append_float(quote.mid)
         rows.append_float(self.low)
         rows.append_float(self.high)
