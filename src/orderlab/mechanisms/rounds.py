@@ -99,8 +99,8 @@ class RoundTape(Observer):
 
     def _note_quotes(self) -> None:
         quote: Quote = self.venue.quote
-        self.next_bid = quote.bid if quote.has_bid else -INFINITY
-        self.next_ask = quote.ask if quote.has_ask else INFINITY
+        self.next_bid = cython.cast(cython.double, quote.bid) if quote.has_bid else -INFINITY
+        self.next_ask = cython.cast(cython.double, quote.ask) if quote.has_ask else INFINITY
 
     def market_price(self) -> float:
         """Return the value that a dealer last announced, or else the mid, in ticks."""

@@ -30,8 +30,8 @@ class TurnTaker(Trader):
 
     def on_wake(self) -> None:
         quote: Quote = self.look()
-        bid: float = quote.bid if quote.has_bid else -INFINITY
-        ask: float = quote.ask if quote.has_ask else INFINITY
+        bid: float = cython.cast(cython.double, quote.bid) if quote.has_bid else -INFINITY
+        ask: float = cython.cast(cython.double, quote.ask) if quote.has_ask else INFINITY
         self.intention = self.intend(bid, ask)
         self.turn_at = self.clock.now
         if self.intention:
