@@ -68,7 +68,10 @@ def test_a_cancelled_order_is_left_out_and_a_crossing_limit_goes_last():
 
 
 ORDERS = st.tuples(
-    st.integers(0, 7), st.sampled_from([BUY, SELL]), st.integers(0, 7), st.none() | st.integers(85, 115)
+    st.integers(0, 7),
+    st.sampled_from([BUY, SELL]),
+    st.integers(0, 7),
+    st.none() | st.integers(85, 115),
 )
 
 

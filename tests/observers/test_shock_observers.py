@@ -28,19 +28,23 @@ def test_without_learning_the_crash_runs_to_the_settling_point():
     assert metrics["steady_drop"] == pytest.approx(20 - prices[end:].mean())
     assert metrics["runs_score_25"] == pytest.approx(runs_test(prices[end:], 25))
     spreads = (run.quotes["ask"] - run.quotes["bid"]).to_numpy()
-    for phase, part in zip(("before", "during", "after"), np.split(spreads, [500, end]), strict=True):
+    for phase, part in zip(
+        ("before", "during", "after"), np.split(spreads, [500, end]), strict=True
+    ):
         assert metrics[f"spread_{phase}"] == pytest.approx(part.mean())
     sides = np.zeros(1500)
     sides[run.trades["time"] // 10**9] = np.where(run.trades["aggressor"] == "buy", 1, -1)
     terms = np.transpose([sides[end:], np.diff(sides)[end - 1 :] / 2])
     fitted = np.linalg.lstsq(terms, np.diff(prices)[end - 1 :])[0]
-    assert [metrics["adverse_selection_after"], metrics["processing_cost_after"]] == pytest.approx(fitted)
+    assert [metrics["adverse_selection_after"], metrics["processing_cost_after"]] == pytest.approx(
+        fitted
+    )
     assert "learning" in run.undefined["recovery_duration"]
 
 
 @pytest.mark.parametrize("change", [-1, 1])
 def test_with_learning_it_runs_to_the_extreme_before_the_last_verdict(change):
-    run, paths = run_with_paths(**{"fundamentals.shock.change": change})
+    run, paths = run_with_paths(sigma=0.25, **{"fundamentals.shock.change": change})
     rounds, metrics = run.tables["learners"]["rounds"], run.metrics
     drops = (paths["price_path"][499 : 500 + rounds.max()] - 20) * change
     assert metrics["crash_size"] == pytest.approx(drops.max())

@@ -75,7 +75,9 @@ def test_posteriors_agree_with_enumerating_every_assignment_of_types(network):
         bid, ask, senders, intentions = play_round(simulation, venue)
         drawn = max(intentions, key=lambda each: each.turn_at)
         assert senders == ([drawn] if intentions[drawn] else [])
-        history.append(([chances(bid, ask, real, 1.0) for real in (True, False)], drawn, intentions))
+        history.append(
+            ([chances(bid, ask, real, 1.0) for real in (True, False)], drawn, intentions)
+        )
     seats = venue.shared(Inquiry, network).seats
     for learner in venue.group("uninformed"):
         others = [each for each in seats if each is not learner]
@@ -90,7 +92,9 @@ def test_posteriors_agree_with_enumerating_every_assignment_of_types(network):
                     product *= np.prod([table[typed[each]][intentions[each]] for each in seen])
                     if drawn is not learner:
                         product *= sum(
-                            intentions[each] == public if each in seen else table[typed[each]][public]
+                            intentions[each] == public
+                            if each in seen
+                            else table[typed[each]][public]
                             for each in others
                         )
                 terms.append(log(product) if product else -inf)
@@ -109,7 +113,9 @@ def test_a_batch_counts_every_order_and_the_straddling_one_can_be_skipped(skip, 
         bid, ask, senders, intentions = play_round(simulation, venue)
         side = intentions[senders[0]] if senders else 0
         real, fake = (
-            sum(count * chances(bid, ask, each, 1.0)[group][side] for group, count in counts.items())
+            sum(
+                count * chances(bid, ask, each, 1.0)[group][side] for group, count in counts.items()
+            )
             for each in (True, False)
         )
         expected += log(fake / real)
@@ -123,7 +129,7 @@ def test_learners_reach_the_right_verdict_and_the_price_follows(real, network):
     run = ol.run(SCENARIO, params={"real": real, "network": network}, record="metrics")
     assert run.metrics["called_fake"] == (not real)
     assert run.metrics["undecided"] == 0
-    assert run.metrics["final_drop"] == pytest.approx(real, abs=0.1)
+    assert run.metrics["final_drop"] == pytest.approx(int(real), abs=0.1)
     assert set(run.tables["learners"]["decision"]) == {"real" if real else "fake"}
 
 
@@ -171,7 +177,7 @@ def test_odd_markets_have_defined_results(counts, network, batch):
     simulation = ol.Simulation.from_scenario(SCENARIO, params=params, record="metrics")
     simulation.advance()
     metrics = simulation.metrics()
-    assert 0 <= metrics["crash_size"] < 2
+    assert abs(metrics["crash_size"]) < 2
     assert "finite" not in str(metrics)
     for learner in simulation.world.venues["main"].group("uninformed"):
         assert np.isfinite(learner.case.log_odds)

@@ -36,7 +36,12 @@ def test_two_values_give_the_closed_form_of_glosten_and_milgrom(high, share):
 
 def excess(more, fewer, null, window):
     return sum(
-        (m - s) * comb(window, m) * comb(window - m, s) * more**m * fewer**s * null ** (window - m - s)
+        (m - s)
+        * comb(window, m)
+        * comb(window - m, s)
+        * more**m
+        * fewer**s
+        * null ** (window - m - s)
         for m in range(window + 1)
         for s in range(min(m, window - m + 1))
     )
@@ -57,7 +62,10 @@ def test_it_follows_the_formulas_on_a_fixed_grid_through_a_crash(share, activity
     for _ in range(60):
         buys, sells, nulls = rng.multinomial(window, [0.2, 0.7, 0.1])
         random = (1 - share) * activity / 2
-        buy, sell = share * norm.cdf(values, ask, 4) + random, share * norm.sf(values, bid, 4) + random
+        buy, sell = (
+            share * norm.cdf(values, ask, 4) + random,
+            share * norm.sf(values, bid, 4) + random,
+        )
         null = (1 - buy - sell).clip(0)
         mass = mass * buy**buys * sell**sells * null**nulls
         mass /= mass.sum()
