@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from orderlab.experiments.checks import Check
 from orderlab.experiments.frames import defined, values_of
 from orderlab.experiments.sample import Sample
 from orderlab.experiments.study import Cells
@@ -21,6 +22,7 @@ STRUCTURES = tuple((a, b) for a in range(1, TRADERS) for b in range(1, TRADERS -
 SHOWCASE = ((6, 2), (4, 4), (2, 6))
 WORST = (1, 7)  # where the thesis's crash is deepest
 STRONG = tuple((a, b) for a, b in STRUCTURES if b >= 3 * a)
+_RESAMPLES = 20
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Markets(Cells):
     """`has_few` runs if there are fewer than the criteria ask for."""
 
     has_few: bool = False
+    judged: dict[str, list[Check]] = field(default_factory=dict, init=False)  # by finding
 
     @cached_property
     def _cells(self) -> dict[tuple[Structure, float], Sample]:
@@ -54,8 +57,18 @@ class Markets(Cells):
         found = {at: self.runs(metric, at, sigma) for at, noise in self._cells if noise == sigma}
         return {at: float(runs.sum()) / runs.size for at, runs in found.items() if runs.size}
 
-    def resampled(self, rng: np.random.Generator) -> Markets:
-        return replace(self, samples=[_resampled(sample, rng) for sample in self.samples])
+    def peak(self, metric: str, sigma: float, sign: int = 1) -> Structure:
+        means = self.means(metric, sigma)
+        return max(means, key=lambda at: sign * means[at])
+
+    @cached_property
+    def resamples(self) -> list[Markets]:
+        """Bootstrap copies, to see whether more runs might overturn a check."""
+        rng = np.random.default_rng([0, int(self.samples[0].seeds[0])])
+        return [
+            replace(self, samples=[_resampled(sample, rng) for sample in self.samples])
+            for _ in range(_RESAMPLES)
+        ]
 
 
 def _resampled(sample: Sample, rng: np.random.Generator) -> Sample:

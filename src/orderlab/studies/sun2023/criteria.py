@@ -1,0 +1,128 @@
+"""The words of this study's criteria. Figures joined by slashes are for the three noises."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from orderlab.experiments.checks import Check, Value, higher, within, written
+from orderlab.measures.inference import information_advantage
+from orderlab.measures.series import Floats
+from orderlab.measures.statistics import Difference, Estimate, welch
+from orderlab.params import Unit
+from orderlab.studies.sun2023.markets import SIGMAS, Markets, Structure
+from orderlab.undefined import Undefined
+
+_MARGIN = 1.96  # standard errors in half a 95% interval
+
+
+def together(name: str, checks: Iterable[Check]) -> Check:
+    """Several checks as one, which holds if they all do."""
+    parts = list(checks)
+    failed = [check.settled for check in parts if not check.holds]
+    settled = any(failed) if failed else all(check.settled for check in parts)
+    return Check(f"{name} {' / '.join(part.text.strip() for part in parts)}", not failed, settled)
+
+
+def each_noise(name: str, check: Callable[[float], Check]) -> Check:
+    return together(name, map(check, SIGMAS))
+
+
+def between(
+    name: str, value: Callable[[float], Value], low: float, high: float = math.inf, unit: Unit = ""
+) -> Check:
+    """At each noise."""
+    return each_noise(name, lambda sigma: within("", value(sigma), low, high, unit))
+
+
+def reported(name: str, value: Callable[[float], Value], unit: Unit = "") -> Check:
+    """At each noise, and not judged."""
+    return each_noise(name, lambda sigma: Check(written(value(sigma), unit), True))
+
+
+def close(value: Estimate | Undefined, target: float, unit: Unit = "") -> Check:
+    """Within a quarter of the thesis's figure, or within three standard errors."""
+    if isinstance(value, Undefined) or value.high is None:
+        return Check(written(value, unit), False, False)
+    quarter, errors = abs(target) / 4, 3 * (value.high - value.value) / _MARGIN
+    check = within("", value, target - max(quarter, errors), target + max(quarter, errors), unit)
+    return replace(check, settled=check.settled and (errors <= quarter or not check.holds))
+
+
+def descending(*samples: Floats, unit: Unit = "") -> Check:
+    """Each mean is higher than the next, by Welch's test."""
+    steps = together("", (higher("", a, b, test="welch") for a, b in pairwise(samples)))
+    means = (written(float(each.mean()), unit) if each.size else "undefined" for each in samples)
+    return replace(steps, text=", ".join(means))
+
+
+def ascending(*samples: Floats, unit: Unit = "") -> Check:
+    check = descending(*samples[::-1], unit=unit)
+    return replace(check, text=", ".join(check.text.split(", ")[::-1]))
+
+
+def by_noise(markets: Markets, metric: str, structure: Structure) -> list[Floats]:
+    return [markets.runs(metric, structure, sigma) for sigma in SIGMAS]
+
+
+def located(
+    name: str, markets: Markets, metric: str, fits: Callable[[int, int], bool], sign: int = 1
+) -> Check:
+    """The structure with the highest mean, or with `sign` -1 the lowest, fits at each noise."""
+    peaks = [markets.peak(metric, sigma, sign) for sigma in SIGMAS]
+    return together(name, (Check(f"({a},{b})", fits(a, b)) for a, b in peaks))
+
+
+def near(*structures: Structure) -> Callable[[int, int], bool]:
+    return lambda a, b: any(abs(a - x) <= 1 and abs(b - y) <= 1 for x, y in structures)
+
+
+def fraction(flags: Iterable[bool]) -> float:
+    return float(np.mean(list(flags)))
+
+
+def grid_mean(markets: Markets, metric: str, sigma: float) -> float:
+    return float(np.mean(list(markets.means(metric, sigma).values())))
+
+
+def cut(before: Floats, after: Floats) -> Estimate:
+    """One less the ratio of two independent means, with its interval by the delta method."""
+    ratio = float(after.mean() / before.mean())
+    variance = after.var(ddof=1) / after.size + ratio**2 * before.var(ddof=1) / before.size
+    margin = _MARGIN * math.sqrt(variance) / abs(float(before.mean()))
+    return Estimate(1 - ratio, 1 - ratio - margin, 1 - ratio + margin)
+
+
+def advantage(markets: Markets, believers: Markets, at: Structure, sigma: float) -> float:
+    """NaN, which meets no criterion, where the informed have no advantage even over believers."""
+    areas = (each.runs("advantage_area", at, sigma) for each in (markets, believers))
+    found = information_advantage(*areas)
+    return math.nan if isinstance(found, Undefined) else found
+
+
+def changes(
+    before: Markets, after: Markets, metric: str, structures: Sequence[Structure], sigma: float
+) -> list[Difference]:
+    """Welch's test in each structure, on equally many runs."""
+    tests = (
+        welch(before.pooled(metric, [at], sigma), after.pooled(metric, [at], sigma))
+        for at in structures
+    )
+    return [test for test in tests if isinstance(test, Difference)]
+
+
+def significant(tests: Iterable[Difference], sign: int, least_effect: float = 0.0) -> int:
+    """How many changes have this sign, p below 0.05, and Cohen's d beyond `least_effect`."""
+    return sum(
+        test.p_value < 0.05 and isinstance(test.effect, float) and sign * test.effect > least_effect
+        for test in tests
+    )
+
+
+def enough_cells(name: str, counts: Iterable[int], least: int, markets: Markets) -> Check:
+    """More runs would make more cells significant, so too few settle no shortfall."""
+    return together(
+        name, (Check(str(n), n >= least, n >= least or not markets.has_few) for n in counts)
+    )

@@ -1,0 +1,33 @@
+from orderlab.experiments.study import Study
+from orderlab.studies.sun2023 import (
+    batch_findings,
+    believer_findings,
+    learner_findings,
+    network_findings,
+)
+from orderlab.studies.sun2023.exhibits import EXHIBITS, dependence_on_renewal
+
+_CLAIMS = [
+    *believer_findings.CLAIMS,
+    *learner_findings.CLAIMS,
+    *batch_findings.CLAIMS,
+    *network_findings.CLAIMS,
+]
+
+STUDY = Study(
+    title="Fake shocks under asymmetric information (Sun 2023)",
+    source="Yan Sun (2023), Understanding the Impacts of Flash Crashes in a Market under Asymmetric "
+    "Information with Agent-based Modelling, PhD thesis, King's College London.",
+    findings=[claim.finding() for claim in _CLAIMS],
+    exhibits=[dependence_on_renewal(_CLAIMS), *EXHIBITS],
+    notes=(
+        "The thesis's equations alone give almost no crash. We add a rule that renews the dealer's "
+        "belief, and each finding says whether it holds without. We chose that rule's weight with "
+        "S4, S7 and S29 in view, and the batch quotes with S23, so those confirm nothing.",
+        "(2,6) means 2 informed and 6 uninformed traders of 10; the rest are random. Figures "
+        "joined by slashes are for noise 0.05, 0.1 and 0.25, and a criterion must hold at each.",
+        "The criteria are ours. Higher and lower mean Welch's p below 0.05; close, within 25% or "
+        "three standard errors; near, each count within 1; strong, at least three uninformed "
+        "traders to each informed one.",
+    ),
+)
