@@ -246,7 +246,7 @@ CLAIMS = [
         "S10",
         "After the crash the spread is widest in balanced markets; at (2,6) it spikes and narrows",
         "peak near (4,4)",
-        "The peak is near (4,4); at (2,6) the spread during the crash is higher than before and after",
+        "The peak is near (4,4); at (2,6) the spread in the crash is higher than before and after",
         _USES,
         _later_spread,
     ),
@@ -263,7 +263,7 @@ CLAIMS = [
         "S12",
         "Prices vary most in balanced markets, more between runs than within, and less with noise",
         "Figs 4.22 to 4.24",
-        "Both variations are larger with equal counts than with a gap of 3; there, their ratio over "
+        "Both variations are larger with equal counts than with a gap of 3; there their ratio over "
         "the last 500 rounds is at most 0.9, and that between runs falls with noise",
         _USES,
         _variability,

@@ -49,7 +49,7 @@ class Variant(Experiment):
 
     @cached_property
     def without_renewal(self) -> Variant:
-        """The same with the dealer as printed. It shows what a finding rests on, and is not judged."""
+        """The same with the dealer as printed, to show what a finding rests on."""
         return replace(
             self,
             name=f"{self.name}, without renewal",

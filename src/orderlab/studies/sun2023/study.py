@@ -16,8 +16,8 @@ _CLAIMS = [
 
 STUDY = Study(
     title="Fake shocks under asymmetric information (Sun 2023)",
-    source="Yan Sun (2023), Understanding the Impacts of Flash Crashes in a Market under Asymmetric "
-    "Information with Agent-based Modelling, PhD thesis, King's College London.",
+    source="Yan Sun (2023), Understanding the Impacts of Flash Crashes in a Market under "
+    "Asymmetric Information with Agent-based Modelling, PhD thesis, King's College London.",
     findings=[claim.finding() for claim in _CLAIMS],
     exhibits=[dependence_on_renewal(_CLAIMS), *EXHIBITS],
     notes=(
