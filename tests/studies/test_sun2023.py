@@ -1,0 +1,134 @@
+import shutil
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from small_markets import python
+
+import orderlab as ol
+from orderlab.experiments.lab import Lab, Options
+from orderlab.experiments.sample import Sample
+from orderlab.experiments.study import Sized, experiments_of
+from orderlab.measures.statistics import Estimate
+from orderlab.scenario.scenario import load_scenario
+from orderlab.studies.sun2023 import experiments, learner_findings, trials
+from orderlab.studies.sun2023.criteria import close, cut
+from orderlab.studies.sun2023.markets import SIGMAS, STRONG, STRUCTURES, Markets
+from orderlab.studies.sun2023.study import STUDY
+
+CLAIMS = {claim.id: claim for claim in learner_findings.CLAIMS}
+LABELS = [{"informed": a, "uninformed": b, "sigma": s} for s in SIGMAS for a, b in STRUCTURES]
+DIGESTS = """
+import hashlib, orderlab as ol
+from orderlab.traders import grid_loops
+print(grid_loops.__file__.endswith(".py"))
+short = {"fundamentals.shock.time": "10 rounds", "duration": "150 rounds", "sigma": 0.25}
+for params in ({"network": "cycle"}, {"network": "complete"}, {"batch": 6}, {"renewal": 0}):
+    run = ol.run("sun2023/fake-shock", params=short | params, record="orders")
+    text = repr([run.metrics, *(table.rows() for table in run.tables.values())])
+    print(hashlib.sha256(text.encode()).hexdigest())
+"""
+
+
+def test_a_crash_is_the_same_to_the_bit_uncompiled(tmp_path):
+    binaries = shutil.ignore_patterns("*.so", "*.pyd")
+    shutil.copytree(Path(ol.__file__).parent, tmp_path / "orderlab", ignore=binaries)
+    compiled, plain = (python(DIGESTS, cwd=cwd).split() for cwd in (None, tmp_path))
+    assert (compiled[0], plain[0]) == ("False", "True")
+    assert compiled[1:] == plain[1:]
+
+
+def test_the_study_has_every_finding_and_structure():
+    assert [finding.id for finding in STUDY.findings] == [f"S{i}" for i in range(1, 34)]
+    assert (len(STRUCTURES), len(STRONG)) == (45, 10)
+
+
+def test_variants_share_no_seeds_but_their_controls_do():
+    used = {each for finding in STUDY.findings for each in experiments_of(finding)}
+    own = [replace(each, structures=[(1, 1), (9, 1)]) for each in used if not each.is_control]
+    seeds = [seed for each in own for request in each.requests("full", 1) for seed in request.seeds]
+    assert len(seeds) == len(set(seeds))
+    ours, printed = (each.requests("full", 1)[0] for each in (own[0], own[0].without_renewal))
+    assert ours.seeds == printed.seeds
+    assert printed.scenario.knobs["renewal"] == 0
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_stopping_at_the_last_verdict_changes_no_verdict(real):
+    scenario = load_scenario("sun2023/fake-shock", {"real": real, "batch": 6})
+    for seed in range(3):
+        early = trials.until_decided(scenario, seed)
+        assert early.items() <= trials.whole(scenario, seed).items()
+
+
+def test_profits_by_position_are_the_learners_own():
+    scenario = load_scenario("sun2023/fake-shock", {"network": "cycle", "uninformed": 1})
+    found = trials.by_position(scenario, 1)
+    profits = [value for name, value in found.items() if name.endswith(".profit")]
+    assert profits == pytest.approx([found["uninformed_profit"]] * 2)
+
+
+def invented(metric, value, spread, has_few=False):
+    rng = np.random.default_rng(1)
+    samples = [
+        Sample(np.arange(8), {metric: value(at) + spread * rng.normal(size=8)}) for at in LABELS
+    ]
+    return Markets(LABELS, samples, has_few)
+
+
+@pytest.mark.parametrize(
+    ("gain", "has_few", "outcome"),
+    [(9, False, "holds"), (9, True, "holds"), (0, False, "fails"), (0, True, "is unclear")],
+)
+def test_too_few_runs_do_not_refute_a_count_of_significant_cells(gain, has_few, outcome, monkeypatch):
+    monkeypatch.setattr("orderlab.studies.sun2023.markets._RESAMPLES", 2)
+    pair = [invented("uninformed_profit", lambda _, x=x: x, 1, has_few) for x in (0, gain)]
+    assert CLAIMS["S22"].outcome(pair) == outcome
+
+
+@pytest.mark.parametrize(
+    ("level", "spread", "outcome"),
+    [(0.99, 0.001, "holds"), (0.5, 0.001, "fails"), (0.9592, 0.01, "is unclear")],
+)
+def test_a_check_is_settled_only_if_resamples_agree(level, spread, outcome):
+    markets = invented("called_fake", lambda _: level, spread, has_few=True)
+    assert CLAIMS["S17"].outcome([markets]) == outcome
+
+
+def test_a_finding_says_whether_it_holds_without_renewal():
+    ours, printed = (invented("final_drop", lambda _, x=x: x, 0) for x in (0.01, 0.2))
+    own, note = CLAIMS["S13"].finding().judge(ours, printed)
+    assert own.holds
+    assert (note.text, note.holds) == ("without renewal it fails", True)
+
+
+def test_close_is_within_a_quarter_or_three_standard_errors():
+    assert close(Estimate(76, 75.5, 76.5), 100).holds
+    assert not close(Estimate(74, 73.5, 74.5), 100).holds
+    wide = close(Estimate(60, 30, 90), 100)
+    assert (wide.holds, wide.settled) == (True, False)
+    assert cut(np.array([4.0, 4.0]), np.array([0.0, 2.0])) == Estimate(0.75, 0.26, 1.24)
+
+
+@cache
+def stand_in():
+    """Real runs of one market with every metric, dealt out to all the cells."""
+    params = {**experiments.BELIEVERS.params, "learning": True, "network": "cycle"}
+    runs = Sized(12, 12, 12)
+    variant = replace(experiments.CYCLE, params=params, structures=[(2, 6)], focus=[(2, 6)])
+    lab = Lab(Options(jobs=1, progress=False))
+    pool = replace(variant, focus_runs=runs).perform(lab, "quick", 1).resamples[0].samples[2]
+    copies = Markets(LABELS, [pool] * len(LABELS))
+    return copies.resamples[0]
+
+
+def test_every_finding_and_figure_reads_metrics_that_runs_have():
+    for finding in STUDY.findings:
+        checks = finding.judge(*[stand_in()] * len(experiments_of(finding)))
+        assert not [check for check in checks if "undefined" in check.text], finding.id
+    for exhibit in STUDY.exhibits:
+        table = exhibit.table(*[stand_in()] * len(experiments_of(exhibit)))
+        assert table.height > max(table.null_count().row(0)), exhibit.name
+        assert exhibit.draw is None or exhibit.draw(table)
