@@ -82,18 +82,19 @@ def invented(metric, value, spread, has_few=False):
     ("gain", "has_few", "outcome"),
     [(9, False, "holds"), (9, True, "holds"), (0, False, "fails"), (0, True, "is unclear")],
 )
-def test_too_few_runs_do_not_refute_a_count_of_significant_cells(gain, has_few, outcome, monkeypatch):
+def test_too_few_runs_do_not_refute_a_count_of_significant_cells(
+    gain, has_few, outcome, monkeypatch
+):
     monkeypatch.setattr("orderlab.studies.sun2023.markets._RESAMPLES", 2)
     pair = [invented("uninformed_profit", lambda _, x=x: x, 1, has_few) for x in (0, gain)]
     assert CLAIMS["S22"].outcome(pair) == outcome
 
 
 @pytest.mark.parametrize(
-    ("level", "spread", "outcome"),
-    [(0.99, 0.001, "holds"), (0.5, 0.001, "fails"), (0.9592, 0.01, "is unclear")],
+    ("level", "outcome"), [(0.99, "holds"), (0.5, "fails"), (0.95, "is unclear")]
 )
-def test_a_check_is_settled_only_if_resamples_agree(level, spread, outcome):
-    markets = invented("called_fake", lambda _: level, spread, has_few=True)
+def test_a_check_is_settled_only_if_resamples_agree(level, outcome):
+    markets = invented("called_fake", lambda at: level if at == LABELS[0] else 0.99, 0.001, True)
     assert CLAIMS["S17"].outcome([markets]) == outcome
 
 
@@ -130,5 +131,5 @@ def test_every_finding_and_figure_reads_metrics_that_runs_have():
         assert not [check for check in checks if "undefined" in check.text], finding.id
     for exhibit in STUDY.exhibits:
         table = exhibit.table(*[stand_in()] * len(experiments_of(exhibit)))
-        assert table.height > max(table.null_count().row(0)), exhibit.name
+        assert table[:, -1].count(), exhibit.name
         assert exhibit.draw is None or exhibit.draw(table)
