@@ -102,13 +102,17 @@ def _accuracy(fake: Markets, real: Markets, sigma: float) -> float:
 
 def _collapse(*markets: Markets) -> Iterator[Check]:
     *short, six = zip(markets[:4], markets[4:], strict=True)
-    least = lambda sigma: min(_accuracy(*pair, sigma) for pair in short)  # noqa: E731
+
+    def least(sigma: float) -> float:
+        return min(_accuracy(fake, real, sigma) for fake, real in short)
+
     yield between("up to 4", least, 0.95, unit="fraction")
     yield between("with 6", partial(_accuracy, *six), 0.5, 0.7, "fraction")
 
 
 def _no_collapse(*markets: Markets) -> Iterator[Check]:
-    yield reported("skipping the straddling window", partial(_accuracy, *markets[-2:]), "fraction")
+    *_, fake, real = markets
+    yield reported("skipping the straddling window", partial(_accuracy, fake, real), "fraction")
 
 
 def _same_durations(continuous: Markets, *batched: Markets) -> Iterator[Check]:

@@ -13,7 +13,7 @@ from orderlab.scenario.scenario import Scenario
 SEEDS_IN_A_CELL = 500
 RUNS_WITH_PATHS = 100
 # By the numbers of informed, uninformed and random neighbours.
-POSITIONS = {
+POSITIONS: dict[tuple[int, ...], str] = {
     (2, 0, 0): "two informed",
     (0, 2, 0): "two uninformed",
     (0, 0, 2): "two random",
@@ -55,7 +55,8 @@ def by_position(scenario: Scenario, seed: int) -> dict[str, Any]:
     simulation = Simulation.of(scenario, seed)
     simulation.advance()
     venue = simulation.world.venues["main"]
-    value, outcomes = venue.value_at(simulation.now), defaultdict(list)
+    value = venue.value_at(simulation.now)
+    outcomes: dict[str, list[float]] = defaultdict(list)
     for case in cases_at(venue):
         ticks = case.learner.settled_cash / CASH_PER_TICK + case.learner.settled_position * value
         for name in (POSITIONS[case.neighbour_types], "near" if case.neighbour_types[0] else "far"):
