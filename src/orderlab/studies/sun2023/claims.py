@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 from orderlab.experiments.checks import Check
 from orderlab.experiments.replicate import verdict
@@ -11,6 +12,10 @@ from orderlab.studies.sun2023.markets import Markets
 
 Judge = Callable[..., Iterable[Check]]
 _OUTCOMES = {"reproduced": "holds", "not reproduced": "fails", "inconclusive": "is unclear"}
+
+
+def _has_few(markets: Sequence[Markets]) -> bool:
+    return any(each.has_few for each in markets)
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,8 @@ class Claim:
         """With few runs, a check is settled only if every resample of them agrees with it."""
         if self.id not in markets[0].judged:
             checks = list(self.judge(*markets))
-            copies = (each.resamples for each in markets if each.has_few)
-            for resampled in zip(*copies, strict=True):
+            copies = (each.resamples if each.has_few else repeat(each) for each in markets)
+            for resampled in zip(*copies, strict=False) if _has_few(markets) else ():
                 checks = [
                     replace(check, settled=check.settled and check.holds == again.holds)
                     for check, again in zip(checks, self.judge(*resampled), strict=True)
@@ -45,7 +50,7 @@ class Claim:
         return markets[0].judged[self.id]
 
     def outcome(self, markets: Sequence[Markets]) -> str:
-        return _OUTCOMES[verdict(self.checks(markets), markets[0].has_few)]
+        return _OUTCOMES[verdict(self.checks(markets), _has_few(markets))]
 
     def _judged(self, *markets: Markets) -> list[Check]:
         count = len(self.uses)

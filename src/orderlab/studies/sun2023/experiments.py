@@ -54,8 +54,8 @@ class Variant(Experiment):
             self,
             name=f"{self.name}, without renewal",
             params={**self.params, "renewal": 0},
-            runs=Sized(4, min(self.runs.default, 10), 100),
-            focus_runs=Sized(10, 40, 500),
+            runs=Sized(4, 6, 100),
+            focus_runs=Sized(8, 20, 500),
             is_control=True,
         )
 
@@ -76,14 +76,17 @@ class Variant(Experiment):
 
     def perform(self, lab: Lab, size: Size, seed: int) -> Markets:
         requests = self.requests(size, seed)
-        has_few = size == "quick" or (self.is_control and size != "full")
-        return Markets([each.label for each in requests], lab.run(requests, self.name), has_few)
+        samples = lab.run(requests, self.name)
+        return Markets([each.label for each in requests], samples, self._has_few(size))
+
+    def _has_few(self, size: Size) -> bool:
+        return bool(at_size(self.focus_runs, size) < self.focus_runs.full)
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         return [(request, len(request.seeds)) for request in self.requests(size, seed)]
 
     def is_cut(self, size: Size) -> bool:
-        return size == "quick" and not self.is_control
+        return self._has_few(size) and not self.is_control
 
 
 def _fake(name: str, number: int, focus: Sequence[Structure], **params: Any) -> Variant:
@@ -111,6 +114,7 @@ BELIEVERS = Variant(
 LONG_BELIEVERS = replace(
     _fake("No learning, 10,500 rounds", 1, [(1, 1)], learning=False, duration="10500 rounds"),
     structures=[(1, 1)],
+    focus_runs=Sized(20, 100, 500),
 )
 # E2
 LEARNERS = _fake("Learning", 2, [*SHOWCASE, WORST, (5, 5)])
