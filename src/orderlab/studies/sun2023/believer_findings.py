@@ -199,6 +199,8 @@ CLAIMS = [
         "The profit at (6,2), (4,4) and (2,6) is close",
         _USES,
         _showcase_profits,
+        reason="Two of the three figures agree. At (6,2) the price moves by only about 0.12, which "
+        "leaves half the thesis's profit; its dealer probably differs from ours.",
     ),
     Claim(
         "S5",
@@ -233,6 +235,9 @@ CLAIMS = [
         "that count is -0.6 or less; the peak is at 3 to 5",
         _USES,
         _quiet_components,
+        reason="The order of the two parts and the fall in the cost hold, but adverse selection "
+        "peaks with fewer random traders, probably because the thesis's dealer differs from "
+        "ours.",
     ),
     Claim(
         "S9",
@@ -241,6 +246,8 @@ CLAIMS = [
         "Correlations of at least 0.9, and within 0.5 of zero",
         _USES,
         _crash_spread,
+        reason="The direction holds, but the correlation with the uninformed is weaker than the "
+        "thesis's, probably because its dealer differs from ours.",
     ),
     Claim(
         "S10",
@@ -267,5 +274,7 @@ CLAIMS = [
         "the last 500 rounds is at most 0.9, and that between runs falls with noise",
         _USES,
         _variability,
+        reason="Runs differ more with noise, not less: probably a balanced price wanders in steps "
+        "that scale with the noise, and at low noise it has not gone far by the end.",
     ),
 ]

@@ -170,6 +170,9 @@ CLAIMS = [
         "Slower in 75% of structures; both trends at (1,7)",
         (LEARNERS,),
         _slow_recovery,
+        reason="Recovery is slower and lengthens with noise, but so does the fall. It runs to the "
+        "lowest price before the last verdict, and verdicts probably come later with more "
+        "noise.",
     ),
     Claim(
         "S17",
@@ -180,6 +183,8 @@ CLAIMS = [
         lambda m: [between("least", partial(_least_detected, m), 0.95, unit="fraction")],
         also=(LONG_LEARNERS,),
         aside=_given_longer,
+        reason="With one informed trader some learners are still undecided after 1,500 rounds. "
+        "Almost none is wrong, and a longer run finds the fake.",
     ),
     Claim(
         "S18",
@@ -188,6 +193,8 @@ CLAIMS = [
         "5% do in some strong structure",
         (REAL,),
         _false_alarms,
+        reason="A sequential test that stops at odds of 9,999 to 1 is seldom wrong. The thesis's "
+        "printed likelihood swaps two weights, which may explain its errors.",
     ),
     Claim(
         "S19",
@@ -197,6 +204,9 @@ CLAIMS = [
         "structures (for the informed, those with under half as many random traders)",
         (LEARNERS,),
         _profits,
+        reason="The signs hold, and the profit is flat from about (1,5) to (1,7), so its peak "
+        "moves with the seeds. It is under half the thesis's, whose learners probably take "
+        "longer to decide.",
     ),
     Claim(
         "S20",
@@ -206,6 +216,8 @@ CLAIMS = [
         "structures with more informed",
         (LEARNERS, BELIEVERS),
         _advantage,
+        reason="The pattern holds, but at high noise a little more of a lone trader's advantage "
+        "remains than the criterion allows.",
     ),
     Claim(
         "S21",
@@ -215,6 +227,9 @@ CLAIMS = [
         (BELIEVERS, LEARNERS),
         _smaller_crashes,
         aside=_like_for_like,
+        reason="The thesis compares a lowest price, with learning, against a settled level, "
+        "without. That hides the gain at (1,5) to (1,8) when noise is 0.1; like for like, "
+        "the crash is lower.",
     ),
     Claim(
         "S22",
