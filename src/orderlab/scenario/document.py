@@ -13,6 +13,7 @@ PART_SECTIONS = ("fundamentals", "venues", "schedules", "traders", "measures")
 # What a trader keeps when its kind changes.
 SEAT_KEYS = ("count", "venue", "latency", "schedule", "weight", "position", "cash", "enabled")
 PROSE_KEYS = ("description", "notes", "report")
+_DELAYS = ("each_way", "data", "think", "order", "receipt")
 _KNOB = re.compile(r"\$(?:([^\W\d]\w*)|\$)")
 
 
@@ -25,7 +26,7 @@ def merge(parent: Document, child: Document) -> Document:
     """Tables merge key by key, unless the child's is of another kind or distribution."""
     if any(key in child and child[key] != parent.get(key) for key in ("kind", "distribution")):
         parent = {key: value for key, value in parent.items() if key in SEAT_KEYS}
-    elif "distribution" in parent and not child.keys().isdisjoint(("data", "order", "receipt")):
+    elif "distribution" in parent and not child.keys().isdisjoint(_DELAYS):
         parent = {}
     merged = dict(parent)
     for key, value in child.items():

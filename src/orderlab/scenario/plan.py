@@ -55,7 +55,8 @@ class GroupPlan:
         spec = self.latency.for_run(seed, index)
         if isinstance(spec, EvenLatencySpec):
             return Latency.of(spec.latency)
-        return Latency(spec.data, spec.think, spec.order, spec.receipt)
+        each = spec.each_way
+        return Latency(each + spec.data, spec.think, each + spec.order, each + spec.receipt)
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,7 @@ class SeatSpec(Params):
 
 
 class LatencySpec(Params):
+    each_way: Duration = param("0s", "One delay that is added to data, order and receipt alike")
     data: Duration = param("0s", "Delay of quotes on their way to the trader")
     think: Duration = param("0s", "Time taken to decide, which ages the quotes further")
     order: Duration = param("0s", "Delay of requests on their way to the venue")
