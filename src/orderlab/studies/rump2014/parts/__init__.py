@@ -1,0 +1,1 @@
+"""The traders of Rump's published program, where it departs from his text."""

@@ -1,0 +1,14 @@
+from orderlab.engine.quotes cimport Quote
+from orderlab.traders.fast_trader cimport FastTrader
+from orderlab.traders.mean_mid cimport MeanMid
+
+cdef class FastChartist(FastTrader):
+    cdef long long horizon, wait, next_order
+    cdef double threshold, reach
+    cdef MeanMid averages
+
+    cpdef on_start(self)
+    cdef decide(self, Quote quote)
+    cdef long long trend(self, double mid) except? -2
+    cdef double average(self) except? -1
+    cdef chase(self, long long side, double mid)
