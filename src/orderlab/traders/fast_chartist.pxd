@@ -10,5 +10,5 @@ cdef class FastChartist(FastTrader):
     cpdef on_start(self)
     cdef decide(self, Quote quote)
     cdef long long trend(self, double mid) except? -2
-    cdef double average(self) except? -1
+    cdef double average(self)
     cdef chase(self, long long side, double mid)

@@ -6,7 +6,10 @@ from cython.cimports.libc.math import floor
 
 from orderlab.engine.quotes import Quote
 from orderlab.params import Duration, Quantity, param
-from orderlab.traders.fast_trader import FastTrader, FastTraderParams, ask_in, bid_in
+from orderlab.traders.fast_trader import FastTrader, FastTraderParams
+
+if not cython.compiled:
+    from orderlab.traders.fast_trader import ask_in, bid_in
 
 
 class FastMakerParams(FastTraderParams):

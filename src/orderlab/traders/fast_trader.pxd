@@ -12,6 +12,6 @@ cdef class FastTrader(Trader):
 
     cpdef on_start(self)
     cpdef on_wake(self)
-    cdef long long cycle_time(self) except? LLONG_MIN
+    cdef long long cycle_time(self)
     cdef decide(self, Quote quote)
     cdef bint may_send(self, long long side) noexcept

@@ -7,7 +7,9 @@ from cython.cimports.libc.math import fabs, floor
 from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
 from orderlab.params import Count, Duration, Moment, NonNegative, Params, Quantity, param
-from orderlab.traders.fast_trader import ask_in, bid_in
+
+if not cython.compiled:
+    from orderlab.traders.fast_trader import ask_in, bid_in
 
 _MOST_DEVIATIONS = cython.declare(cython.double, 7.0)  # of a delay, so that only so much history is kept
 

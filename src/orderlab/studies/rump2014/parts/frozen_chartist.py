@@ -7,7 +7,9 @@ from cython.cimports.libc.math import floor
 from orderlab.engine.quotes import Quote
 from orderlab.params import param
 from orderlab.traders.fast_chartist import FastChartist, FastChartistParams
-from orderlab.traders.fast_trader import ask_in, bid_in
+
+if not cython.compiled:
+    from orderlab.traders.fast_trader import ask_in, bid_in
 
 
 class FrozenChartistParams(FastChartistParams):
