@@ -25,6 +25,8 @@ cdef class Account(Part):
     cdef int _track(self, Order order) except -1
     cdef void _expect(self, Order order, long long qty) noexcept
     cdef int _forget(self, Order order, long long qty) except -1
+    cdef Receipt _receipt(self, Order order, long long qty)
+    cdef Notice _notice(self, str rejection)
     cdef _book(self, Order order, long long qty, long long cash)
     cdef int _learn(self, Order order, long long qty, long long cash, long long time) except -1
     cdef int _release(self, Order order, long long qty, str rejection) except -1

@@ -98,6 +98,28 @@ class Account(Part):
                 self._orders.at(order.own_next).own_previous = order.own_previous
             self._orders.drop(order)
 
+    def _receipt(self, order: Order, qty: i64) -> Receipt:
+        """Send a receipt, for the caller to fill in."""
+        receipt: Receipt
+        if self.clock.receipts.size:
+            receipt = cython.cast(Receipt, self.clock.receipts.take())
+        else:
+            receipt = Receipt.__new__(Receipt)
+        receipt.account, receipt.order, receipt.qty = self, order, qty
+        self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
+        return receipt
+
+    def _notice(self, rejection: str | None) -> Notice:
+        """Defer a notice, for the caller to fill in."""
+        notice: Notice
+        if self.clock.notices.size:
+            notice = cython.cast(Notice, self.clock.notices.take())
+        else:
+            notice = Notice.__new__(Notice)
+        notice.trader, notice.rejection = self._owner, rejection
+        self.clock.defer(notice)
+        return notice
+
     def _book(self, order: Order, qty: i64, cash: i64) -> None:
         """Settle a fill for which the buyer pays `cash`, and send its receipt."""
         self.settled_position += order.side * qty
@@ -113,10 +135,8 @@ class Account(Part):
         if self._receipt_delay == 0:
             self._learn(order, qty, cash, self.clock.now)
             return
-        receipt: Receipt = Receipt.__new__(Receipt)
-        receipt.account, receipt.order, receipt.qty = self, order, qty
+        receipt: Receipt = self._receipt(order, qty)
         receipt.filled, receipt.cash, receipt.time = True, cash, self.clock.now
-        self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
 
     def _learn(self, order: Order, qty: i64, cash: i64, time: i64) -> None:
         self.position += order.side * qty
@@ -130,26 +150,20 @@ class Account(Part):
             fill.cash = cython.cast(cython.double, -order.side * cash) / CASH_PER_TICK
             fill.price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
             fill.venue = self._venue_name
-            notice: Notice = Notice.__new__(Notice)
-            notice.trader, notice.fill = self._owner, fill
-            self.clock.defer(notice)
+            self._notice(None).fill = fill
 
     def _release(self, order: Order, qty: i64, rejection: str | None) -> None:
         """Tell the trader that this much of an order will never trade."""
         if self._receipt_delay == 0:
             self._learn_release(order, qty, rejection)
         else:
-            receipt: Receipt = Receipt.__new__(Receipt)
-            receipt.account, receipt.order, receipt.qty = self, order, qty
-            receipt.rejection = rejection
-            self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
+            receipt: Receipt = self._receipt(order, qty)
+            receipt.filled, receipt.rejection = False, rejection
 
     def _learn_release(self, order: Order, qty: i64, rejection: str | None) -> None:
         self._forget(order, qty)
         if rejection is not None:
-            notice: Notice = Notice.__new__(Notice)
-            notice.trader, notice.order_id, notice.rejection = self._owner, order.id, rejection
-            self.clock.defer(notice)
+            self._notice(rejection).order_id = order.id
 
 
 class Receipt(Task):
@@ -167,6 +181,7 @@ class Receipt(Task):
             self.account._learn(self.order, self.qty, self.cash, self.time)
         else:
             self.account._learn_release(self.order, self.qty, self.rejection)
+        self.account.clock.receipts.give(self)
 
 
 class Notice(Task):
@@ -184,3 +199,4 @@ class Notice(Task):
             self.trader.on_fill(self.fill)
         else:
             self.trader.on_reject(self.order_id, self.rejection)
+        self.trader.clock.notices.give(self)

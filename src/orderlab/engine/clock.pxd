@@ -9,6 +9,14 @@ cdef class Task:
     cdef _perform(self)
 
 @cython.final
+cdef class Spares:
+    cdef list tasks
+    cdef long long size
+
+    cdef Task take(self)
+    cdef int give(self, Task task) except -1
+
+@cython.final
 cdef class Clock:
     cdef readonly long long now, step
     cdef readonly unsigned long long seed
@@ -17,6 +25,7 @@ cdef class Clock:
     cdef list parts, messages, deferred
     cdef dict venues
     cdef Column free
+    cdef Spares requests, receipts, notices
 
     cdef long long enrol(self, Task part) except? LLONG_MIN
     cdef int wake(self, long long time, long long phase, long long slot) except -1

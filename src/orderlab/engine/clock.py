@@ -26,6 +26,25 @@ class Task:
         raise NotImplementedError
 
 
+class Spares:
+    """Messages of one kind that have been delivered. Reusing one is quicker than making one."""
+
+    def __init__(self) -> None:
+        self.tasks: list[Task] = []
+        self.size = 0
+
+    def take(self) -> Task:
+        self.size -= 1
+        return self.tasks[self.size]
+
+    def give(self, task: Task) -> None:
+        if self.size == len(self.tasks):
+            self.tasks.append(task)
+        else:
+            self.tasks[self.size] = task
+        self.size += 1
+
+
 class Clock:
     """Parts keep a slot for good; a message borrows one, written as a negative number."""
 
@@ -41,6 +60,7 @@ class Clock:
         self.deferred: list[Task] = []
         self.venues: dict[str, Any] = {}
         self.free = Column()
+        self.requests, self.receipts, self.notices = Spares(), Spares(), Spares()
 
     def enrol(self, part: Task) -> i64:
         self.parts.append(part)

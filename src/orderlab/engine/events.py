@@ -1,8 +1,12 @@
-# cython: nonecheck=False
-"""A binary heap of events, ordered by time, then phase, then arrival."""
+# cython: nonecheck=False, cdivision=True
+"""Events, ordered by time, then phase, then arrival."""
+
+from typing import Any
 
 import cython
 from cython import bint, longlong as i64
+
+from orderlab.engine.column import Column
 
 if not cython.compiled:
     from orderlab.engine._native import Event, release, resized
@@ -13,11 +17,22 @@ def _before(a: Event, b: Event) -> bint:
 
 
 class EventQueue:
+    """A binary heap of chains. Events of one instant and phase share a chain, and so a heap entry.
+
+    A link is four numbers in `links`: time, phase, slot and the next link, or 0. `tails` holds the
+    latest link by a hash of its time and phase; after a collision a second chain simply begins.
+    """
+
     def __init__(self) -> None:
         if not cython.compiled:
             self.heap: list[Event] = []
             self.size = self.capacity = 0
-        self.sequence = 0
+        self.sequence = self.unused = 0
+        self.links = Column()
+        self.links.resize(4)
+        self.links.data[0] = -1
+        self.tails = Column()
+        self.tails.resize(251 * 5)
 
     def __dealloc__(self) -> None:
         release(self.heap)
@@ -37,13 +52,37 @@ class EventQueue:
         self.size += 1
 
     def push(self, time: i64, phase: i64, slot: i64) -> None:
-        self._insert(Event(time, phase << 56 | self.sequence, slot))
-        self.sequence += 1
+        link: i64 = self.unused
+        if link == 0:
+            link = self.links.size
+            self.links.resize(link + 4)
+        links = self.links.data
+        self.unused = links[link + 3]
+        cell: i64 = time % 251 * 5 + phase
+        tail: i64 = self.tails.data[cell]
+        if links[tail] == time and links[tail + 1] == phase:
+            links[tail + 3] = link
+        else:
+            self._insert(Event(time, phase << 56 | self.sequence, link))
+            self.sequence += 1
+        links[link], links[link + 1], links[link + 2], links[link + 3] = time, phase, slot, 0
+        self.tails.data[cell] = link
 
     def pop(self) -> Event:
         """Remove and return the first event. The caller knows that there is one."""
+        top: Event = self.heap[0]
+        links = self.links.data
+        link: i64 = top.slot
+        if links[link + 3]:
+            self.heap[0] = Event(top.time, top.rank, links[link + 3])
+        else:
+            self._drop_first()
+        links[link], links[link + 3] = -1, self.unused
+        self.unused = link
+        return Event(top.time, top.rank, links[link + 2])
+
+    def _drop_first(self) -> None:
         heap = self.heap
-        top: Event = heap[0]
         self.size -= 1
         last: i64 = self.size
         i: i64 = 0
@@ -54,13 +93,12 @@ class EventQueue:
             i = child
             child = 2 * i + 1
         self._sift_up(i, heap[last])
-        return top
 
     def __reduce__(self) -> tuple[object, ...]:
         events = [(event.time, event.rank, event.slot) for event in self.heap[: self.size]]
-        return EventQueue, (), (self.sequence, events)
+        return EventQueue, (), (self.sequence, self.unused, self.links, self.tails, events)
 
-    def __setstate__(self, state: tuple[int, list[tuple[int, int, int]]]) -> None:
-        self.sequence, events = state
+    def __setstate__(self, state: tuple[int, int, Column, Column, list[Any]]) -> None:
+        self.sequence, self.unused, self.links, self.tails, events = state
         for time, rank, slot in events:
             self._insert(Event(time, rank, slot))

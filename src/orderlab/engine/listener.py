@@ -10,6 +10,8 @@ from orderlab.engine.part import Part
 REASONS = ("cancelled", "expired", "lapsed", "amended", "self_trade", "rejected")
 
 
+@cython.freelist(4)
+@cython.cclass
 class Trade:
     """Two orders met. `aggressor` is the side of the incoming one, or 0 in an auction."""
 

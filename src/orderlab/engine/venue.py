@@ -44,7 +44,12 @@ class Venue(Market):
         self.arrivals = Shuffle()
 
     def request(self, action: i64, sender: Account, order_id: i64) -> Request:
-        request: Request = Request.__new__(Request)
+        request: Request
+        if self.clock.requests.size:
+            request = cython.cast(Request, self.clock.requests.take())
+            request.change = 0
+        else:
+            request = Request.__new__(Request)
         request.venue, request.sender = self, sender
         request.action, request.order_id = action, order_id
         return request
@@ -257,6 +262,7 @@ class Request(Task):
             venue.receive_cancel(self.sender, self.order_id)
         elif self.action == AMEND:
             venue.receive_amend(self)
+            return  # the venue may keep it for its batch, so it is not spare
         elif self.action == EXPIRE:
             venue.receive_expiry(self.order_id)
         else:
@@ -265,3 +271,4 @@ class Request(Task):
                 venue.messages += self.action == NEW
                 venue._enter(order)
                 venue._changed()
+        venue.clock.requests.give(self)
