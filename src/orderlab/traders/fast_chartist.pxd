@@ -1,11 +1,11 @@
 from orderlab.engine.quotes cimport Quote
 from orderlab.traders.fast_trader cimport FastTrader
-from orderlab.traders.mean_mid cimport MeanMid
+from orderlab.traders.price_history cimport PriceHistory
 
 cdef class FastChartist(FastTrader):
     cdef long long horizon, wait, next_order
     cdef double threshold, reach
-    cdef MeanMid averages
+    cdef PriceHistory history
 
     cpdef on_start(self)
     cdef decide(self, Quote quote)

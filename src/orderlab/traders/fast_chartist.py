@@ -6,7 +6,7 @@ from cython.cimports.libc.math import ceil
 from orderlab.engine.quotes import Quote
 from orderlab.params import Duration, NonNegative, Quantity, param
 from orderlab.traders.fast_trader import FastTrader, FastTraderParams
-from orderlab.traders.mean_mid import MeanMid
+from orderlab.traders.price_history import PriceHistory
 
 
 class FastChartistParams(FastTraderParams):
@@ -36,8 +36,8 @@ class FastChartist(FastTrader):
 
     def on_start(self) -> None:
         FastTrader.on_start(self)
-        self.averages: MeanMid = self.venue.shared(MeanMid)
-        self.averages.keep(self._data_age + self.horizon)
+        self.history: PriceHistory = self.venue.shared(PriceHistory)
+        self.history.keep(self._data_age + self.horizon)
 
     def decide(self, quote: Quote) -> None:
         if not (self.pending_buys or self.pending_sells):
@@ -51,7 +51,7 @@ class FastChartist(FastTrader):
         return 1 if gap > self.threshold else -1 if gap < -self.threshold else 0
 
     def average(self) -> float:
-        return self.averages.mean(self.clock.now - self._data_age, self.horizon)
+        return self.history.mean(self.clock.now - self._data_age, self.horizon)
 
     def chase(self, side: i64, mid: float) -> None:
         if side and self.may_send(side):

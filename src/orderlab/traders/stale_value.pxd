@@ -1,3 +1,2 @@
-from orderlab.engine.quotes cimport Quote
 from orderlab.engine.trader cimport Trader
-from orderlab.traders.fast_trader cimport ask_in, bid_in
+from orderlab.traders.price_history cimport PriceHistory

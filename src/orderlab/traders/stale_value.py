@@ -4,12 +4,9 @@ import cython
 from cython import longlong as i64
 from cython.cimports.libc.math import fabs, floor
 
-from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
 from orderlab.params import Count, Duration, Moment, NonNegative, Params, Quantity, param
-
-if not cython.compiled:
-    from orderlab.traders.fast_trader import ask_in, bid_in
+from orderlab.traders.price_history import PriceHistory
 
 _MOST_DEVIATIONS = cython.declare(cython.double, 7.0)  # of a delay, so that only so much history is kept
 
@@ -47,6 +44,7 @@ class StaleValue(Trader):
     size: i64
     size_sd: float
     grain: i64
+    history: PriceHistory
 
     def __init__(self, params: StaleValueParams) -> None:
         self.rate = params.rate
@@ -63,7 +61,8 @@ class StaleValue(Trader):
         self.venue.need_price(self)
         self.grain = self.clock.step or 1
         longest = int(min(_MOST_DEVIATIONS * self.delay_sd, 1e18)) + self.delay + self.grain
-        self.venue.keep_history(self._data_age + longest)
+        self.history = self.venue.shared(PriceHistory)
+        self.history.keep(self._data_age + longest)
 
     @cython.ccall
     def on_wake(self) -> None:
@@ -78,9 +77,9 @@ class StaleValue(Trader):
         extra: float = min(deviations * self.delay_sd, 1e18)
         age: i64 = self.delay + self.grain * cython.cast(i64, floor(extra / self.grain + 0.5))
         seen: i64 = max(self.clock.now - self._data_age - age, 0)
-        quote: Quote = self.venue.quote_at(seen)
-        bid: i64 = bid_in(quote)
-        ask: i64 = ask_in(quote)
+        row: i64 = self.history.row(seen)
+        bid: i64 = self.history.bids.at(row)
+        ask: i64 = self.history.asks.at(row)
         estimate: float = self.venue.value_at(seen) + floor(self.rng.normal(0.0, self.noise) + 0.5)
         side: i64 = -1 if estimate <= bid else 1 if estimate >= ask else self.rng.sign()
         price: i64 = bid + self.improvement if side > 0 else ask - self.improvement

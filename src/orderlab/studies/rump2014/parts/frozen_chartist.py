@@ -48,4 +48,4 @@ class FrozenChartist(FastChartist):
 
     @cython.cfunc
     def average(self) -> float:
-        return self.averages.first if self.frozen else FastChartist.average(self)
+        return self.history.first if self.frozen else FastChartist.average(self)
