@@ -35,7 +35,8 @@ class Spares:
 
     def take(self) -> Task:
         self.size -= 1
-        return self.tasks[self.size]
+        task: Task = cython.cast(Task, self.tasks[self.size])
+        return task
 
     def give(self, task: Task) -> None:
         if self.size == len(self.tasks):
