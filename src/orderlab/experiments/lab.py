@@ -108,8 +108,10 @@ class Lab:
         if self.store is not None:
             self.store.close()
 
-    def run(self, requests: Sequence[Request], title: str = "Running") -> list[Sample]:
-        """One sample for each request. If every new run fails, that is an error."""
+    def run(
+        self, requests: Sequence[Request], title: str = "Running", *, may_fail: bool = False
+    ) -> list[Sample]:
+        """One sample for each request. If every run fails, that is an error unless `may_fail`."""
         keys = [request.fingerprint() for request in requests]
         seeds = [np.asarray(request.seeds, dtype=np.int64) for request in requests]
         first = dict(zip(reversed(keys), reversed(requests), strict=True))
@@ -134,7 +136,7 @@ class Lab:
         samples = [
             Sample.gathered(self._find(k), each) for k, each in zip(keys, seeds, strict=True)
         ]
-        if samples and all(len(sample.errors) == len(sample) > 0 for sample in samples):
+        if samples and not may_fail and all(len(sample.errors) == len(sample) > 0 for sample in samples):
             if self.made == total:
                 self._discard()
             seed, error = min(samples[0].errors.items())
