@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """A venue's past best prices, and the moving average of its mid over any horizon."""
 
 import cython
