@@ -1,0 +1,135 @@
+"""How the sweeps are judged."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from orderlab.experiments import checks
+from orderlab.experiments.checks import Check, above, below, clear_of_zero, joint, mean, share, shown
+from orderlab.experiments.study import Cells
+from orderlab.studies.rump2014 import experiments as grids
+from orderlab.studies.rump2014.searches import Course
+
+_LAST_STEP = 90_000
+
+
+def higher(name: str, values: Any, than: Any) -> Check:
+    return checks.higher(name, values, than, level=0.01)
+
+
+def falls(runs: Cells, key: str, *metrics: str) -> Iterator[Check]:
+    """Each metric is higher at the key's first value than at its second."""
+    first, second = runs.by(key).values()
+    for metric in metrics:
+        yield higher(metric.replace("_", " "), first[metric], second[metric])
+
+
+def _ratio(a: Any, b: Any) -> Any:
+    return a.mean() / b.mean()
+
+
+def _settled(runs: Cells) -> Any:
+    return runs["settling_time"] < grids.SETTLED_BY
+
+
+def _crashed(runs: Cells) -> Any:
+    return share(runs["overshoot"] > grids.CRASH_OVERSHOOT)
+
+
+def calm(runs: Cells) -> Check:
+    return above("in", share(_settled(runs) & (runs["overshoot"] <= 1)), 0.95, "fraction")
+
+
+def damping(runs: Cells) -> Iterator[Check]:
+    yield from falls(runs, "makers", "overshoot", "flicker")
+    few, many = (at["overshoot"] for at in runs.by("makers").values())
+    yield below("ratio of mean overshoots", joint(_ratio, many, few), 0.5)
+
+
+def slowing(runs: Cells) -> Iterator[Check]:
+    few, many = (at["response_time"] for at in runs.by("makers").values())
+    yield higher("response time", many, few)
+    yield checks.within("ratio of means", joint(_ratio, many, few), 1.2, 2.2)
+
+
+def settling(runs: Cells, calmest: Cells) -> Iterator[Check]:
+    yield from falls(runs, "makers", "settling_time")
+    yield above("settled in the calmest cluster", share(_settled(calmest)), 0.8, "fraction")
+
+
+def quickening(runs: Cells) -> Iterator[Check]:
+    times = [runs.at(chartists=count)["response_time"] for count in (0, 100, 200)]
+    yield higher("none and 100:", times[0], times[1])
+    yield higher("100 and 200:", times[1], times[2])
+    excess = joint(lambda a, b, c: (a - b).mean() - (b - c).mean(), *times)
+    yield above("first step less second", excess, 0)
+
+
+def unsettling(runs: Cells) -> Iterator[Check]:
+    for metric in ("overshoot", "flicker"):
+        for few, many in pairwise((50, 100, 200)):
+            lower, upper = (runs.at(chartists=count)[metric] for count in (few, many))
+            yield higher(f"{metric} at {many} and {few}:", upper, lower)
+
+
+def rarely_stable(runs: Cells) -> Iterator[Check]:
+    yield above("settled at 25:", share(_settled(runs.at(chartists=25))), 0.8, "fraction")
+    yield below("at 100:", share(_settled(runs.at(chartists=100))), 0.2, "fraction")
+
+
+def faster_chartists(runs: Cells) -> Iterator[Check]:
+    yield from falls(runs, "chartist_latency", "overshoot", "flicker")
+    fast, slow = (at["response_time"] for at in runs.by("chartist_latency").values())
+    yield higher("response time, slow and fast:", slow, fast)
+
+
+def faster_makers(runs: Cells) -> Check:
+    fast, slow = (at["response_time"] for at in runs.by("maker_latency").values())
+    return higher("response time", *(np.nan_to_num(each, nan=_LAST_STEP) for each in (fast, slow)))
+
+
+def needs_a_crowd(many_makers: Cells, few_makers: Cells, chartists: Cells) -> Iterator[Check]:
+    crowds = chartists.at(chartists=300), chartists.at(chartists=25)
+    for who, metric, pair in (
+        ("maker", "flicker", (many_makers, few_makers)),
+        ("chartist", "overshoot", crowds),
+    ):
+        samples = [at[metric] for runs in pair for at in runs.by(f"{who}_latency").values()]
+        excess = joint(lambda a, b, c, d: abs((a - b).mean()) - abs((c - d).mean()), *samples)
+        yield clear_of_zero(f"extra effect of many {who}s' latency on {metric}", excess, 1)
+
+
+def levels(runs: Cells) -> Iterator[Check]:
+    for (name, levels), sample in zip(grids.CLUSTER_LEVELS.items(), runs.samples, strict=True):
+        overshoot, flicker, response = levels
+        for label, metric, level, margin in (
+            (f"{name}:", "overshoot", overshoot, 2),
+            ("flicker", "flicker", flicker, 0.25 * flicker),
+            ("response", "response_time", response, 0.15 * response),
+        ):
+            yield checks.within(label, mean(sample[metric]), level - margin, level + margin)
+
+
+def needs_both(crashes: Cells, chartists: Cells, thawed: Cells) -> Iterator[Check]:
+    yield above("with both", _crashed(crashes.at(makers=52)), 0.5, "fraction")
+    yield below("without makers", _crashed(crashes.at(makers=0)), 0, "fraction")
+    yield below("without chartists", _crashed(chartists.at(chartists=0)), 0, "fraction")
+    yield shown("with both and a true moving average", _crashed(thawed), "fraction")
+
+
+def text_crashes(runs: Cells) -> Iterator[Check]:
+    yield above("with both", _crashed(runs), 0.5, "fraction")
+    yield shown("overshoot", mean(runs["overshoot"]))
+
+
+def overvaluation(runs: Cells, draws: Course) -> Iterator[Check]:
+    fast, slow = (at["reached"] == 0 for at in runs.by("maker_latency").values())
+    yield above("never reached at 10:", share(fast), 0.25, "fraction")
+    yield below("at 100:", share(slow), 0.05, "fraction")
+    yield shown("ending above the value by", mean(runs.at(maker_latency=10)["final_gap"][fast]))
+    stuck = draws.runs.filter(reached=0).select("makers", "maker_latency")
+    correlation = joint(lambda a, b: np.corrcoef(a, b)[0, 1], *stuck) if stuck.height > 2 else None
+    if correlation is not None:
+        yield shown(f"correlation over {stuck.height} such random draws", correlation)

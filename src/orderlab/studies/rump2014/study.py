@@ -1,0 +1,19 @@
+from orderlab.experiments.study import Study
+from orderlab.studies.rump2014 import search_findings, sweep_findings
+from orderlab.studies.rump2014.exhibits import EXHIBITS
+
+_FINDINGS = [*sweep_findings.FINDINGS, *search_findings.FINDINGS]
+
+STUDY = Study(
+    title="Slow and fast traders on delayed information (Rump 2014)",
+    source="Rump (2014), Modelling and analysis of a financial market with slow and fast trading "
+    "agents acting on time-delayed market information. MSc thesis, Waseda University.",
+    findings=sorted(_FINDINGS, key=lambda finding: int(finding.id[1:])),
+    exhibits=EXHIBITS,
+    notes=(
+        "The preset as-run is the author's program, faults included, and text is the model as "
+        "described. The thesis's crashes depend on the program's frozen moving average.",
+        "The criteria are ours. We chose one reading (newest order first) for its fit to Tables 12 "
+        "and 13, so R13 is not independent confirmation.",
+    ),
+)
