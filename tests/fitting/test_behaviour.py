@@ -65,7 +65,9 @@ def test_groups_and_their_overlap(grid):
 
 
 def test_deciles_profiles_and_the_ratio_map():
-    rows = pl.DataFrame({"k": np.arange(101.0), "b": np.arange(101.0) % 3}).with_columns(m=2 * pl.col("k"))
+    rows = pl.DataFrame({"k": np.arange(101.0), "b": np.arange(101.0) % 3}).with_columns(
+        m=2 * pl.col("k")
+    )
     assert patterns.deciles(rows, ["k"], ["m"]).row(0) == ("k", 10, 90, "m", 10, 190)
     profile = patterns.profiles(rows, ["k", "b"], ["m"], "b")
     assert (profile.filter(key="k")["mean"] == 2 * profile.filter(key="k")["at"]).all()
@@ -141,7 +143,16 @@ def test_the_command_and_its_report(found, tmp_path, monkeypatch, capsys):
     with monkeypatch.context() as patch:
         patch.setattr(Result, "html", lambda self: "")
         found.save("found")
-    words = ["behaviour", "found", "--group", "<b>low=y <= 50", "--ratio", "y / 20", "--ratio", "x * 4"]
+    words = [
+        "behaviour",
+        "found",
+        "--group",
+        "<b>low=y <= 50",
+        "--ratio",
+        "y / 20",
+        "--ratio",
+        "x * 4",
+    ]
     assert main([*words, "--bands", "y", "--clusters", "3", "--out", "kinds", "--json"]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert answer["groups"][0]["count"] == found.runs.filter(pl.col("y") <= 50).height

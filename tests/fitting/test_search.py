@@ -34,7 +34,9 @@ def test_it_finds_the_optimum_of_a_noisy_problem(method):
 
 
 def test_fresh_seeds_take_the_luck_out_of_the_winners():
-    found = search({"step": "max"}, {"x": (0.0, 0.4)}, params={"noise": 1}, population=40, fresh_runs=50)
+    found = search(
+        {"step": "max"}, {"x": (0.0, 0.4)}, params={"noise": 1}, population=40, fresh_runs=50
+    )
     assert found.winners["step_searched"].min() > 1
     assert found.winners["step_mean"].abs().max() < 0.5
     assert not set(found.runs["seed"]) & set(found.tables["fresh_runs"]["seed"])
@@ -72,7 +74,9 @@ def test_the_two_rankings_and_the_front():
 @pytest.mark.parametrize("method", ["nsga2", "genetic"])
 def test_it_survives_runs_that_fail_or_have_no_value(method):
     ranges = {"x": (0.0, 1.0), "y": (0, 3)}
-    found = search(ranges=ranges, params={"fragile": True}, method=method, population=30, generations=6)
+    found = search(
+        ranges=ranges, params={"fragile": True}, method=method, population=30, generations=6
+    )
     errors = " ".join(found.runs["error"].drop_nulls())
     assert "it broke" in errors and "y cannot be 0" in errors
     assert found.winners["missing"].max() == 0
@@ -101,7 +105,9 @@ def test_one_seed_gives_one_result_on_any_number_of_workers():
         short = {"duration": "100s", "traders.seller.start": "20s", "measures.crash.start": "10s"}
         ranges = {"sell_rate": (0.0, 5.0), "makers": (1, 20)}
         size = {"population": 6, "generations": 3, "runs": 1, "fresh_runs": 2}
-        return ol.search("gao2024/crash", ranges, {"crash_amplitude": "max"}, params=short, **size, **options)
+        return ol.search(
+            "gao2024/crash", ranges, {"crash_amplitude": "max"}, params=short, **size, **options
+        )
 
     one, two = crash(jobs=1), crash(jobs=2)
     assert all(table.equals(two.tables[name]) for name, table in one.tables.items())
@@ -158,8 +164,9 @@ def test_bad_input_leaves_nothing_behind(tmp_path, options, message):
 
 def test_the_command_on_a_market_that_may_never_reach_its_value(tmp_path, capsys):
     line = (
-        "search rump2014/text --set duration=1500ms --set shock_time=10 --set traders.book.orders=400 "
-        "--set traders.slow.delay=9ms --set traders.slow.delay_sd=9ms --set makers=0 --set chartists=0 "
+        "search rump2014/text --set duration=1500ms --set shock_time=10 "
+        "--set traders.book.orders=400 --set traders.slow.delay=9ms "
+        "--set traders.slow.delay_sd=9ms --set makers=0 --set chartists=0 "
         "--range shock=-200..-1 --objective response_time=max --objective overshoot=0 "
         "--population 6 --generations 2 --runs 1 --fresh-runs 2 --winners 1 --jobs 1 --json --out"
     )

@@ -12,7 +12,9 @@ def test_every_finding_is_declared_with_its_profile():
     assert {finding.preset for finding in findings} == {"as-run", "text"}
 
 
-@pytest.mark.parametrize(("profile", "late", "is_shared"), [("as-run", MS, True), ("text", 0, False)])
+@pytest.mark.parametrize(
+    ("profile", "late", "is_shared"), [("as-run", MS, True), ("text", 0, False)]
+)
 def test_the_delays_of_each_profile(profile, late, is_shared):
     groups = ol.Simulation.from_scenario(f"rump2014/{profile}").world.groups
     for group in ("makers", "chartists"):

@@ -43,7 +43,9 @@ class Stage:
 
     def events(self, until, event="new"):
         orders = self.simulation.run(until * MS).orders.filter(trader="fast", event=event)
-        signed = pl.col("qty") * pl.col("side").cast(pl.String).replace_strict({"buy": 1, "sell": -1})
+        signed = pl.col("qty") * pl.col("side").cast(pl.String).replace_strict(
+            {"buy": 1, "sell": -1}
+        )
         return sorted(orders.select(pl.col("time") // MS, "price", signed).rows())
 
 
@@ -212,7 +214,11 @@ def test_slow_traders_learn_of_a_shock_after_exactly_their_delay():
 def test_the_opening_book_is_half_normal_and_can_be_placed_as_the_price_nears():
     def placed(**book):
         table = {"kind": "opening_book", "orders": 10_000, "width": 20, **book}
-        market = {"duration": "1s", "venues": {"main": {"start_price": 500}}, "traders": {"a": table}}
+        market = {
+            "duration": "1s",
+            "venues": {"main": {"start_price": 500}},
+            "traders": {"a": table},
+        }
         simulation = ol.Simulation.from_scenario(market, record="orders")
         buyer = simulation.add(Puppet())
         simulation.advance(MS)

@@ -136,7 +136,11 @@ class Lab:
         samples = [
             Sample.gathered(self._find(k), each) for k, each in zip(keys, seeds, strict=True)
         ]
-        if samples and not may_fail and all(len(sample.errors) == len(sample) > 0 for sample in samples):
+        if (
+            samples
+            and not may_fail
+            and all(len(sample.errors) == len(sample) > 0 for sample in samples)
+        ):
             if self.made == total:
                 self._discard()
             seed, error = min(samples[0].errors.items())

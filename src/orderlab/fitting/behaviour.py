@@ -15,8 +15,8 @@ from orderlab.experiments.lab import Lab, Options
 from orderlab.fitting import patterns
 from orderlab.fitting.behaviour_result import Behaviour as Behaviour
 from orderlab.fitting.clustering import Clustering, standardised
-from orderlab.fitting.kinds import cluster_means, clustered, typical_runs, typical_scores
 from orderlab.fitting.evolution import require_count
+from orderlab.fitting.kinds import cluster_means, clustered, typical_runs, typical_scores
 from orderlab.fitting.observations import Observations, opened
 from orderlab.fitting.typical_paths import typical_paths
 from orderlab.runs.folder import require_free, stamped

@@ -151,7 +151,10 @@ class Behaviour(Result):
         from orderlab.charts.estimates import heat_map
         from orderlab.report.page import Figure
 
-        if "ratios" in self.tables and (cells := self.tables["ratios"].filter(measure=measure)).height:
+        if (
+            "ratios" in self.tables
+            and (cells := self.tables["ratios"].filter(measure=measure)).height
+        ):
             cells, title = self._scaled(cells, measure, "mean"), self._title(measure)
             if measure in self.manifest["log"]:
                 cells, title = cells.with_columns(pl.col("mean").log10()), f"log10 of {title}"
@@ -179,7 +182,11 @@ class Behaviour(Result):
             is_pooled = self.runs["source"].n_unique() > 1
             yield Section(f"Search {source + 1}, by generation" if is_pooled else "By generation")
             for name in (*self.manifest["measures"], *self.manifest["keys"]):
-                rows, mean, sd = table.filter(source=source, name=name), pl.col("mean"), pl.col("sd")
+                rows, mean, sd = (
+                    table.filter(source=source, name=name),
+                    pl.col("mean"),
+                    pl.col("sd"),
+                )
                 if not rows["mean"].count():
                     continue
                 if name in self.manifest["keys"]:

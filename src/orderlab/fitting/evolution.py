@@ -6,7 +6,6 @@ from math import floor, log10
 from numbers import Integral
 from typing import Any, Literal, get_args
 
-import numpy as np
 import polars as pl
 
 from orderlab.errors import InputError, unknown
@@ -25,7 +24,11 @@ _MOST_MEMBERS = 100_000
 
 
 def require_count(name: str, value: Any, least: int, most: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         raise InputError(f"{name} is {value!r}; give a whole number from {least} to {most:,}")
 
 

@@ -44,7 +44,9 @@ def as_numbers(values: pl.Series, step: int = 0) -> pl.Series:
     if values.dtype != pl.String:
         return values.cast(pl.Float64)
     try:
-        seconds = {text: parse_duration(text, step) / SECOND for text in values.drop_nulls().unique()}
+        seconds = {
+            text: parse_duration(text, step) / SECOND for text in values.drop_nulls().unique()
+        }
     except InputError:
         return values
     return values.replace_strict(seconds, return_dtype=pl.Float64)
@@ -133,7 +135,9 @@ class Observations:
 def _strangers(text: str, known: Iterable[str]) -> list[str]:
     """Words that are neither columns, functions nor SQL."""
     words = [each[0] for each in _WORD.finditer(text) if not text.startswith("(", each.end())]
-    return [w for w in words if w not in known and w.lower() not in _SQL_WORDS and w[0] not in "'\""]
+    return [
+        w for w in words if w not in known and w.lower() not in _SQL_WORDS and w[0] not in "'\""
+    ]
 
 
 def _fixed(result: Result) -> Mapping[str, Any]:

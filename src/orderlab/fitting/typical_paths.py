@@ -46,7 +46,9 @@ def typical_paths(
     for result, row in chosen.values():
         runs.append(run := result.tables["runs"].row(row, named=True))
         base = stored_scenario(f"the {result.kind}", result.manifest, plugins, None)
-        requests.append(Request(base.with_params(_setting(result, run)), [run["seed"]], {}, _with_path))
+        requests.append(
+            Request(base.with_params(_setting(result, run)), [run["seed"]], {}, _with_path)
+        )
     tables = []
     for name, run, sample in zip(chosen, runs, lab.run(requests, "Typical runs"), strict=True):
         if sample.errors or any(sample[key][0] != run.get(key) for key in ("trades", "volume")):

@@ -8,7 +8,9 @@ from orderlab.engine.trader import Trader
 from orderlab.params import Count, Duration, Moment, NonNegative, Params, Quantity, param
 from orderlab.traders.price_history import PriceHistory
 
-_MOST_DEVIATIONS = cython.declare(cython.double, 7.0)  # of a delay, so that only so much history is kept
+_MOST_DEVIATIONS = cython.declare(
+    cython.double, 7.0
+)  # of a delay, so that only so much history is kept
 
 
 class StaleValueParams(Params):

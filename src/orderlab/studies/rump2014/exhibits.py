@@ -93,7 +93,13 @@ def _draw_map(table: pl.DataFrame) -> Any:
 
 
 EXHIBITS = [
-    Exhibit("levels", "Overshoot at each cluster's setting (as-run)", grids.CLUSTERS, _levels, _draw_levels),
+    Exhibit(
+        "levels",
+        "Overshoot at each cluster's setting (as-run)",
+        grids.CLUSTERS,
+        _levels,
+        _draw_levels,
+    ),
     *map(_by_chartists, _TITLES),
     Exhibit(
         "ratios",

@@ -7,7 +7,16 @@ from typing import Any
 import numpy as np
 
 from orderlab.experiments import checks
-from orderlab.experiments.checks import Check, above, below, clear_of_zero, joint, mean, share, shown
+from orderlab.experiments.checks import (
+    Check,
+    above,
+    below,
+    clear_of_zero,
+    joint,
+    mean,
+    share,
+    shown,
+)
 from orderlab.experiments.study import Cells
 from orderlab.studies.rump2014 import experiments as grids
 from orderlab.studies.rump2014.searches import Course

@@ -52,7 +52,9 @@ def _crowded(draws: Course) -> Iterator[Check]:
 
 def _faster(draws: Course) -> Iterator[Check]:
     crashed, speed = _column(draws.runs, _CRASHED), _column(draws.runs, SPEED)
-    ratio = joint(lambda c, s: c[s > 1].sum() / (s > 1).sum() * (s < 1).sum() / c[s < 1].sum(), crashed, speed)
+    ratio = joint(
+        lambda c, s: c[s > 1].sum() / (s > 1).sum() * (s < 1).sum() / c[s < 1].sum(), crashed, speed
+    )
     yield within("ratio", ratio, 2, 8)
     for who, chosen in (("chartists", speed > 1), ("makers", speed < 1)):
         yield Check(f"{crashed[chosen].sum():.0f} of {chosen.sum()} with faster {who}", True)
@@ -217,7 +219,7 @@ FINDINGS = [
         "R24",
         "Clusters with more overshoot have fewer makers, and faster and more chartists",
         "Tables 12 and 13",
-        "Spearman's correlation over the clusters' means is -0.7 or less in D10, 0.7 or more in D11",
+        "Spearman's correlation over cluster means is -0.7 or less in D10, 0.7 or more in D11",
         (D10, D11),
         _clusters,
     ),

@@ -138,7 +138,9 @@ D10 = Evolution("D10", 1, _D10, _shape(30, 24, 83), {"chartists": 150})
 D11 = Evolution("D11", 2, _D11, _shape(20, 18, 200), {"makers": 52})
 D3 = Evolution("D3", 3, _MAKERS | _D11 | _HABITS, _shape(16, 14, 100))
 D9 = tuple(
-    Evolution("D9", place, _LATENCIES | _HABITS, _shape(12, 10, 100), {"makers": 30, "chartists": 100})
+    Evolution(
+        "D9", place, _LATENCIES | _HABITS, _shape(12, 10, 100), {"makers": 30, "chartists": 100}
+    )
     for place in (4, 5, 6)
 )
 # Each begins with its search's first generation, and shares those runs.

@@ -143,7 +143,7 @@ FINDINGS = [
         "R18",
         "Many or fast makers cause lasting overvaluation",
         "Fig. 33; makers and their latency correlate by 0.897",
-        "With 100 makers, a quarter of runs never reach the value at a latency of 10, under 5% at 100",
+        "With 100 makers, 25% of runs never reach the value at a latency of 10, under 5% at 100",
         (grids.TEXT_MAKER_SPEED, TEXT_MAKER_DRAWS),
         judges.overvaluation,
         "text",
