@@ -173,4 +173,4 @@ def test_the_command_on_a_market_that_may_never_reach_its_value(tmp_path, capsys
     assert main([*line.split(), str(tmp_path / "a")]) == 0
     answer, runs = json.loads(capsys.readouterr().out), ol.load(tmp_path / "a").runs
     assert set(runs["reached"]) == {0, 1}
-    assert runs.filter(shock=answer["best"]["shock"])["reached"].all()
+    assert runs.filter(shock=answer["best"]["shock"])["reached"].min() == 1

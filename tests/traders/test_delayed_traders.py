@@ -56,22 +56,22 @@ def test_a_maker_acts_on_quotes_of_exactly_the_stated_age(changed, seen):
     assert stage.events(19) == [(11, seen[0], 50), (11, seen[1], -50)]
 
 
-@pytest.mark.parametrize(("hit", "sold", "missed"), [(26, 50, 1), (27, 0, 0)])
-def test_a_cancel_loses_the_race_with_a_fill_one_step_before_it(hit, sold, missed):
-    stage = Stage(FastMaker)
+@pytest.mark.parametrize(("hit", "missed"), [(26, 1), (27, 0)])
+def test_a_cancel_loses_the_race_with_a_fill_one_step_before_it(hit, missed):
+    stage = Stage(FastMaker, min_spread=1)
     stage.at(12).limit(ol.SELL, 101, 1)  # seen at 24, so the maker's cancels land at 27
     stage.quote(20, 90, 110)
     stage.at(hit).limit(ol.BUY, 102, 50, immediate=True)
-    stage.at(27).limit(ol.SELL, 100, 1)
-    stage.at(28)
-    assert (stage.fast.sold, stage.fast.missed_cancels, stage.fast.position) == (sold, missed, 0)
-    stage.at(30)
-    assert stage.fast.position == -sold
+    stage.at(29)
+    assert (stage.fast.missed_cancels, stage.fast.position) == (missed, 0)
+    assert ((hit, 102, -50) in stage.events(30, "fill")) == bool(missed)
+    assert stage.events(30, "cancelled") == [(27, 102, -50)] * (1 - missed)
+    assert stage.fast.position == -50 * missed  # a receipt takes 3
 
 
 def test_a_late_receipt_leaves_a_trader_short():
     """The thesis's Figure 4."""
-    stage = Stage(FastMaker, seat={"position": 100}, size=100, may_borrow=False)
+    stage = Stage(FastMaker, seat={"position": 100}, size=100, min_spread=1, may_borrow=False)
     stage.at(12).limit(ol.SELL, 101, 1)
     stage.quote(20, 90, 110)
     stage.at(22).limit(ol.BUY, 102, 100)  # the receipt comes at 25, after it has decided at 24
@@ -182,7 +182,7 @@ def test_an_empty_book_and_the_edge_of_the_range(cls, quotes):
     assert all(90 <= price <= 110 for _, price, _ in stage.events(60))
     assert stage.events(60, "rejected") == []
     if cls is FastMaker:
-        assert len(stage.events(12 + 48)) >= 2
+        assert len(stage.events(60)) >= 2
 
 
 def slow_market(**slow):
