@@ -134,23 +134,23 @@ def _shape(population: int, generations: int, full: int) -> Sized[tuple[int, int
 
 
 _D10, _D11 = _MAKERS | _LATENCIES, _CHARTISTS | _LATENCIES
-D10 = Evolution("D10", 1, _D10, _shape(30, 24, 83), {"chartists": 150})
-D11 = Evolution("D11", 2, _D11, _shape(20, 18, 200), {"makers": 52})
-D3 = Evolution("D3", 3, _MAKERS | _D11 | _HABITS, _shape(16, 14, 100))
+D10 = Evolution("D10", 1, _D10, _shape(24, 20, 83), {"chartists": 150})
+D11 = Evolution("D11", 2, _D11, _shape(16, 12, 200), {"makers": 52})
+D3 = Evolution("D3", 3, _MAKERS | _D11 | _HABITS, _shape(12, 10, 100))
 D9 = tuple(
     Evolution(
-        "D9", place, _LATENCIES | _HABITS, _shape(12, 10, 100), {"makers": 30, "chartists": 100}
+        "D9", place, _LATENCIES | _HABITS, _shape(12, 8, 100), {"makers": 30, "chartists": 100}
     )
     for place in (4, 5, 6)
 )
 # Each begins with its search's first generation, and shares those runs.
-D10_DRAWS = Evolution("D10 draws", D10.place, _D10, _sample(24, 150, 1000), D10.fixed)
-D11_DRAWS = Evolution("D11 draws", D11.place, _D11, _sample(48, 400, 3000), D11.fixed)
+D10_DRAWS = Evolution("D10 draws", D10.place, _D10, _sample(24, 120, 1000), D10.fixed)
+D11_DRAWS = Evolution("D11 draws", D11.place, _D11, _sample(48, 300, 3000), D11.fixed)
 TEXT_MAKER_DRAWS = Evolution(
     "Text: makers' draws",
     7,
     {"makers": (0, 199), "maker_latency": (1, 99)},
-    _sample(8, 50, 1000),
+    _sample(8, 30, 1000),
     scenario=TEXT,
     is_judged=False,
 )
