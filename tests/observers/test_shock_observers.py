@@ -8,7 +8,7 @@ from orderlab.measures.settling import runs_test, settling_point
 
 SCENARIO = "sun2023/fake-shock"
 EVERY_ROUND = {
-    "measures.shock_response.path_interval": "1 round",
+    "measures.crash_course.path_interval": "1 round",
     "measures.information_profit.path_interval": "1 round",
     "measures.stationarity": {"kind": "stationarity"},
 }
@@ -85,7 +85,7 @@ def test_a_short_run_says_what_it_cannot_measure(rounds, reason):
 
 
 def test_the_measures_work_on_another_models_market():
-    kinds = ("shock_response", "spread_phases", "stationarity", "information_profit")
+    kinds = ("crash_course", "spread_phases", "stationarity", "information_profit")
     params = {f"measures.{kind}": {"kind": kind, "time": "1m"} for kind in kinds}
     params["measures.information_profit"]["dealer"] = "makers"
     metrics = ol.run("gao2024/normal-day", params={"duration": "2m", **params}).metrics

@@ -1,98 +1,129 @@
-"""The fall of the price after a shock, and its recovery."""
+"""How the traded price finds a new value."""
 
-from typing import Any, ClassVar
+from math import sqrt
+from typing import Any, ClassVar, Literal
 
-import numpy as np
+import cython
+from cython import bint, longlong as i64
+from cython.cimports.libc.math import fabs, floor
 
-from orderlab.fundamentals.announcement import Announcement
-from orderlab.observers.shock_phases import (
-    Columns,
-    PathParams,
-    PhaseMeasure,
-    PhaseParams,
-    path_rounds,
-)
-from orderlab.observers.verdicts import cases_at
-from orderlab.params import Metric
+from orderlab.engine.listener import Trade
+from orderlab.engine.observer import Observer
+from orderlab.errors import InputError
+from orderlab.params import REQUIRED, Metric, Moment, NonNegative, Params, param
 from orderlab.undefined import Undefined
-
-_NO_LEARNERS = Undefined("no trader is learning, so the crash is measured to where it settles")
-
-
-class ShockResponseParams(PhaseParams, PathParams):
-    pass
+from orderlab.units import SECOND
 
 
-class ShockResponse(PhaseMeasure):
-    """How far and how fast the market price leaves the value that stood before a shock (Sun 2023).
+class ShockResponseParams(Params):
+    time: Moment = param(REQUIRED, "When the shock comes")
+    value: float | None = param(None, "The new value; by default the fundamental then", "price")
+    arrival: Literal["at_or_past", "exact"] = param(
+        "at_or_past", "Which trade counts as reaching the new value, rounded to a tick"
+    )
+    margin: NonNegative = param(3.0, "A trade this near the new value is a settled one", "ticks")
+    allowance: NonNegative = param(2.0, "Straying that does not count as overshoot", "ticks")
 
-    The price has settled at the point that the MSER rule picks. Without learners the crash runs to
-    that point. With them it runs to the lowest price up to the last verdict, and the recovery from
-    there to the settling point. After good news, drops are measured upwards.
+
+@cython.cclass
+class ShockResponse(Observer):
+    """Response time, overshoot, flicker and settling time after a shock (Rump 2014).
+
+    Overshoot and flicker use the trades after the instant at which the new value is first
+    reached, each counted once. In a market without steps, the times count seconds.
     """
 
     kind = "shock_response"
     Params = ShockResponseParams
     METRICS: ClassVar = {
-        "crash_size": Metric("Drop to the crash's low, or to where the price settles"),
-        "crash_duration": Metric("From the shock to that point", "steps"),
-        "crash_speed": Metric("Crash size over its duration"),
-        "recovery_size": Metric("Rise from the low to the settled price"),
-        "recovery_duration": Metric("From the low until the price settles", "steps"),
-        "recovery_speed": Metric("Crash size over the recovery's duration"),
-        "settling_duration": Metric("From the shock until the price settles", "steps"),
-        "steady_drop": Metric("Mean drop after the price has settled"),
-        "deepest_drop": Metric("Drop to the lowest price after the shock"),
-        "final_drop": Metric("Mean drop over the last least_steady rounds"),
+        "overshoot": Metric("Furthest later trade from the new value, less the allowance", "ticks"),
+        "response_time": Metric("From the shock to the first trade at the new value", "steps"),
+        "flicker": Metric("Standard deviation of the later trades' prices", "ticks"),
+        "settling_time": Metric("From the shock to the last trade outside the margin", "steps"),
+        "largest_stray": Metric("Furthest later trade from the new value", "ticks"),
+        "reached": Metric("1 if the new value was reached; else 0"),
+        "final_gap": Metric("Last trade's price less the new value", "ticks"),
     }
 
-    def measure(self, rounds: Columns, settled: int | Undefined) -> dict[str, Any]:
-        drops = self._drops(rounds["price"])
-        steady = settled if isinstance(settled, Undefined) else float(drops[settled + 1 :].mean())
-        found = {
-            **self._course(drops, settled, steady),
-            "settling_duration": settled,
-            "steady_drop": steady,
-            "deepest_drop": float(drops.max()),
-            "final_drop": float(drops[1:][-self.params.least_steady :].mean()),
-        }
-        for stage in ("crash", "recovery"):
-            found[f"{stage}_speed"] = _speed(found["crash_size"], found[f"{stage}_duration"])
-        if every := path_rounds(self, self.params):
-            found["price_path"] = rounds["price"][every - 1 :: every].copy()
-            spreads = rounds["spread"][every - 1 :: every]
-            if np.isfinite(spreads).all():
-                found["spread_path"] = spreads.copy()
+    params: Any
+    time: i64
+    exact: bint
+    margin: float
+    before: float
+    target: float
+    has_traded: bint
+    reached_at: i64
+    unsettled_at: i64
+    later_trades: i64
+    gaps: float
+    squares: float
+    stray: float
+
+    def __init__(self, params: ShockResponseParams) -> None:
+        self.params = params
+        self.time = self.unsettled_at = params.time
+        self.exact = params.arrival == "exact"
+        self.margin = params.margin
+        self.has_traded = False
+        self.reached_at = -1
+        self.later_trades = 0
+        self.target = self.gaps = self.squares = self.stray = 0.0
+
+    @cython.ccall
+    def on_start(self) -> None:
+        if self.params.value is None and self.venue.fundamental is None:
+            raise InputError(f"{self.name!r} needs the new value; set value, or add a fundamental")
+        self.before = self.venue.quote.mid
+
+    @cython.ccall
+    def on_trade(self, trade: Trade) -> None:
+        now: i64 = self.clock.now
+        if now < self.time:
+            self.before = trade.price
+            return
+        if not self.has_traded:
+            self.begin(trade.price)
+        gap: float = trade.price - self.target
+        if fabs(gap) > self.margin:
+            self.unsettled_at = now
+        if self.reached_at < 0:
+            if gap == 0 or (not self.exact and gap * (self.before - self.target) <= 0):
+                self.reached_at = now
+        elif now > self.reached_at:
+            self.later_trades += 1
+            self.gaps += gap
+            self.squares += gap * gap
+            self.stray = max(self.stray, fabs(gap))
+
+    @cython.cfunc
+    def begin(self, price: float) -> None:
+        self.has_traded = True
+        given = self.params.value
+        value: float = self.venue.value_at(self.time) if given is None else given / self.venue.tick
+        self.target = floor(value + 0.5)
+        if self.before != self.before:  # NaN: there was no price before the shock
+            self.before = price
+
+    def metrics(self) -> dict[str, Any]:
+        if not self.has_traded:
+            return dict.fromkeys(self.METRICS, Undefined("nothing has traded since the shock"))
+        unit: float = self.clock.step or SECOND
+        is_reached = self.reached_at >= 0
+        reason = "nothing traded later" if is_reached else "the new value was never reached"
+        found: dict[str, Any] = dict.fromkeys(self.METRICS, Undefined(reason))
+        found["settling_time"] = (self.unsettled_at - self.time) / unit
+        found["reached"] = int(is_reached)
+        found["final_gap"] = self.venue.last_price - self.target
+        if is_reached:
+            found["response_time"] = (self.reached_at - self.time) / unit
+        if self.later_trades:
+            mean: float = self.gaps / self.later_trades
+            found["overshoot"] = self.stray - self.params.allowance
+            found["flicker"] = sqrt(max(self.squares / self.later_trades - mean * mean, 0.0))
+            found["largest_stray"] = self.stray
         return found
 
-    def _drops(self, prices: Any) -> Any:
-        """The drop at the shock, and after each round since."""
-        news, opening = self.venue.fundamental, prices[max(self.shock - 1, 0)]
-        before = self.tape.began + (self.shock - 1) * self.need_step()
-        if isinstance(news, Announcement) and before < news.time:
-            level, is_rise = news.underlying.value(max(before, 0)), news.change > 0
-        else:
-            level, is_rise = opening if news is None else news.value(max(before, 0)), False
-        drops = level - np.concatenate([[opening], prices[self.shock :]])
-        return -drops if is_rise else drops
-
-    def _course(self, drops: Any, settled: int | Undefined, steady: Any) -> dict[str, Any]:
-        cases = cases_at(self.venue)
-        if not cases:
-            size = settled if isinstance(settled, Undefined) else abs(float(drops[settled]))
-            recovery = dict.fromkeys(("recovery_size", "recovery_duration"), _NO_LEARNERS)
-            return {"crash_size": size, "crash_duration": settled, **recovery}
-        low = int(drops[: max(case.rounds for case in cases) + 1].argmax())
-        found = {"crash_size": float(drops[low]), "crash_duration": low}
-        if isinstance(settled, Undefined):
-            return found | dict.fromkeys(("recovery_size", "recovery_duration"), settled)
-        return found | {
-            "recovery_size": float(drops[low] - steady),
-            "recovery_duration": max(settled - low, 0),
-        }
-
-
-def _speed(size: float | Undefined, duration: int | Undefined) -> float | Undefined:
-    if isinstance(duration, Undefined) or isinstance(size, Undefined):
-        return duration
-    return size / duration if duration else Undefined("it took no time")
+    def notes(self) -> list[str]:
+        if self.clock.step:
+            return []
+        return ["This market has no steps, so response_time and settling_time count seconds."]

@@ -24,7 +24,7 @@ from orderlab.studies.sun2023.markets import (
 
 SHOCK_ROUND = 500
 PATH_ROUNDS = 10
-_PRICE_PATHS = {"measures.shock_response.path_interval": f"{PATH_ROUNDS} rounds"}
+_PRICE_PATHS = {"measures.crash_course.path_interval": f"{PATH_ROUNDS} rounds"}
 _PATHS = _PRICE_PATHS | {"measures.information_profit.path_interval": f"{PATH_ROUNDS} rounds"}
 _NO_SPREADS = {"measures.spread_phases": False}
 _DRAWN_ONLY = Sized(4, 20, 100)  # for maps that no criterion reads
