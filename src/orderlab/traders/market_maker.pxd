@@ -1,1 +1,2 @@
 from orderlab.engine.trader cimport Trader
+from orderlab.traders.activity cimport Activity

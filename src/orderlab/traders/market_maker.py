@@ -6,7 +6,18 @@ import cython
 from cython import bint, longlong as i64
 
 from orderlab.engine.trader import Trader
-from orderlab.params import Count, Duration, Metric, Params, Positive, Probability, Quantity, param
+from orderlab.params import (
+    Count,
+    Duration,
+    Metric,
+    NonNegative,
+    Params,
+    Positive,
+    Probability,
+    Quantity,
+    param,
+)
+from orderlab.traders.activity import Activity
 
 
 class MarketMakerParams(Params):
@@ -22,6 +33,11 @@ class MarketMakerParams(Params):
     inventory_limit: Quantity = param(7000, "Position at which it stops and unwinds", "shares")
     safe_inventory: Count = param(101, "Position at which it stops unwinding", "shares")
     rest: Duration = param("20m", "Time out of the market after it was last at the limit")
+    lean: NonNegative = param(0.0, "How far its quotes shift against a full inventory", "ticks")
+    widening: NonNegative = param(
+        0.0, "Relative rise in edge and lean for each tick a second that the mid moves"
+    )
+    activity_memory: Duration = param("60s", "Time over which that speed is averaged", gt=0)
 
 
 @cython.cclass
@@ -29,7 +45,7 @@ class MarketMaker(Trader):
     """Quotes both sides at random distances, until its inventory is too large (Gao et al. 2024).
 
     At the limit it withdraws, sends one market order a turn until its position is safe, and
-    stays away for the rest period.
+    stays away for the rest period. `lean` and `widening` are our additions.
     """
 
     kind = "market_maker"
@@ -48,6 +64,9 @@ class MarketMaker(Trader):
     inventory_limit: i64
     safe_inventory: i64
     rest: i64
+    lean: float
+    widening: float
+    activity: Activity
     unwinding: bint
     away_until: i64
     breaches: list[int]
@@ -62,6 +81,8 @@ class MarketMaker(Trader):
         self.inventory_limit = params.inventory_limit
         self.safe_inventory = params.safe_inventory
         self.rest = params.rest
+        self.lean = params.lean / params.inventory_limit
+        self.widening = params.widening
         self.unwinding = False
         self.away_until = -1
         self.breaches = []
@@ -72,9 +93,12 @@ class MarketMaker(Trader):
         self.edge = self.params.edge
         if self.params.edge_unit == "points":
             self.edge *= self.params.point / self.venue.tick
+        self.activity = Activity(self.params.activity_memory, self.clock.now, self.look().mid)
 
     @cython.ccall
     def on_wake(self) -> None:
+        if self.widening:
+            self.activity.see(self.clock.now, self.look().mid)
         inventory: i64 = self.position + self.pending_market
         if abs(inventory) >= self.inventory_limit:
             if not self.unwinding:
@@ -97,8 +121,13 @@ class MarketMaker(Trader):
             self.cancel_all()
         if quotes and not (self.waits and self.has_live_orders()):
             mid: float = self.look().mid
-            self.limit(1, self.nearest_tick(mid - self.edge * self.rng.random()), self.size)
-            self.limit(-1, self.nearest_tick(mid + self.edge * self.rng.random()), self.size)
+            edge: float = self.edge
+            if self.lean or self.widening:
+                stretch: float = 1.0 + self.widening * self.activity.speed
+                mid -= stretch * self.lean * (self.position + self.pending_market)
+                edge *= stretch
+            self.limit(1, self.nearest_tick(mid - edge * self.rng.random()), self.size)
+            self.limit(-1, self.nearest_tick(mid + edge * self.rng.random()), self.size)
 
     @cython.ccall
     def signal(self) -> float:
