@@ -12,7 +12,7 @@ MOST_NESTING = 20
 PART_SECTIONS = ("fundamentals", "venues", "schedules", "traders", "measures")
 # What a trader keeps when its kind changes.
 SEAT_KEYS = ("count", "venue", "latency", "schedule", "weight", "position", "cash", "enabled")
-PROSE_KEYS = ("description", "notes", "report")
+PROSE_KEYS = ("description", "notes", "report", "calibration")
 _KNOB = re.compile(r"\$(?:([^\W\d]\w*)|\$)")
 
 

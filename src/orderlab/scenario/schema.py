@@ -16,6 +16,16 @@ class ReportSpec(Params):
     metrics: tuple[str, ...] = param((), "The metrics that summaries and comparisons lead with")
 
 
+class CalibrationSpec(Params):
+    free: tuple[tuple[str, int | float | str, int | float | str], ...] = param(
+        (), "[key, low, high] for each parameter that is fitted unless others are named"
+    )
+    fixed: dict[str, Any] = param({}, "Keys that take another value in a fitted market")
+    level: Positive | None = param(
+        None, "The price that its sizes in price suit; by default its opening value", "price"
+    )
+
+
 class ScenarioSpec(Params):
     description: str = param("", "One line on what the scenario is")
     duration: Annotated[Duration, Field(gt=0)] | None = param(None, "Length of a run")
@@ -32,6 +42,7 @@ class ScenarioSpec(Params):
     schedules: Tables = param({}, "Rules for who acts next, by name")
     traders: Tables = param({}, "Groups of traders, by name")
     measures: Tables = param({}, "Observers that add metrics, by name")
+    calibration: CalibrationSpec = param({}, "What `orderlab calibrate` does by default")
     report: ReportSpec = param({}, "How results are presented")
 
 

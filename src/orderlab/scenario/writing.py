@@ -18,7 +18,7 @@ Fields = Mapping[str, FieldInfo]
 def commented_toml(scenario: Scenario) -> str:
     """Everything inherited is written out. A key left at its default is shown as a comment."""
     document, plan = scenario.document, scenario.plan
-    tables = ("params", "prices", "report", *PART_SECTIONS)
+    tables = ("params", "prices", "calibration", "report", *PART_SECTIONS)
     lines = [f"# From {_one_line(scenario.name)}. `orderlab list parts` lists the kinds of part."]
     top = {key: field for key, field in _fields(schema.ScenarioSpec).items() if key not in tables}
     lines += _entries({key: value for key, value in document.items() if key not in tables}, top)
@@ -41,8 +41,9 @@ def commented_toml(scenario: Scenario) -> str:
                 common = shared.get(section, {})
                 used = {k: v for k, v in common.items() if not recipe or k in (*table, "latency")}
                 lines += ["", f"[{section}.{_key(name)}]", *_entries(table, {**used, **own})]
-    if document.get("report"):
-        lines += ["", "[report]", *_entries(document["report"], _fields(schema.ReportSpec))]
+    for name, spec in (("calibration", schema.CalibrationSpec), ("report", schema.ReportSpec)):
+        if document.get(name):
+            lines += ["", f"[{name}]", *_entries(document[name], _fields(spec))]
     return "\n".join(lines) + "\n"
 
 
