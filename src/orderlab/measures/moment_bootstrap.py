@@ -87,8 +87,13 @@ def bootstrap_moments(
     return MomentBootstrap(estimates, deviations, resampled, used, reason)
 
 
+def reach(name: str) -> int:
+    """The shortest block that keeps what a moment measures."""
+    return _REACH.get(name, 1)
+
+
 def _deviation(name: str, resampled: tuple[Moments, ...], block: int) -> float | Undefined:
-    if _REACH.get(name, 1) > block:
+    if reach(name) > block:
         return Undefined(f"blocks of {block} returns are too short to keep {name}")
     draws = [draw for resample in resampled if not isinstance(draw := resample[name], Undefined)]
     if len(draws) < len(resampled):
