@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 
 from orderlab.fitting.distances import DISTANCES, Distance
-from orderlab.fitting.fit import Fit, Validation, path_stride
+from orderlab.fitting.fit import Fit, Validation
 from orderlab.fitting.free_parameters import FreeParameter
 from orderlab.fitting.identification import pinned, plausible_shares
+from orderlab.fitting.measured_run import path_stride
 from orderlab.measures.series import Floats
 
 _AT_BOUND = 0.03  # of the range
