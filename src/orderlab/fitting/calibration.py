@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from orderlab.measures.moments import PAPER_MOMENTS
+from orderlab.params import Metric
 from orderlab.runs.folder import write_file
 from orderlab.runs.result import Result
 
@@ -86,13 +87,15 @@ class Calibration(Result):
                 f"{strict}."
             )
         is_weak = control["p_value"] >= _LEVEL
+        stricter = (
+            "and passes the stricter test"
+            if passes_strictly
+            else "but the stricter test rejects it"
+        )
         return (
-            f"The model is not rejected (p = {self.p_value:.2f}) and {covered}"
-            + (", and passes the stricter test" if passes_strictly else "")
-            + ("" if passes_strictly else ", but the stricter test rejects it")
-            + f" {strict}. A control with no market in it "
-            + ("also passes the first test" if is_weak else "fails the first test")
-            + f" (p = {control['p_value']:.2f}) and covers {control['covered']}."
+            f"The model is not rejected (p = {self.p_value:.2f}) and {covered}, {stricter} "
+            f"{strict}. A control with no market in it {'also passes' if is_weak else 'fails'} the "
+            f"first test (p = {control['p_value']:.2f}) and covers {control['covered']}."
         )
 
     def cautions(self) -> list[str]:
@@ -101,15 +104,15 @@ class Calibration(Result):
         missed = self.moments.filter(pl.col("coverage") < 0.5, day=0, series="model")
         if missed.height:
             misses = [
-                f"{row['moment']} "
-                + ("(undefined)" if row["median"] is None else f"({row['median']:.3g}")
-                + ("" if row["median"] is None else f" against {row['observed']:.3g})")
-                for row in missed.iter_rows(named=True)
+                f"{moment} ({Metric('').format(median)} against {observed:.3g})"
+                for moment, median, observed in missed.select("moment", "median", "observed").rows()
             ]
             found.append(f"Most runs miss {', '.join(misses)}.")
         if self.identification.height:
             if ends := self.identification.filter("at_bound")["parameter"].to_list():
                 found.append(f"At an end of its range, which --free can widen: {', '.join(ends)}.")
+            if "unknown" in self.identification["pinned"]:
+                found.append("Too few runs were made to tell what the data pin down.")
             if loose := self.identification.filter(pinned="no")["parameter"].to_list():
                 found.append(f"The data do not pin down {', '.join(loose)}.")
         return found

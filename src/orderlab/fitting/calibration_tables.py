@@ -64,7 +64,8 @@ def fit_tables(
 ) -> dict[str, pl.DataFrame]:
     """Times are in seconds. A `share` is a place in the searched range, from 0 to 1."""
     trail, fresh = fit.trail, test.yardstick.distances(test.model, distance)
-    ranges = plausible_shares(trail, fit.best, fresh, seed).tolist()
+    plausible = plausible_shares(trail, fit.best, fresh, seed)
+    ranges = [[0.0, 1.0]] * len(parameters) if plausible is None else plausible.tolist()
     rows = [
         {
             "parameter": each.key,
@@ -77,7 +78,7 @@ def fit_tables(
             "share": share,
             "share_low": low,
             "share_high": high,
-            "pinned": pinned(low, high),
+            "pinned": "unknown" if plausible is None else pinned(low, high),
             "at_bound": not _AT_BOUND < share < 1 - _AT_BOUND,
         }
         for each, share, (low, high) in zip(parameters, fit.best.tolist(), ranges, strict=True)

@@ -8,18 +8,21 @@ from orderlab.measures.series import Floats
 _SHARES = np.linspace(0, 1, 21)
 _POOL, _CENTRES = 600, 40
 _IQR_IN_SDS = 1.349
+# With fewer, values look pinned down only because others were never tried.
+_FEWEST_RUNS, _POINTS_A_PARAMETER = 10, 20
 
 
-def plausible_shares(trail: Trail, best: Floats, distances: Floats, seed: int) -> Floats:
+def plausible_shares(trail: Trail, best: Floats, distances: Floats, seed: int) -> Floats | None:
     """For each parameter, the least and greatest share of its range that fits about as well.
 
     `distances` are those of the best point on fresh seeds, and "about as well" is within two of
     their standard deviations. A value counts if the surrogate finds values of the other parameters
     that come so near its best, or if a run that was really made came so near the fit.
+    None means that there were too few runs to tell.
     """
     finite = distances[np.isfinite(distances)]
-    if finite.size < 2:
-        return np.tile([0.0, 1.0], (best.size, 1))
+    if finite.size < _FEWEST_RUNS or len(trail.points) < _POINTS_A_PARAMETER * best.size:
+        return None
     lower, middle, upper = np.quantile(finite, [0.25, 0.5, 0.75])
     tolerance = 2 * (upper - lower) / _IQR_IN_SDS
     predict = trail.surrogate()

@@ -1,8 +1,18 @@
 from orderlab.experiments.study import Study
-from orderlab.studies.gao2024 import crash_findings, mini_findings, normal_findings
+from orderlab.studies.gao2024 import (
+    calibration_findings,
+    crash_findings,
+    mini_findings,
+    normal_findings,
+)
 from orderlab.studies.gao2024.exhibits import EXHIBITS
 
-_FINDINGS = [*normal_findings.FINDINGS, *crash_findings.FINDINGS, *mini_findings.FINDINGS]
+_FINDINGS = [
+    *normal_findings.FINDINGS,
+    *crash_findings.FINDINGS,
+    *mini_findings.FINDINGS,
+    *calibration_findings.FINDINGS,
+]
 
 STUDY = Study(
     title="Flash crashes and mini flash crashes (Gao et al. 2024)",
@@ -14,5 +24,7 @@ STUDY = Study(
         "The criteria are ours, and the fundamental is our stand-in for the paper's prices.",
         "We chose four readings (quote rule, units, seller's rate, empty side) by comparing them "
         "with the paper's results, so agreement is not independent confirmation.",
+        "The calibration findings fit days that the model itself made, so they test the method "
+        "and not how well the model describes a real market.",
     ),
 )
