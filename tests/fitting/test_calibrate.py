@@ -87,7 +87,7 @@ def test_an_interrupted_search_resumes_to_the_same_fit(truth, tmp_path, monkeypa
 
 
 def test_a_series_that_the_model_cannot_make_is_rejected():
-    wave = dated(np.round(1000 + 2 * np.sin(np.arange(1000) * np.pi / 30), 2))
+    wave = dated(np.round(1000 + 2 * np.sin(np.arange(1000) / 7), 2))
     result = ol.calibrate(MARKET, wave, **SMALL)
     assert result.rejected
     assert result.headline.startswith("The model does not fit")

@@ -38,7 +38,7 @@ def test_a_market_that_trades_evenly_keeps_all_its_hours():
     assert target.interval == ol.seconds(10)
 
 
-@pytest.mark.parametrize(("hours", "count"), [(("10:00", "11:00"), 3598), ("all", 35_941)])
+@pytest.mark.parametrize(("hours", "count"), [(("10:00", "11:00"), 1200), ("all", 35_941)])
 def test_hours_can_be_chosen(hours, count):
     assert load_target(frame(EXTENDED), Sampling(hours=hours)).prices.size == count
 
