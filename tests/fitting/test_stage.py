@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -88,6 +90,20 @@ def test_the_scenarios_own_fundamental_keeps_its_clock():
 def test_a_measure_whose_window_no_longer_fits_is_dropped():
     measures = staged(day=target(start="12:30")).whole.plan.measures
     assert list(measures) == ["crash", "mispricing", "collapse"]
+
+
+def test_a_dollar_sign_in_a_files_name_is_text():
+    stage = staged(day=replace(target(), name="$SPX.csv"))
+    assert "$SPX.csv" in stage.whole.resolved["fundamentals"]["value"]["source"]
+
+
+def test_a_start_price_moves_to_the_targets_and_a_second_fundamental_may_be_the_one():
+    document = load_scenario("gao2024/normal-day", {"venues.main.start_price": 1000}).document
+    document["venues"]["main"]["fundamental"] = "value"
+    other = {"kind": "smoothed_path", "points": [["0s", 5]]}
+    stage = staged(document | {"fundamentals": {"other": other, **document["fundamentals"]}})
+    assert stage.whole.resolved["venues"]["main"]["start_price"] == 226
+    assert value_path(stage.lean, 9) == pytest.approx(226, abs=0.2)
 
 
 def test_only_a_hopeless_run_is_cut_short():

@@ -82,7 +82,7 @@ def calibrate(
         )
     plan = None if budget == 0 else Budget.of(budget, len(parameters))
     series = hashlib.sha256(stage.target.prices.tobytes()).hexdigest()
-    identity = [stage.lean.fingerprint, series, seed, distance, parameters]
+    identity = [stage.lean.fingerprint, series, seed, distance, parameters, plan]
     with Lab(Options(jobs, cluster, out, overwrite, progress), Calibration.kind, identity) as lab:
         found = plan and fit(lab, stage, yardsticks[0], parameters, distance, plan, seed)
         values = found.values if found else {}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from orderlab.fitting.distances import LEVEL
 from orderlab.measures.moments import PAPER_MOMENTS
 from orderlab.params import Metric
 from orderlab.runs.folder import write_file
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from orderlab.report.page import Block
 
 SCENARIO_FILE = "fitted.toml"
-_LEVEL = 0.05
 
 
 class Calibration(Result):
@@ -48,7 +48,7 @@ class Calibration(Result):
 
     @property
     def rejected(self) -> bool:
-        return self.p_value < _LEVEL
+        return self.p_value < LEVEL
 
     @property
     def coverage(self) -> dict[str, float]:
@@ -79,14 +79,14 @@ class Calibration(Result):
         model, control = self._test("model"), self._test("control")
         covered = f"covers {model['covered']} of {model['moments']} moments"
         strict = f"(p = {self.strict_p_value:.2f})"
-        passes_strictly = self.strict_p_value >= _LEVEL
+        passes_strictly = self.strict_p_value >= LEVEL
         if self.rejected:
             return (
                 f"The model does not fit: it is rejected (p = {self.p_value:.2f}) and {covered}. "
                 f"The stricter test {'does not reject it' if passes_strictly else 'agrees'} "
                 f"{strict}."
             )
-        is_weak = control["p_value"] >= _LEVEL
+        is_weak = control["p_value"] >= LEVEL
         stricter = (
             "and passes the stricter test"
             if passes_strictly

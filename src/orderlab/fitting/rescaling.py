@@ -1,9 +1,10 @@
 """Move a scenario to another instrument: its tick, and every size that is in price."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
+from orderlab.errors import InputError
 from orderlab.scenario.document import leaves
 from orderlab.scenario.scenario import Scenario
 
@@ -33,8 +34,13 @@ def rescaled(
     factor = opening / level
     tick = tick or seen_tick or float(f"{old_tick * factor:.1g}")
     changes: dict[str, Any] = {"calibration.level": _rounded(opening)}
-    for path, params in _parts(scenario):
+    for path, params, drawn in _parts(scenario):
         for key, value in _in_price(params):
+            if key in drawn:
+                raise InputError(
+                    f"{path}.{key} is a distribution of prices, which cannot be rescaled; "
+                    "give it one value with --set, or keep the scale with --fundamental scenario"
+                )
             changes[f"{path}.{key}"] = _rounded(value * factor)
         if getattr(params, "edge_unit", "") == "points":
             changes[f"{path}.point"] = _rounded(params.point * tick / old_tick)
@@ -70,11 +76,11 @@ def _opening_value(scenario: Scenario) -> float | None:
     return float(points[0][1]) if points else None
 
 
-def _parts(scenario: Scenario) -> Iterator[tuple[str, Any]]:
+def _parts(scenario: Scenario) -> Iterator[tuple[str, Any, Container[str]]]:
     for recipe in scenario.plan.recipes():
-        yield recipe.path, recipe.settings.typical
+        yield recipe.path, recipe.settings.typical, recipe.settings.draws
     for name, venue in scenario.plan.venues.items():
-        yield f"venues.{name}", venue.spec
+        yield f"venues.{name}", venue.spec, ()
 
 
 def _in_price(params: Any) -> Iterator[tuple[str, float]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,7 @@ from orderlab.errors import InputError
 from orderlab.fitting.rescaling import rescaled, settable
 from orderlab.fitting.target import Target
 from orderlab.measures.series import Floats
-from orderlab.scenario.document import Document
+from orderlab.scenario.document import Document, override
 from orderlab.scenario.prices import PricePath
 from orderlab.scenario.scenario import Scenario
 from orderlab.units import DAY, SECOND, format_clock, format_duration
@@ -96,30 +95,32 @@ def _following(
         document["start"] = format_clock(target.start)
         document.pop("timezone", None)
         document |= {"timezone": target.zone} if target.zone else {}
-    seconds, prices, table = _fundamental(scenario, target, name, tick)
+    if plan.spec.start_price is not None:
+        start = settable(scenario, {f"venues.{venue}.start_price": opening})
+        document = override(document, start, ["venues"])
+    seconds, prices, table, source = _fundamental(scenario, target, name, tick)
+    table["source"] = source.replace("$", "$$")  # a file's name is not a knob
+
+    def drawn(document: Document, **more: Any) -> Document:
+        return {**document, "fundamentals": {**document["fundamentals"], name: table | more}}
+
     points = [[f"{second}s", price] for second, price in zip(seconds, prices, strict=True)]
-
-    def drawn(more: Mapping[str, Any]) -> Document:
-        return {**document, "fundamentals": {**document["fundamentals"], name: {**table, **more}}}
-
-    # The very path that the points give, without the cost of reading them for every candidate.
-    times = np.arange(seconds[-1] + 1) * SECOND
-    path = PricePath(np.interp(times, np.array(seconds) * SECOND, prices), 0, seconds[-1])
-    lean = _unmeasured(scenario, drawn({})) | {"fundamentals": _first(drawn({}), name)}
-    whole = _rebuilt(scenario, _with_valid_measures(scenario, drawn({"points": points})))
-    notes += [note, table["source"]]
-    return Stage(target, whole, _rebuilt(scenario, lean, path), 0, tuple(notes))
-
-
-def _first(document: Document, name: str) -> Document:
-    """A price path goes to the first fundamental that can follow one."""
-    return {name: document["fundamentals"][name], **document["fundamentals"]}
+    document = _with_valid_measures(scenario, drawn(document))
+    whole = _rebuilt(scenario, drawn(document, points=points))
+    if name == next(iter(whole.plan.fundamentals)):
+        # The very path that the points give, without the cost of reading them for each candidate.
+        times = np.arange(seconds[-1] + 1) * SECOND
+        path = PricePath(np.interp(times, np.array(seconds) * SECOND, prices), 0, seconds[-1])
+        lean = _rebuilt(scenario, _unmeasured(whole, document), path)
+    else:
+        lean = _rebuilt(scenario, _unmeasured(whole, whole.document))
+    return Stage(target, whole, lean, 0, (*notes, note, source))
 
 
 def _fundamental(
     scenario: Scenario, target: Target, name: str, tick: float
-) -> tuple[list[int], list[float], Document]:
-    """Points as far apart as leave the value unchanged to the eye of a trader."""
+) -> tuple[list[int], list[float], Document, str]:
+    """Seconds and prices as few as still give the path, its other keys, and where it is from."""
     from scipy.ndimage import uniform_filter1d
 
     table = dict(scenario.document["fundamentals"][name])
@@ -132,13 +133,14 @@ def _fundamental(
         longest = 1 if smoothing == "estimate" else max(smoothing // (10 * SECOND), 1)
         stride = next(each for each in _STRIDES if each <= longest)
         path = uniform_filter1d(path, stride, mode="nearest")
-        table["source"] = f"The fundamental is {target.name}, smoothed, so it holds its slow moves."
+        source = f"The fundamental is {target.name}, smoothed, so it holds its slow moves."
     else:
         stride = next(each for each in _STRIDES if _error(path, each) <= tick / 20)
-        table |= {"smoothing": "0s", "source": f"The fundamental is the true one of {target.name}."}
+        table["smoothing"] = "0s"
+        source = f"The fundamental is the true one of {target.name}."
     kept = _every(times.size, max(stride, -(-times.size // _MOST_POINTS)))
     decimals = max(2 - math.floor(math.log10(tick)), 0)
-    return kept.tolist(), [round(price, decimals) for price in path[kept].tolist()], table
+    return kept.tolist(), [round(price, decimals) for price in path[kept].tolist()], table, source
 
 
 def _every(count: int, stride: int) -> Any:
@@ -163,11 +165,9 @@ def _unmeasured(scenario: Scenario, document: Document) -> Document:
 def _with_valid_measures(scenario: Scenario, document: Document) -> Document:
     """A window that is given in times of day may make no sense on the new clock."""
     kept = {}
-    pathless = {name: {**table, "points": []} if "points" in (table or ()) else table
-                for name, table in document["fundamentals"].items()}  # fmt: skip
     for name, table in document.get("measures", {}).items():
         try:
-            _rebuilt(scenario, {**document, "fundamentals": pathless, "measures": {name: table}})
+            _rebuilt(scenario, {**document, "measures": {name: table}})
         except InputError:
             continue
         kept[name] = table
