@@ -49,7 +49,9 @@ def validation_tables(tests: Sequence[Validation]) -> dict[str, pl.DataFrame]:
             moments.append(pl.DataFrame(about | columns))
         every = {"model": test.model, "control": test.control, "bootstrap": yardstick.resampled}
         for series, rows in every.items():
-            far = {each: _finite(yardstick.distances(rows, each)) for each in DISTANCES}
+            far: dict[str, Floats] = {
+                each: _finite(yardstick.distances(rows, each)) for each in DISTANCES
+            }
             draws.append(pl.DataFrame({"day": day, "series": series, **far}))
     return {
         "tests": pl.DataFrame(verdicts),
