@@ -27,6 +27,16 @@ class GameSpec(Params):
     utility_scale: Positive = param(100.0, "Scale of the utilities cara and averse", "cash")
 
 
+class CalibrationSpec(Params):
+    free: tuple[tuple[str, int | float | str, int | float | str], ...] = param(
+        (), "[key, low, high] for each parameter that is fitted unless others are named"
+    )
+    fixed: dict[str, Any] = param({}, "Keys that take another value in a fitted market")
+    level: Positive | None = param(
+        None, "The price that its sizes in price suit; by default its opening value", "price"
+    )
+
+
 class ScenarioSpec(Params):
     description: str = param("", "One line on what the scenario is")
     duration: Annotated[Duration, Field(gt=0)] | None = param(None, "Length of a run")
@@ -44,6 +54,7 @@ class ScenarioSpec(Params):
     traders: Tables = param({}, "Groups of traders, by name")
     measures: Tables = param({}, "Observers that add metrics, by name")
     game: GameSpec | None = param(None, "Roles and strategies, for `orderlab game`")
+    calibration: CalibrationSpec = param({}, "What `orderlab calibrate` does by default")
     report: ReportSpec = param({}, "How results are presented")
 
 

@@ -18,7 +18,7 @@ Fields = Mapping[str, FieldInfo]
 def commented_toml(scenario: Scenario) -> str:
     """Everything inherited is written out. A key left at its default is shown as a comment."""
     document, plan = scenario.document, scenario.plan
-    tables = ["params", "prices", "report", *PART_SECTIONS]
+    tables = ["params", "prices", "calibration", "report", *PART_SECTIONS]
     tables += ["game"] if isinstance(document.get("game"), dict) else []
     lines = [f"# From {_one_line(scenario.name)}. `orderlab list parts` lists the kinds of part."]
     top = {key: field for key, field in _fields(schema.ScenarioSpec).items() if key not in tables}
@@ -44,8 +44,9 @@ def commented_toml(scenario: Scenario) -> str:
                 lines += ["", f"[{section}.{_key(name)}]", *_entries(table, {**used, **own})]
     if "game" in tables:
         lines += _game(document["game"])
-    if document.get("report"):
-        lines += ["", "[report]", *_entries(document["report"], _fields(schema.ReportSpec))]
+    for name, spec in (("calibration", schema.CalibrationSpec), ("report", schema.ReportSpec)):
+        if document.get(name):
+            lines += ["", f"[{name}]", *_entries(document[name], _fields(spec))]
     return "\n".join(lines) + "\n"
 
 
