@@ -16,6 +16,7 @@ cdef class Account(Part):
     cdef readonly long long members, position, traded, pending_buys, pending_sells, pending_market
     cdef readonly long long settled_position, settled_cash, bought, sold, ordered, missed_cancels
     cdef long long _funds, _index, _receipt_delay, _first_order
+    cdef double _owed
     cdef bint _hears_fills
     cdef str _venue_name
     cdef OrderTable _orders
@@ -29,6 +30,7 @@ cdef class Account(Part):
     cdef int _learn(self, Order order, long long qty, long long cash, long long time) except -1
     cdef int _release(self, Order order, long long qty, str rejection) except -1
     cdef int _learn_release(self, Order order, long long qty, str rejection) except -1
+    cdef int _pay(self, Account payee, double cash) except -1
     cpdef on_fill(self, Fill fill)
     cpdef on_reject(self, long long order_id, str reason)
     cpdef double signal(self)

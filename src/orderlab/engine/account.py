@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import cython
 from cython import longlong as i64
+from cython.cimports.libc.math import floor
 
 from orderlab.engine.clock import Task
 from orderlab.engine.orders import Order, OrderTable
@@ -18,7 +19,7 @@ if not cython.compiled:
 @cython.freelist(16)
 @cython.cclass
 class Fill:
-    """One trade of one order. `price` is in ticks; `cash` is what it did to the trader's cash."""
+    """One trade of one order. `price` is in ticks; `cash` is what it brought in, before fees."""
 
     if not cython.compiled:
         order_id = side = qty = time = 0
@@ -38,6 +39,7 @@ class Account(Part):
         members = position = traded = pending_buys = pending_sells = pending_market = 0
         settled_position = settled_cash = bought = sold = ordered = missed_cancels = 0
         _funds = _first_order = 0
+        _owed = 0.0
         _hears_fills = False
         _owner: Account
 
@@ -66,6 +68,21 @@ class Account(Part):
     def signal(self) -> float:
         """The number to sample for a class that names it in `signal_name`; groups add up."""
         return 0.0
+
+    def _pay(self, payee: Account, cash: float) -> None:
+        """Pay a fee. What rounding leaves is carried forward, so that small fees add up."""
+        if not (abs(self.settled_cash - cash) < 4e18 and abs(payee.settled_cash + cash) < 4e18):
+            raise InputError(f"the fees of {self.name!r} passed 4e15 ticks; use a coarser tick")
+        paid: i64 = cython.cast(i64, floor(self._owed + cash + 0.5))
+        self._owed += cash - paid
+        self.settled_cash -= paid
+        payee.settled_cash += paid
+        if self._receipt_delay == 0:
+            self._funds -= paid
+        elif paid:
+            receipt: Receipt = Receipt.__new__(Receipt)
+            receipt.account, receipt.cash = self, paid
+            self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
 
     def _track(self, order: Order) -> None:
         order.owner = self._index
@@ -153,11 +170,11 @@ class Account(Part):
 
 
 class Receipt(Task):
-    """News of an order, on its way from the venue to a delayed trader."""
+    """News of an order or a fee, on its way from the venue to a delayed trader."""
 
     if not cython.compiled:
         account: Account
-        order: Order
+        order: Order = None  # type: ignore[assignment]
         qty = cash = time = 0
         filled = False
         rejection: str | None = None
@@ -165,6 +182,8 @@ class Receipt(Task):
     def _perform(self) -> None:
         if self.filled:
             self.account._learn(self.order, self.qty, self.cash, self.time)
+        elif self.order is None:
+            self.account._funds -= self.cash
         else:
             self.account._learn_release(self.order, self.qty, self.rejection)
 

@@ -47,7 +47,7 @@ class Desk(Account):
         self.latency = latency
         self._owner = owner
         self._hears_fills = overrides(owner, Account, "on_fill")
-        self._order_delay = latency.order
+        self._order_delay = latency.order + venue.request_delay
         self._data_age = latency.data + latency.think
         self._open_account(venue.orders, len(venue.accounts), venue.name, latency.receipt)
         venue.accounts.append(self)
@@ -83,6 +83,11 @@ class Desk(Account):
     def last_price(self) -> float | None:
         quote: Quote = self.look()
         return None if isnan(quote.last) else quote.last
+
+    @property
+    def halted(self) -> bool:
+        """Whether trading has stopped for an auction, as far as the trader has seen."""
+        return self.look().halted
 
     def value(self) -> float:
         """Return the fundamental value in ticks, as old as the quotes that the trader sees."""

@@ -17,7 +17,8 @@ cdef class Market(Part):
     cdef readonly BookSide bids, asks
     cdef readonly Quote quote
     cdef readonly Fundamental fundamental
-    cdef readonly list accounts
+    cdef readonly list accounts, fee_accounts
+    cdef readonly bint halted
     cdef BookSide buy_stops, sell_stops
     cdef QuoteHistory history
     cdef long long empty_side

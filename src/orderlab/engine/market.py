@@ -45,6 +45,8 @@ class Market(Part):
         self.quote: Quote = Quote.__new__(Quote)
         self.quote.mid, self.quote.last = start_price, nan
         self.accounts: list[Account] = []
+        self.fee_accounts: list[Account] = []
+        self.halted = False
         self.observers: dict[object, Any] = {}
         self.hear_order: list[Listener] = []
         self.hear_rest: list[Listener] = []

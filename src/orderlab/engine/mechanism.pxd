@@ -4,6 +4,11 @@ from orderlab.engine.part cimport Part
 
 cdef class Mechanism(Part):
     cdef readonly Market venue
+    cdef Mechanism _stand_in
+    cdef long long _missed_wakes
 
+    cdef _perform(self)
     cpdef on_order(self, Order order)
     cpdef on_change(self)
+    cpdef on_reopen(self)
+    cpdef hand_over(self, Order order)

@@ -1,5 +1,9 @@
 """The base class of trading mechanisms."""
 
+from __future__ import annotations
+
+import cython
+
 from orderlab.engine.market import Market
 from orderlab.engine.orders import Order
 from orderlab.engine.part import Part
@@ -10,9 +14,21 @@ class Mechanism(Part):
 
     Its wake-ups come after every trader of the same instant has acted. Market orders carry a
     price beyond every limit, so they rank first; none may be in the book when it is published.
+
+    While the venue is halted it gets no orders, and its wake-ups wait for the reopening.
     """
 
     venue: Market
+
+    if not cython.compiled:
+        _stand_in: Mechanism | None = None
+        _missed_wakes = 0
+
+    def _perform(self) -> None:
+        if self._stand_in is None:
+            Part._perform(self)
+        else:
+            self._missed_wakes += 1
 
     def on_order(self, order: Order) -> None:
         """Trade, rest or withdraw all of an incoming order."""
@@ -20,3 +36,15 @@ class Mechanism(Part):
 
     def on_change(self) -> None:
         """Called after each request has been handled, or after each step's batch of them."""
+
+    def on_reopen(self) -> None:
+        """Called when a halt has ended, and its auction has traded all that crossed."""
+
+    def hand_over(self, order: Order) -> None:
+        """Leave what is left of an incoming order to the auction, once `venue.halted` is set.
+
+        A mechanism that does not look finishes the order or the batch that it has in hand.
+        """
+        if self._stand_in is None:
+            raise ValueError("an order can be handed over only while the venue is halted")
+        self._stand_in.on_order(order)

@@ -13,8 +13,8 @@ cdef class Level:
 cdef class Order:
     cdef readonly long long id, owner, side, price, qty, shown, peak, trigger, lifetime, time
     cdef readonly bint is_market, is_stop, immediate, post_only
-    cdef bint accepted, triggered, cancelling
-    cdef int state
+    cdef bint accepted, triggered, cancelling, delayed
+    cdef int state, amendments
     cdef long long previous, next
     cdef long long known, wanted, wanted_price, own_previous, own_next, accepted_at
     cdef Level level

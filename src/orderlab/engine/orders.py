@@ -41,7 +41,8 @@ class Order:
     if not cython.compiled:
         id = owner = side = price = qty = shown = peak = trigger = lifetime = time = 0
         is_market = is_stop = immediate = post_only = accepted = triggered = cancelling = False
-        state = previous = next = 0
+        delayed = False
+        state = amendments = previous = next = 0
         known = wanted = wanted_price = own_previous = own_next = accepted_at = 0
         level: Level = None  # type: ignore[assignment]
 

@@ -4,7 +4,7 @@ from orderlab.engine.column cimport Column
 
 @cython.final
 cdef class Quote:
-    cdef readonly bint has_bid, has_ask
+    cdef readonly bint has_bid, has_ask, halted
     cdef readonly long long bid, ask, bid_size, ask_size, bid_depth, ask_depth, volume
     cdef readonly double mid, last
 

@@ -16,16 +16,17 @@ class Quote:
 
     While a side is empty its price keeps its last value, so check `has_bid` and `has_ask`.
     `mid` and `last` are NaN until there is one. `volume` is all that has traded so far.
+    While the venue is `halted`, the rest stands still.
     """
 
     if not cython.compiled:
-        has_bid = has_ask = False
+        has_bid = has_ask = halted = False
         bid = ask = bid_size = ask_size = bid_depth = ask_depth = volume = 0
         mid = last = 0.0
 
     def copy(self) -> Quote:
         twin: Quote = Quote.__new__(Quote)
-        twin.has_bid, twin.has_ask = self.has_bid, self.has_ask
+        twin.has_bid, twin.has_ask, twin.halted = self.has_bid, self.has_ask, self.halted
         twin.bid, twin.ask = self.bid, self.ask
         twin.bid_size, twin.ask_size = self.bid_size, self.ask_size
         twin.bid_depth, twin.ask_depth = self.bid_depth, self.ask_depth
@@ -41,6 +42,7 @@ class Quote:
             and self.bid_size == other.bid_size
             and self.ask_size == other.ask_size
             and self.volume == other.volume
+            and self.halted == other.halted
             and not (self.mid < other.mid or self.mid > other.mid)
         )
 

@@ -33,6 +33,12 @@ class Trader(Desk):
         if not self._scheduled:
             self.wake_in(delay)
 
+    def on_halt(self, venue: str, until: int) -> None:
+        """Called when it sees a venue halt. Orders then wait for the auction at `until`."""
+
+    def on_reopen(self, venue: str) -> None:
+        """Called when it sees that a halt's auction has cleared and trading has resumed."""
+
     def at(self, venue: str, latency: int | Latency | None = None) -> Desk:
         """Return this trader's desk at any venue: the same view and requests, its own account.
 

@@ -5,6 +5,7 @@ from orderlab.engine.account cimport Account
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.clock cimport Task
 from orderlab.engine.column cimport Column
+from orderlab.engine.gate cimport Gate
 from orderlab.engine.listener cimport Listener
 from orderlab.engine.market cimport Market
 from orderlab.engine.mechanism cimport Mechanism
@@ -15,8 +16,10 @@ cdef long long NEW, CANCEL, AMEND, EXPIRE, TRIGGER
 
 cdef class Venue(Market):
     cdef readonly Mechanism mechanism
+    cdef Mechanism active
+    cdef Gate gate
     cdef bint per_step
-    cdef long long batch_at, batched_at
+    cdef long long batch_at, batched_at, request_delay
     cdef Column cancels, expiries
     cdef list amends
     cdef Shuffle arrivals
@@ -40,6 +43,6 @@ cdef class Venue(Market):
 cdef class Request(Task):
     cdef Venue venue
     cdef Account sender
-    cdef long long action, order_id, change, price
+    cdef long long action, order_id, change, price, serial
 
     cdef _perform(self)

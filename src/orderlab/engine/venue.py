@@ -10,6 +10,7 @@ from orderlab.engine.account import Account
 from orderlab.engine.book import BookSide
 from orderlab.engine.clock import Task
 from orderlab.engine.column import Column
+from orderlab.engine.gate import Gate
 from orderlab.engine.listener import Listener
 from orderlab.engine.market import Market
 from orderlab.engine.mechanism import Mechanism
@@ -35,7 +36,9 @@ class Venue(Market):
     """Handles requests as they arrive, or per step: cancels first, then orders shuffled."""
 
     def _open_intake(self, mechanism: Mechanism, per_step: bint) -> None:
-        self.mechanism = mechanism
+        self.mechanism = self.active = mechanism  # a halt puts another in `active`
+        self.gate: Gate | None = None
+        self.request_delay = 0
         self.per_step = per_step
         self.batch_at = self.batched_at = -1
         self.cancels = Column()
@@ -69,7 +72,7 @@ class Venue(Market):
             self.cancels.append(order_id)
             self.cancels.append(sender._index)
             self._changed()
-        else:
+        elif self.gate is None or not self.gate.holds_cancel(order, CANCELLED):
             self._withdraw(order, order.qty, CANCELLED, None)
             self._changed()
 
@@ -77,7 +80,8 @@ class Venue(Market):
         order: Order | None = self.orders.get(order_id)
         if order is None or order.state == DONE:
             return False
-        self._withdraw(order, order.qty, reason, None)
+        if self.gate is None or not self.gate.holds_cancel(order, reason):
+            self._withdraw(order, order.qty, reason, None)
         return True
 
     def receive_expiry(self, order_id: i64) -> None:
@@ -105,6 +109,8 @@ class Venue(Market):
             if order is not None and request.change > 0:
                 request.sender._release(order, request.change, None)
             return
+        if self.gate is not None and self.gate.holds_amend(order, request):
+            return
         if request.change < 0:
             self._withdraw(order, min(-request.change, order.qty), CANCELLED, None)
         if order.state == DONE or (request.change <= 0 and request.price == order.price):
@@ -122,7 +128,7 @@ class Venue(Market):
 
     def _changed(self) -> None:
         if not self.per_step:
-            self.mechanism.on_change()
+            self.active.on_change()
         elif self.batch_at <= self.batched_at:
             step: i64 = self.clock.step
             self.batch_at = (max(self.clock.now, self.batched_at + 1) + step - 1) // step * step
@@ -148,7 +154,7 @@ class Venue(Market):
             order: Order | None = self.orders.get(arrivals.data[i])
             if order is not None and order.state == SENT:
                 self._admit(order)
-        self.mechanism.on_change()
+        self.active.on_change()
 
     def _admit(self, order: Order) -> None:
         order.time = self.clock.now
@@ -159,6 +165,8 @@ class Venue(Market):
                 expiry: Request = self.request(EXPIRE, self.owner(order), order.id)
                 self.clock.send(order.time + order.lifetime, DELIVER, expiry)
         if order.is_stop and self._parks(order):
+            return
+        if self.gate is not None and self.gate.holds_order(order):
             return
         listener: Listener
         for listener in self.hear_order:
@@ -171,7 +179,8 @@ class Venue(Market):
             if best is not None and order.side * (order.price - best.price) >= 0:
                 self.reject(order, "it is post-only and would have traded")
                 return
-        self.mechanism.on_order(order)
+        if self.gate is None or not self.gate.refuses(order):
+            self.active.on_order(order)
 
     def _parks(self, order: Order) -> bint:
         """Hold a stop order out of sight unless a trade has reached its trigger."""
@@ -204,7 +213,7 @@ class Venue(Market):
         resting: Order | None = self.orders.get(order_id)
         if taker is None or taker._orders is not self.orders:
             raise ValueError("the taker must have an account at this venue")
-        if resting is None or resting.state != RESTING or qty < 1:
+        if resting is None or resting.state != RESTING or qty < 1 or self.halted:
             return 0
         qty = min(qty, resting.qty)
         order: Order = self.orders.create()
@@ -248,7 +257,7 @@ class Request(Task):
     if not cython.compiled:
         venue: Venue
         sender: Account
-        action = order_id = change = price = 0
+        action = order_id = change = price = serial = 0
 
     def _perform(self) -> None:
         venue: Venue = self.venue

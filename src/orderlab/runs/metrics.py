@@ -44,6 +44,8 @@ def describe(plan: Plan) -> dict[str, Metric]:
 
     for measure in plan.measures.values():
         add(measure.prefix, measure.recipe.kind.metrics)
+    for safeguard in plan.safeguards.values():
+        add(safeguard.prefix, safeguard.recipe.kind.metrics)
     for name, prefix in venue_prefixes(plan.venues):
         add(prefix, VENUE_METRICS | plan.venues[name].mechanism.kind.metrics)
     for name, group in plan.groups.items():
@@ -55,8 +57,8 @@ def measure(world: World, plan: Plan) -> dict[str, Any]:
     """Every metric as the run now stands: a number, `Undefined`, or an array for a path."""
     found: dict[str, Any] = {}
     for name, observer in world.observers.items():
-        prefix = plan.measures[name].prefix if name in plan.measures else ""
-        _add(found, prefix, _reported(observer))
+        planned = plan.measures.get(name) or plan.safeguards.get(name)
+        _add(found, planned.prefix if planned else "", _reported(observer))
     totals: dict[str, list[Any]] = {name: [0.0, 0] for name in (*plan.groups, *world.groups)}
     for name, prefix in venue_prefixes(world.venues):
         venue = world.venues[name]
@@ -66,7 +68,7 @@ def measure(world: World, plan: Plan) -> dict[str, Any]:
         found[prefix + "last_price"] = venue.last_price * venue.tick if venue.trades else _NO_TRADE
         _add(found, prefix, _reported(venue.mechanism))
         for account, profit in profits(world, venue):
-            total = totals[account.group]
+            total = totals.get(account.group) or [0.0, 0]  # a fee account is in no group
             total[0] += profit
             total[1] += account.settled_position
     for name, (profit, position) in totals.items():
@@ -84,7 +86,7 @@ def profits(world: World, venue: Venue) -> Iterator[tuple[Any, float]]:
     """Each account with its gain in price units, leaving out what it was given at the start."""
     mark = next((price for price in (venue.quote.mid, venue.last_price) if not isnan(price)), 0.0)
     endowments, tick, name = world.endowments, venue.tick, venue.name
-    for index, account in enumerate(venue.accounts):
+    for index, account in enumerate(venue.accounts + venue.fee_accounts):
         cash = account.settled_cash
         if endowments:
             cash -= endowments.get((name, index), (0, 0))[1]

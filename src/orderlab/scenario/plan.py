@@ -13,6 +13,7 @@ from orderlab.scenario.distributions import is_distribution
 from orderlab.scenario.document import SEAT_KEYS, Document
 from orderlab.scenario.recipes import Recipe, Settings
 from orderlab.scenario.registry import Kind
+from orderlab.scenario.safeguards import add_safeguards, plan_safeguards
 from orderlab.scenario.schema import (
     EvenLatencySpec,
     GroupSpec,
@@ -80,6 +81,7 @@ class Plan:
             name: self._venue(table, f"venues.{name}")
             for name, table in (spec.venues or {"main": {}}).items()
         }
+        self.safeguards = plan_safeguards(self.venues, self.calendar, kinds)
         self.schedules = {
             name: self._recipe("schedule", table, f"schedules.{name}")
             for name, table in spec.schedules.items()
@@ -148,6 +150,7 @@ class Plan:
     def recipes(self) -> Iterator[Recipe]:
         yield from self.fundamentals.values()
         yield from (venue.mechanism for venue in self.venues.values())
+        yield from (safeguard.recipe for safeguard in self.safeguards.values())
         yield from self.schedules.values()
         yield from (group.recipe for group in self.groups.values())
         yield from (measure.recipe for measure in self.measures.values())
@@ -174,6 +177,7 @@ class Plan:
                 per_step=spec.intake == "step",
                 empty_side=spec.empty_side,
             )
+        add_safeguards(world, self.safeguards, seed, self.spec.duration)
         for name, recipe in self.schedules.items():
             world.add_schedule(name, recipe.make(seed))
         for name, group in self.groups.items():

@@ -90,11 +90,13 @@ def json_schema() -> dict[str, Any]:
         return {"type": "object", "additionalProperties": {"anyOf": [table, {"const": False}]}}
 
     mechanism = {"anyOf": [{"type": "string"}, part("mechanism")]}
+    safeguard = {"anyOf": [{"const": True}, part("safeguard", schema.SafeguardSpec), _KNOB]}
+    venue = keys(schema.VenueSpec) | {"mechanism": mechanism, "safeguards": named(safeguard)}
     sections = {
         "extends": {"type": "string", "description": "A scenario to inherit from"},
         "params": {"type": "object", "description": "Knobs, used elsewhere as $name"},
         "fundamentals": named(part("fundamental")),
-        "venues": named(_closed(keys(schema.VenueSpec) | {"mechanism": mechanism})),
+        "venues": named(_closed(venue)),
         "schedules": named(part("schedule")),
         "traders": named(part("trader", schema.GroupSpec, schema.SeatSpec, latency=True)),
         "measures": named(part("measure", schema.MeasureSpec)),

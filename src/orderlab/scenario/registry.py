@@ -16,6 +16,7 @@ from pydantic import BaseModel, ConfigDict, create_model
 from orderlab.engine.fundamental import Fundamental
 from orderlab.engine.mechanism import Mechanism
 from orderlab.engine.observer import Observer
+from orderlab.engine.safeguard import Safeguard
 from orderlab.engine.schedule import Schedule
 from orderlab.engine.trader import Trader
 from orderlab.params import Metric, Params
@@ -25,6 +26,7 @@ CATEGORIES: dict[str, type] = {
     "mechanism": Mechanism,
     "fundamental": Fundamental,
     "schedule": Schedule,
+    "safeguard": Safeguard,  # before its base class
     "measure": Observer,
 }
 PART_PACKAGES = ("fundamentals", "mechanisms", "schedules", "traders", "observers")

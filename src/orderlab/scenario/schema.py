@@ -38,6 +38,7 @@ class ScenarioSpec(Params):
 class VenueSpec(Params):
     tick: Positive = param(1.0, "Smallest step in price", "price")
     mechanism: dict[str, Any] | str = param("continuous", "How the book clears")
+    safeguards: dict[str, Any] = param({}, "Rules on top of the mechanism, by name")
     intake: Literal["arrival", "step"] = param(
         "arrival", "Handle requests as they arrive, or once a step: cancels first, then shuffled"
     )
@@ -55,6 +56,10 @@ class VenueSpec(Params):
         if None not in (self.min_price, self.max_price) and self.min_price > self.max_price:  # type: ignore[operator]
             raise InputError("min_price is above max_price; swap them")
         return self
+
+
+class SafeguardSpec(Params):
+    enabled: bool = param(True, "Whether the rule applies")
 
 
 class GroupSpec(Params):

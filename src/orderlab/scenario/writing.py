@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 
 from orderlab.scenario import schema
 from orderlab.scenario.document import PART_SECTIONS
+from orderlab.scenario.recipes import Recipe
 from orderlab.scenario.scenario import Scenario
 
 _WIDTH = 100
@@ -40,10 +41,27 @@ def commented_toml(scenario: Scenario) -> str:
                 own = _fields(recipe.kind.params) if recipe else {}
                 common = shared.get(section, {})
                 used = {k: v for k, v in common.items() if not recipe or k in (*table, "latency")}
-                lines += ["", f"[{section}.{_key(name)}]", *_entries(table, {**used, **own})]
+                plain = {k: v for k, v in table.items() if recipe or k != "safeguards"}
+                lines += ["", f"[{section}.{_key(name)}]", *_entries(plain, {**used, **own})]
+                if section == "venues":
+                    lines += _safeguards(name, table.get("safeguards", {}), recipes)
     if document.get("report"):
         lines += ["", "[report]", *_entries(document["report"], _fields(schema.ReportSpec))]
     return "\n".join(lines) + "\n"
+
+
+def _safeguards(venue: str, tables: Any, recipes: Mapping[str, Recipe]) -> Iterator[str]:
+    if not isinstance(tables, dict):  # a knob stands for them all
+        yield from _entries({"safeguards": tables}, {})
+        return
+    switches = {name: table for name, table in tables.items() if not isinstance(table, dict)}
+    if switches:
+        yield from ["", f"[venues.{_key(venue)}.safeguards]", *_entries(switches, {})]
+    for name, table in tables.items():
+        if name not in switches:
+            recipe = recipes.get(f"venues.{venue}.safeguards.{name}")
+            yield from ["", f"[venues.{_key(venue)}.safeguards.{_key(name)}]"]
+            yield from _entries(table, _fields(recipe.kind.params) if recipe else {})
 
 
 def _fields(*models: type[BaseModel]) -> Fields:

@@ -1,0 +1,163 @@
+"""The base class of rules that a venue applies on top of its mechanism."""
+
+from __future__ import annotations
+
+import cython
+from cython import bint, longlong as i64
+
+from orderlab.engine.account import Account
+from orderlab.engine.clock import Clock, Task
+from orderlab.engine.gate import Gate
+from orderlab.engine.observer import Observer
+from orderlab.engine.orders import Order
+from orderlab.engine.part import Part, overrides
+from orderlab.engine.venue import Request, Venue
+from orderlab.errors import InputError
+
+if not cython.compiled:
+    from orderlab.engine._native import CASH_PER_TICK, DELIVER, EXPIRED, LAPSED, RESTING
+    from orderlab.engine.venue import CANCEL, EXPIRE, TRIGGER
+
+FEES_GROUP = "(fees)"
+
+
+class Safeguard(Observer):
+    """Hears what an observer hears, and may also refuse, delay and charge.
+
+    Override the questions that you need. Its wake-ups come first in an instant.
+    """
+
+    if not cython.compiled:
+        _account: Account | None = None
+
+    def _watch(self, venue: Part, name: str) -> None:
+        Observer._watch(self, venue, name)
+        self._phase = DELIVER
+        if self.venue.gate is None:
+            self.venue.gate = Gatekeeper(self.venue)
+        cython.cast(Gatekeeper, self.venue.gate)._enlist(self)
+
+    def objection(self, order: Order) -> str | None:
+        """Say why an incoming order is refused, or None to let it in. Its trader is told."""
+        return None
+
+    def order_wait(self, order: Order) -> i64:
+        """Return how many nanoseconds an incoming order must wait outside the book."""
+        return 0
+
+    def cancel_wait(self, order: Order) -> i64:
+        """Return how much longer a resting order must stay as it is. It is then asked again."""
+        return 0
+
+    def charge(self, order: Order, fee: float) -> None:
+        """Move a fee in ticks from an order's owner to this rule's account; below 0, a rebate."""
+        if self._account is None:
+            self._account = Account()
+            self._account.name, self._account.group = self.name, FEES_GROUP
+            self.venue.fee_accounts.append(self._account)
+        self.venue.owner(order)._pay(self._account, fee * CASH_PER_TICK)
+
+    @property
+    def collected(self) -> float:
+        """Fees less rebates so far, in price units."""
+        cash: float = 0 if self._account is None else self._account.settled_cash
+        return cash / CASH_PER_TICK * self.venue.tick
+
+    def evict(self, orders: list[Order], why: str) -> None:
+        """Take resting orders out of the book, and tell their traders why. Call it in `on_wake`."""
+        order: Order
+        for order in orders:
+            if order.state != RESTING or self.venue.orders.get(order.id) is not order:
+                raise ValueError("only a resting order of this venue can be evicted")
+            self.venue._withdraw(order, order.qty, LAPSED, why)
+        if orders:
+            self.venue._changed()
+
+
+class Gatekeeper(Gate):
+    """Combines a venue's safeguards: orders wait the sum of their times, cancels the longest."""
+
+    def __init__(self, venue: Venue) -> None:
+        self.venue = venue
+        self.objectors: list[Safeguard] = []
+        self.order_holders: list[Safeguard] = []
+        self.cancel_holders: list[Safeguard] = []
+
+    def _enlist(self, safeguard: Safeguard) -> None:
+        for question, asked in (
+            ("objection", self.objectors),
+            ("order_wait", self.order_holders),
+            ("cancel_wait", self.cancel_holders),
+        ):
+            if overrides(safeguard, Safeguard, question):
+                asked.append(safeguard)
+
+    def holds_order(self, order: Order) -> bint:
+        if order.delayed:
+            order.delayed = False
+            return False
+        wait: i64 = 0
+        safeguard: Safeguard
+        for safeguard in self.order_holders:
+            wait += max(safeguard.order_wait(order), 0)
+        if wait:
+            order.delayed = True
+            self._hold(self.venue.request(TRIGGER, self.venue.owner(order), order.id), wait, 0)
+        return wait != 0
+
+    def refuses(self, order: Order) -> bint:
+        safeguard: Safeguard
+        for safeguard in self.objectors:
+            why: str | None = safeguard.objection(order)
+            if why is not None:
+                self.venue.reject(order, why)
+                return True
+        return False
+
+    def holds_cancel(self, order: Order, reason: i64) -> bint:
+        wait: i64 = self._cancel_wait(order)
+        if wait:
+            action: i64 = EXPIRE if reason == EXPIRED else CANCEL
+            request: Request = self.venue.request(action, self.venue.owner(order), order.id)
+            self._hold(request, wait, action == CANCEL)
+        return wait != 0
+
+    def holds_amend(self, order: Order, amendment: Task) -> bint:
+        request: Request = cython.cast(Request, amendment)
+        if not request.serial:
+            order.amendments += 1
+            request.serial = order.amendments
+        elif request.serial != order.amendments:  # a later one has the say on the price
+            request.price = order.price
+        wait: i64 = self._cancel_wait(order)
+        if wait:
+            self._hold(request, wait, 1)
+        return wait != 0
+
+    def _cancel_wait(self, order: Order) -> i64:
+        wait: i64 = 0
+        safeguard: Safeguard
+        if order.state == RESTING:
+            for safeguard in self.cancel_holders:
+                wait = max(wait, safeguard.cancel_wait(order))
+        return wait
+
+    def _hold(self, request: Request, wait: i64, counted: i64) -> None:
+        if not 0 < wait <= 4e18:
+            raise InputError("safeguards would hold a request for over 4e18 ns; shorten the wait")
+        held: Held = Held.__new__(Held)
+        held.request, held.counted = request, counted
+        clock: Clock = self.venue.clock
+        clock.send(clock.now + wait, DELIVER, held)
+
+
+class Held(Task):
+    """A request that comes to the venue a second time. `counted` keeps it to one message."""
+
+    if not cython.compiled:
+        request: Request
+        counted = 0
+
+    def _perform(self) -> None:
+        self.request.venue.messages -= self.counted
+        self.request._perform()

@@ -1,0 +1,1 @@
+"""Rules that a venue applies on top of any mechanism."""

@@ -1,0 +1,104 @@
+"""Auctions at the start and the end of the day."""
+
+from typing import Any, ClassVar
+
+from orderlab.engine.safeguard import Safeguard
+from orderlab.errors import InputError
+from orderlab.mechanisms.safeguards.halt import halt_of, halts_table
+from orderlab.params import Duration, Metric, Moment, Params, param
+from orderlab.undefined import Undefined
+from orderlab.units import format_duration
+
+
+class OpeningAuctionParams(Params):
+    length: Duration = param("5m", "Time for which orders gather", gt=0)
+
+
+class ClosingAuctionParams(OpeningAuctionParams):
+    end: Moment | None = param(None, "When the venue closes; by default with the scenario")
+
+
+class ScheduledAuction(Safeguard):
+    METRICS: ClassVar = {
+        "price": Metric("Price at which the auction traded", "price"),
+        "volume": Metric("Quantity that the auction traded", "shares"),
+    }
+
+    def __init__(self, length: int) -> None:
+        self.length = length
+        self.volume_before: int | None = None
+        self.outcome: dict[str, Any] = {}
+
+    def gather(self, until: int, closing: bool) -> None:
+        self.volume_before = self.venue.volume
+        halt_of(self.venue).begin(until, self.name, closing)
+
+    def on_clear(self) -> None:
+        if self.volume_before is not None and not self.outcome:
+            volume = self.venue.volume - self.volume_before
+            price = self.venue.last_price * self.venue.tick
+            self.outcome = {
+                "price": price if volume else Undefined("no orders crossed in the auction"),
+                "volume": volume,
+            }
+
+    def metrics(self) -> dict[str, Any]:
+        early = Undefined("the run ended before the auction")
+        return self.outcome or dict.fromkeys(self.METRICS, early)
+
+    def tables(self) -> dict[str, Any]:
+        return {"halts": halts_table(self.venue)}
+
+
+class OpeningAuction(ScheduledAuction):
+    """The day begins with orders gathering unseen, and they trade at one price after `length`."""
+
+    kind = "opening_auction"
+    Params = OpeningAuctionParams
+
+    def __init__(self, params: OpeningAuctionParams) -> None:
+        super().__init__(params.length)
+
+    def use_duration(self, duration: int) -> None:
+        if self.length >= duration:
+            raise InputError(
+                f"the venue would never open in a run of {format_duration(duration)}; "
+                "give the auction a shorter length"
+            )
+
+    def on_start(self) -> None:
+        self.gather(self.now + self.length, closing=False)
+
+
+class ClosingAuction(ScheduledAuction):
+    """The day ends with orders gathering unseen for `length`, and trading at one price.
+
+    They trade in the last nanosecond before `end`. Any later order is refused.
+    """
+
+    kind = "closing_auction"
+    Params = ClosingAuctionParams
+
+    def __init__(self, params: ClosingAuctionParams) -> None:
+        super().__init__(params.length)
+        self.end = params.end
+
+    def use_duration(self, duration: int) -> None:
+        if self.end is None:
+            self.end = duration
+        elif self.end > duration:
+            raise InputError("its end is after the run's; move it, or remove it")
+
+    def on_start(self) -> None:
+        if self.end is None:
+            raise InputError('a closing auction needs the close; give it an end, such as "1h"')
+        if self.end - self.length < self.now:
+            raise InputError(
+                f"a closing auction of {format_duration(self.length)} does not fit before its end "
+                f"at {format_duration(self.end)}; give it a shorter length"
+            )
+        self.last_instant = self.end - 1
+        self.wake_at(self.end - self.length)
+
+    def on_wake(self) -> None:
+        self.gather(self.last_instant, closing=True)

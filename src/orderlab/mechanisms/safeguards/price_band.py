@@ -1,0 +1,92 @@
+"""Limits on the prices that orders may carry."""
+
+from typing import Annotated, Any, ClassVar
+
+import cython
+from cython import bint, longlong as i64
+from cython.cimports.libc.math import fabs, isnan
+from pydantic import Field
+
+from orderlab.engine.book import BookSide
+from orderlab.engine.orders import Level, Order
+from orderlab.engine.safeguard import Safeguard
+from orderlab.params import Duration, Metric, Params, Positive, param
+
+
+class PriceBandParams(Params):
+    width: Positive = param(0.05, "Reach of the band on each side of its centre", "fraction", le=10)
+    interval: Annotated[Duration, Field(gt=0)] | None = param(
+        None, "Time between moves of its centre to the last price; by default it stays at the open"
+    )
+
+
+@cython.cclass
+class PriceBand(Safeguard):
+    """Refuses limit orders priced outside a band; one exactly on its edge is accepted.
+
+    When the band moves, the resting orders that it leaves behind are taken out. So the book
+    holds nothing outside it, and a market order cannot trade there either.
+    """
+
+    kind = "price_band"
+    Params = PriceBandParams
+    METRICS: ClassVar = {
+        "refused": Metric("Orders refused for lying outside the band"),
+        "removed": Metric("Resting orders that the band left behind"),
+    }
+
+    width: float
+    interval: i64
+    centre: float
+    reach: float
+    refused: i64
+    removed: i64
+
+    def __init__(self, params: PriceBandParams) -> None:
+        self.width = params.width * (1 + 1e-12)  # so that the edge is not lost to rounding
+        self.interval = params.interval or 0
+        self.refused = self.removed = 0
+
+    @cython.ccall
+    def on_start(self) -> None:
+        self.venue.need_price(self)
+        self.move_to(self.venue.quote.mid)
+
+    @cython.ccall
+    def on_wake(self) -> None:
+        self.move_to(self.centre if isnan(self.venue.last_price) else self.venue.last_price)
+
+    @cython.cfunc
+    def move_to(self, centre: float) -> None:
+        self.centre, self.reach = centre, self.width * fabs(centre)
+        left_behind = self.strays(self.venue.bids) + self.strays(self.venue.asks)
+        self.removed += len(left_behind)
+        self.evict(left_behind, "the price band has moved away from its price")
+        if self.interval:
+            self.wake_in(self.interval)
+
+    @cython.cfunc
+    def strays(self, book: BookSide) -> list[Order]:
+        found: list[Order] = []
+        level: Level | None = book.best
+        while level is not None:
+            order: Order | None = book.oldest(level)
+            while order is not None and self.is_outside(order):
+                found.append(order)
+                order = book.behind(order)
+            level = book.after(level)
+        return found
+
+    @cython.cfunc
+    def is_outside(self, order: Order) -> bint:
+        return not order.is_market and fabs(order.price - self.centre) > self.reach
+
+    @cython.ccall
+    def objection(self, order: Order) -> str | None:
+        if not self.is_outside(order):
+            return None
+        self.refused += 1
+        return "its price is outside the price band"
+
+    def metrics(self) -> dict[str, Any]:
+        return {"refused": self.refused, "removed": self.removed}
