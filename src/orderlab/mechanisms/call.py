@@ -131,6 +131,11 @@ class Call(Mechanism):
             self.due = True
             self.try_clear()
 
+    @cython.ccall
+    def on_reopen(self) -> None:
+        quote: Quote = self.venue.quote
+        self.open_batch(quote.mid if quote.has_bid and quote.has_ask else NAN)
+
     @cython.cfunc
     def weigh(self, order: Order) -> None:
         quote: Quote = self.venue.quote

@@ -57,6 +57,9 @@ class Continuous(Mechanism):
             level: Level = book.best
             if order.side * (order.price - level.price) < 0:
                 break
+            if self.venue.halted:
+                self.hand_over(order)
+                return
             if self.pro_rata:
                 self.share(order, book, level)
                 continue
