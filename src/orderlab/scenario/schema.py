@@ -26,6 +26,17 @@ class CalibrationSpec(Params):
     )
 
 
+class GameSpec(Params):
+    roles: dict[str, dict[str, dict[str, Any] | Literal[False]]] = param(
+        {}, "For each group that chooses, the keys that each strategy changes; false drops it"
+    )
+    payoff: str = param("profit", "What a player seeks: profit, surplus, or a metric of its own")
+    utility: Literal["linear", "cara", "iara", "dara", "averse"] = param(
+        "linear", "Attitude to risk, applied to each fill's surplus or else to a run's payoff"
+    )
+    utility_scale: Positive = param(100.0, "Scale of the utilities cara and averse", "cash")
+
+
 class ScenarioSpec(Params):
     description: str = param("", "One line on what the scenario is")
     duration: Annotated[Duration, Field(gt=0)] | None = param(None, "Length of a run")
@@ -35,7 +46,7 @@ class ScenarioSpec(Params):
     sample: Annotated[Duration, Field(gt=0)] | None = param(
         None, "Time between recorded quotes; by default it suits the duration"
     )
-    notes: tuple[str, ...] = param((), "What every reader of a result should be told")
+    notes: tuple[str, ...] = param((), "What every reader should be told; {a.b} shows that key")
     prices: dict[str, Any] | None = param(None, "A price file for the fundamental, and its options")
     fundamentals: Tables = param({}, "Value paths, by name")
     venues: Tables = param({}, "Order books, by name; by default one continuous venue, main")
@@ -43,6 +54,7 @@ class ScenarioSpec(Params):
     traders: Tables = param({}, "Groups of traders, by name")
     measures: Tables = param({}, "Observers that add metrics, by name")
     calibration: CalibrationSpec = param({}, "What `orderlab calibrate` does by default")
+    game: GameSpec | None = param(None, "Roles and strategies, for `orderlab game`")
     report: ReportSpec = param({}, "How results are presented")
 
 
