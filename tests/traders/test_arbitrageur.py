@@ -9,7 +9,10 @@ def markets(safeguards=None, **settings):
     """A future with a tick of 0.25 and a fund with one of 0.01, and a maker's desk at each."""
     arbitrageur = {"kind": "arbitrageur", "other": "fund", "interval": "1ns", "size": 10}
     scenario = {
-        "venues": {"future": {"tick": 0.25}, "fund": {"tick": 0.01, "safeguards": safeguards or {}}},
+        "venues": {
+            "future": {"tick": 0.25},
+            "fund": {"tick": 0.01, "safeguards": safeguards or {}},
+        },
         "traders": {"arbitrageur": arbitrageur | settings},
     }
     simulation = ol.Simulation.from_scenario(scenario)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from orderlab.engine.latency import Latency
@@ -48,11 +49,18 @@ class GroupPlan:
     seat: Settings[SeatSpec]
     latency: Settings[LatencySpec] | Settings[EvenLatencySpec]
 
-    @property
+    @cached_property
     def objects(self) -> int:
         return min(self.count, 1) if self.recipe.kind.cls.is_crowd else self.count
 
     def delays(self, seed: int, index: int) -> Latency:
+        return self._drawn_delays(seed, index) if self.latency.draws else self._fixed_delays
+
+    @cached_property
+    def _fixed_delays(self) -> Latency:
+        return self._drawn_delays(0, 0)
+
+    def _drawn_delays(self, seed: int, index: int) -> Latency:
         spec = self.latency.for_run(seed, index)
         if isinstance(spec, EvenLatencySpec):
             return Latency.of(spec.latency)
@@ -182,27 +190,27 @@ class Plan:
         for name, recipe in self.schedules.items():
             world.add_schedule(name, recipe.make(seed))
         for name, group in self.groups.items():
-            seat_group(world, name, group, seed)
+            seat_group(world, name, group, seed, self.spec.duration)
         for name, measure in self.measures.items():
             world.add_observer(name, measure.recipe.make(seed), world.venues[measure.venue])
         return world
 
 
-def seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:
+def seat_group(world: World, name: str, group: GroupPlan, seed: int, duration: int | None) -> None:
     """Make a group's traders and seat them, at the start or in a world that is under way."""
     cls, venue = group.recipe.kind.cls, world.venues[group.venue]
     schedule = schedule_for(world, cls, group.schedule) if group.count else None
     members = group.count if cls.is_crowd else 1
-    latency = group.delays(seed, 0)
     for index in range(group.objects):
-        if index and group.latency.draws:
-            latency = group.delays(seed, index)
         seat = group.seat.for_run(seed, index)
+        trader = group.recipe.make(seed, index)
+        if duration and hasattr(trader, "use_duration"):  # it times its orders by the close
+            trader.use_duration(duration)
         world.add_trader(
-            group.recipe.make(seed, index),
+            trader,
             name,
             venue,
-            latency,
+            group.delays(seed, index),
             f"{name}[{index}]" if group.objects > 1 else name,
             members,
             schedule,

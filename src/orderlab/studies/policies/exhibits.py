@@ -40,7 +40,10 @@ def _short(value: float, sign: str = "") -> str:
 
 def _matrix(*outcomes: Cells) -> pl.DataFrame:
     """One row a cell. Changes are in the metric's own unit."""
-    done = {(each.threat, each.rule): (each, runs) for each, runs in zip(PAIRINGS, outcomes, strict=True)}
+    done = {
+        (each.threat, each.rule): (each, runs)
+        for each, runs in zip(PAIRINGS, outcomes, strict=True)
+    }
     rows: list[dict[str, Any]] = []
     for threat in THREATS:
         for rule, name in NAMES.items():
@@ -71,7 +74,9 @@ def _draw_matrix(table: pl.DataFrame) -> Any:
             texts.append("" if row["reason"] else "undefined")
             continue
         is_share = row["unit"] == "fraction"
-        change, low, high = (row[key] * (100 if is_share else 1) for key in ("change", "low", "high"))
+        change, low, high = (
+            row[key] * (100 if is_share else 1) for key in ("change", "low", "high")
+        )
         lead = "profit " if row["is_fee"] else ""
         texts.append(f"{lead}{_short(change, '+')}\n{_short(low)} to {_short(high)}")
         if not row["is_fee"] and row["threat"] not in headings:
@@ -117,7 +122,9 @@ def _side_by_side(*outcomes: Cells) -> pl.DataFrame:
             "measure": each.judged.name,
             "change": written(each.bought(runs, each.judged).change, each.judged.unit),
             **{
-                f"calm {cost}": None if isinstance(change, Undefined) else written(change, "fraction")
+                f"calm {cost}": None
+                if isinstance(change, Undefined)
+                else written(change, "fraction")
                 for cost, change in each.costs(runs).items()
             },
         }

@@ -11,7 +11,9 @@ from orderlab.studies.policies.pairings import PAIRINGS, Pairing
 def _judge(pairing: Pairing, runs: Cells) -> Iterator[Check]:
     judged, threat = pairing.judged, pairing.threat
     found = pairing.bought(runs, judged)
-    name = f"{judged.name}, {written(found.baseline, judged.unit)} in {found.pairs} pairs, changes by"
+    name = (
+        f"{judged.name}, {written(found.baseline, judged.unit)} in {found.pairs} pairs, changes by"
+    )
     yield clear_of_zero(name, found.change, -1, judged.unit)
     aside = threat.aside if judged is threat.harm else threat.harm
     yield shown(f"{aside.name} by", pairing.bought(runs, aside).change, aside.unit)
