@@ -53,8 +53,8 @@ STUDY = Study(
         "No trader adapts to a rule: none quotes wider for a fee or a resting time, and no "
         "manipulator changes its plan. So a fee changes no trade, and is judged by what it takes "
         "from the culprit's profit; and a rule would probably buy less, and cost more, than here.",
-        "Each rule is tried at one size, which we chose to suit the market's scale and did not "
-        "tune. The criteria give it. Another size may give another answer.",
+        "Each rule is tried at one size, which we chose to suit the market's scale, not for its "
+        "verdict. The criteria give it. Another size may give another answer.",
         "The chartists are those of rump2014/as-run, whose moving average is frozen. The tuned "
         "market is gao2024/realistic, which is ours.",
     ),
