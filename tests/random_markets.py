@@ -1,6 +1,7 @@
 """Seeded random markets, made from the declarations of whatever parts are installed."""
 
 import random
+from functools import cache
 
 from orderlab.scenario.registry import installed_kinds
 
@@ -22,6 +23,11 @@ SENSIBLE = {
     "stability": [0.001, 0.02],
     "orders": [4, 60],
 }
+
+
+@cache
+def declarations(model):
+    return model.model_json_schema()["properties"]
 
 
 def write_recording(folder):
@@ -56,7 +62,7 @@ class Composer:
 
     def part(self, category, kind):
         model, table = KINDS[category, kind].params, {"kind": kind}
-        for key, field in model.model_json_schema()["properties"].items():
+        for key, field in declarations(model).items():
             required = model.model_fields[key].is_required()
             if (value := self.value(key, field, required)) is not None:
                 table[key] = value
