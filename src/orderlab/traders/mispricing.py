@@ -42,6 +42,10 @@ class Mispricing(Trader):
         self.point = params.point
 
     @cython.ccall
+    def on_start(self) -> None:
+        self.value()  # refuses a venue with no fundamental
+
+    @cython.ccall
     def on_wake(self) -> None:
         gap: float = (self.value() - self.look().mid) * self.venue.tick / self.point
         side: i64 = 1 if gap > 0 else -1

@@ -61,6 +61,7 @@ class StaleValue(Trader):
     @cython.ccall
     def on_start(self) -> None:
         self.venue.need_price(self)
+        self.value()  # refuses a venue with no fundamental
         self.grain = self.clock.step or 1
         longest = int(min(_MOST_DEVIATIONS * self.delay_sd, 1e18)) + self.delay + self.grain
         self.history = self.venue.shared(PriceHistory)
