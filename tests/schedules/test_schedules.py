@@ -47,3 +47,15 @@ def test_turns_are_drawn_by_weight(schedule):
 
 def test_a_quote_change_gives_a_turn_after_the_delay():
     assert turns({"kind": "quote_change"}, 500, a={"latency": "7ns"}) == [[0, 7, 107, 207]]
+
+
+def test_a_trader_who_answers_its_own_quotes_waits_for_the_next_step():
+    market = {
+        "step": "1s",
+        "duration": "3s",
+        "venues": {"main": {"tick": 0.001, "start_price": 100}},
+        "schedules": {"quotes": {"kind": "quote_change", "most_turns": 4}},
+        "traders": {"maker": {"kind": "market_maker", "schedule": "quotes", "quote_chance": 1}},
+    }
+    times = ol.run(market, record="orders").orders.filter(event="new", side="buy")["time"]
+    assert (times // ol.seconds(1)).to_list() == [0] * 5 + [1] * 4 + [2] * 4
