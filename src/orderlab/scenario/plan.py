@@ -196,7 +196,9 @@ class Plan:
         return world
 
 
-def seat_group(world: World, name: str, group: GroupPlan, seed: int, duration: int | None) -> None:
+def seat_group(
+    world: World, name: str, group: GroupPlan, seed: int, duration: int | None = None
+) -> None:
     """Make a group's traders and seat them, at the start or in a world that is under way."""
     cls, venue = group.recipe.kind.cls, world.venues[group.venue]
     schedule = schedule_for(world, cls, group.schedule) if group.count else None
