@@ -1,12 +1,14 @@
 """Seeded random markets, made from the declarations of whatever parts are installed."""
 
 import random
+from contextlib import suppress
 from functools import cache
 
+from orderlab.params import Calendar
 from orderlab.scenario.registry import installed_kinds
 
 KINDS = installed_kinds()
-STEPS = 120
+STEP, STEPS = 100_000_000, 120
 TIMES = ["0s", "30ms", "100ms", "100ms", "300ms", "1s", "2s", "5s"]
 LATENCIES = ["0s", "0s", "0s", "1ns", "70ms", "400ms", {"data": "200ms"}, {"order": "250ms"}]
 LATENCIES += [{"receipt": "300ms", "think": "10ms"}]
@@ -61,12 +63,18 @@ class Composer:
         return [*chosen[1:], self.wanted[1]] if category == self.wanted[0] else chosen
 
     def part(self, category, kind):
-        model, table = KINDS[category, kind].params, {"kind": kind}
-        for key, field in declarations(model).items():
-            required = model.model_fields[key].is_required()
-            if (value := self.value(key, field, required)) is not None:
-                table[key] = value
-        return table
+        """Keys that clash within a part are drawn again, or few markets would get far."""
+        model = KINDS[category, kind].params
+        for _ in range(5):
+            drawn = {
+                key: self.value(key, field, model.model_fields[key].is_required())
+                for key, field in declarations(model).items()
+            }
+            table = {key: value for key, value in drawn.items() if value is not None}
+            with suppress(ValueError):
+                model.model_validate(table, context=Calendar(STEP))
+                break
+        return {"kind": kind, **table}
 
     def value(self, key, field, required):
         rng, default = self.rng, field.get("default")
@@ -143,8 +151,8 @@ class Composer:
             traders[f"flow_{venue}"] = flow | {"venue": venue, "cancel_chance": 0.05}
         measures = enumerate(self.kinds("measure", 0, 2))
         return {
-            "duration": f"{STEPS} steps",
-            "step": "100ms",
+            "duration": f"{STEPS * STEP}ns",
+            "step": f"{STEP if rng.random() < 0.85 else 0}ns",
             "fundamentals": fundamentals,
             "venues": {name: self.venue(fundamentals) for name in self.venues},
             "schedules": schedules,

@@ -8,7 +8,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from random_markets import KINDS, STEPS, Composer, write_recording
+from random_markets import KINDS, STEP, STEPS, Composer, write_recording
 
 import orderlab as ol
 from orderlab.engine.logs import TradeLog
@@ -127,7 +127,7 @@ def run_checked(scenario, seed):
     for steps in (7.5, STEPS / 3, STEPS / 2 + 0.1, STEPS):
         if steps == STEPS:
             twin = simulation.copy()
-        simulation.advance(round(steps * world.clock.step))
+        simulation.advance(round(steps * STEP))
         for venue in world.venues.values():
             check_book_and_accounts(world, venue)
     for name, venue in world.venues.items():
