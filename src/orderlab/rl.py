@@ -23,9 +23,7 @@ from orderlab.units import parse_duration
 try:
     import gymnasium
 except ImportError as error:
-    raise ImportError(
-        "orderlab.rl needs Gymnasium; install orderlab's `rl` extra"
-    ) from error
+    raise ImportError("orderlab.rl needs Gymnasium; install orderlab's `rl` extra") from error
 
 if TYPE_CHECKING:
     from orderlab.runs.run import Run
