@@ -16,6 +16,16 @@ class ReportSpec(Params):
     metrics: tuple[str, ...] = param((), "The metrics that summaries and comparisons lead with")
 
 
+class CalibrationSpec(Params):
+    free: tuple[tuple[str, int | float | str, int | float | str], ...] = param(
+        (), "[key, low, high] for each parameter that is fitted unless others are named"
+    )
+    fixed: dict[str, Any] = param({}, "Keys that take another value in a fitted market")
+    level: Positive | None = param(
+        None, "The price that its sizes in price suit; by default its opening value", "price"
+    )
+
+
 class GameSpec(Params):
     roles: dict[str, dict[str, dict[str, Any] | Literal[False]]] = param(
         {}, "For each group that chooses, the keys that each strategy changes; false drops it"
@@ -25,16 +35,6 @@ class GameSpec(Params):
         "linear", "Attitude to risk, applied to each fill's surplus or else to a run's payoff"
     )
     utility_scale: Positive = param(100.0, "Scale of the utilities cara and averse", "cash")
-
-
-class CalibrationSpec(Params):
-    free: tuple[tuple[str, int | float | str, int | float | str], ...] = param(
-        (), "[key, low, high] for each parameter that is fitted unless others are named"
-    )
-    fixed: dict[str, Any] = param({}, "Keys that take another value in a fitted market")
-    level: Positive | None = param(
-        None, "The price that its sizes in price suit; by default its opening value", "price"
-    )
 
 
 class ScenarioSpec(Params):
@@ -53,14 +53,15 @@ class ScenarioSpec(Params):
     schedules: Tables = param({}, "Rules for who acts next, by name")
     traders: Tables = param({}, "Groups of traders, by name")
     measures: Tables = param({}, "Observers that add metrics, by name")
-    game: GameSpec | None = param(None, "Roles and strategies, for `orderlab game`")
     calibration: CalibrationSpec = param({}, "What `orderlab calibrate` does by default")
+    game: GameSpec | None = param(None, "Roles and strategies, for `orderlab game`")
     report: ReportSpec = param({}, "How results are presented")
 
 
 class VenueSpec(Params):
     tick: Positive = param(1.0, "Smallest step in price", "price")
     mechanism: dict[str, Any] | str = param("continuous", "How the book clears")
+    safeguards: dict[str, Any] = param({}, "Rules on top of the mechanism, by name")
     intake: Literal["arrival", "step"] = param(
         "arrival", "Handle requests as they arrive, or once a step: cancels first, then shuffled"
     )
@@ -78,6 +79,10 @@ class VenueSpec(Params):
         if None not in (self.min_price, self.max_price) and self.min_price > self.max_price:  # type: ignore[operator]
             raise InputError("min_price is above max_price; swap them")
         return self
+
+
+class SafeguardSpec(Params):
+    enabled: bool = param(True, "Whether the rule applies")
 
 
 class GroupSpec(Params):
