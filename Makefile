@@ -7,7 +7,7 @@ demo: build
 	$(BIN)/orderlab demo
 
 test: build
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 check: build
 	$(BIN)/ruff check .

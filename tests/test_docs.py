@@ -22,8 +22,8 @@ BLOCK = re.compile(r"^```(python|toml|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 def scope(tmp_path, monkeypatch):
     """The globals of a notebook, in an empty folder."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "notebook", types.ModuleType("notebook"))
-    return vars(sys.modules["notebook"])
+    monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
+    return vars(sys.modules["__main__"])
 
 
 @pytest.mark.parametrize(

@@ -147,7 +147,7 @@ def test_steps_out_of_turn_are_refused():
 def test_without_gymnasium_it_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "gymnasium", None)
     monkeypatch.delitem(sys.modules, "orderlab.rl")
-    with pytest.raises(ImportError, match=r"orderlab\[rl\]"):
+    with pytest.raises(ImportError, match="`rl` extra"):
         importlib.import_module("orderlab.rl")
 
 

@@ -60,10 +60,22 @@ def _other_values(field, value):
 @pytest.mark.parametrize(
     ("kind", "table"),
     [
-        ("noise", {"count": 10, "distance_unit": "points"}),
+        (
+            "noise",
+            {"count": 10, "distance_unit": "points", "activity_gain": 9.0, "activity_cap": 4.0},
+        ),
         ("momentum", {"count": 10, "rate": 5.0, "news_weight": 0.2}),
         ("mispricing", {"count": 500, "linear": 20.0, "cubic": 20.0, "interval": "1s"}),
-        ("market_maker", {"inventory_limit": 300, "safe_inventory": 200, "rest": "5s"}),
+        (
+            "market_maker",
+            {
+                "inventory_limit": 300,
+                "safe_inventory": 200,
+                "rest": "5s",
+                "lean": 4.0,
+                "widening": 1.0,
+            },
+        ),
         ("spiking", {"spike_chance": 0.1}),
     ],
 )

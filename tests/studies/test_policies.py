@@ -102,8 +102,10 @@ def test_only_arbitrageurs_carry_the_sale_to_the_fund_and_a_halt_can_cover_both(
 
     alone, joined = run(arbitrageurs=0), run()
     assert fund(alone).equals(fund(run(arbitrageurs=0, sell_rate=0)))
-    assert fund(joined).min() < fund(alone).min() - 5
-    halted = run(halt_future=True, halt_with_it=["fund"])
+    future_low = joined.quotes.filter(venue="future")["mid"].min()
+    assert fund(alone).min() - fund(joined).min() > 2 * abs(fund(joined).min() - future_low)
+    touchy = {"venues.future.safeguards.circuit_breaker.move": 0.002}
+    halted = run(halt_future=True, halt_with_it=["fund"], **touchy)
     start = halted.tables["halts"]["start"][0]
     assert halted.tables["halts"]["venue"].to_list() == ["fund", "future"]
     assert halted.trades.filter(pl.col("time") > start).is_empty()

@@ -68,10 +68,9 @@ def json_schema() -> dict[str, Any]:
         found = {}
         for model in models:
             own = model.model_json_schema()
-            definitions.update(own.get("$defs", {}))
-            for name, field in own["properties"].items():
-                choices = [field, _KNOB, {**_DISTRIBUTION, "required": ["distribution"]}]
-                found[name] = {"description": field.get("description", ""), "anyOf": choices}
+            for name, inner in own.get("$defs", {}).items():
+                definitions[name] = inner | {"properties": _loosened(inner, _KNOB)}
+            found |= _loosened(own, _KNOB, {**_DISTRIBUTION, "required": ["distribution"]})
         return found
 
     def part(category: str, *shared: type[BaseModel], **more: Any) -> dict[str, Any]:
@@ -106,6 +105,14 @@ def json_schema() -> dict[str, Any]:
         "title": "orderlab scenario",
         **_closed(keys(schema.ScenarioSpec) | sections),
         "$defs": definitions,
+    }
+
+
+def _loosened(table: dict[str, Any], *others: dict[str, Any]) -> dict[str, Any]:
+    """A table's keys, each of which may also take these other forms."""
+    return {
+        name: {"description": field.get("description", ""), "anyOf": [field, *others]}
+        for name, field in table.get("properties", {}).items()
     }
 
 
