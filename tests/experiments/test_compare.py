@@ -49,3 +49,14 @@ def test_a_scenario_differs_from_itself_as_often_as_the_level():
     uncorrected = sum((each["p_value"] < 0.05).sum() for each in effects)
     assert stats.binomtest(any_metric, trials, 0.05).pvalue > 0.01
     assert 0.03 < uncorrected / (4 * trials) < 0.07
+
+
+def test_a_variant_is_named_as_one_would_type_it_unless_labelled():
+    call = {"venues.main.mechanism": {"kind": "call", "interval": "1s", "random": True}}
+    found = ol.compare(tiny(), [call], runs=2, jobs=1)
+    assert (
+        found.effects["variant"][0] == "venues.main.mechanism={kind=call, interval=1s, random=true}"
+    )
+    assert ol.compare(tiny(), [call], labels=["Calls"], runs=2, jobs=1).headline.startswith("Calls")
+    with pytest.raises(ol.InputError, match="label of its own"):
+        ol.compare(tiny(), [call], labels=["a", "a"], runs=2, jobs=1)

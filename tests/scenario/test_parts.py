@@ -62,7 +62,7 @@ def _other_values(field, value):
     [
         (
             "noise",
-            {"count": 10, "distance_unit": "points", "activity_gain": 9.0, "activity_cap": 4.0},
+            {"count": 10, "distance_unit": "points", "activity_gain": 0.5, "activity_cap": 2.0},
         ),
         ("momentum", {"count": 10, "rate": 5.0, "news_weight": 0.2}),
         ("mispricing", {"count": 500, "linear": 20.0, "cubic": 20.0, "interval": "1s"}),
@@ -72,8 +72,8 @@ def _other_values(field, value):
                 "inventory_limit": 300,
                 "safe_inventory": 200,
                 "rest": "5s",
-                "lean": 4.0,
-                "widening": 1.0,
+                "lean": 0.2,
+                "widening": 0.1,
             },
         ),
         ("spiking", {"spike_chance": 0.1}),

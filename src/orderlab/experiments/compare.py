@@ -59,8 +59,8 @@ def compare(
     if not 1 <= len(given) <= _MOST_VARIANTS:
         raise InputError(f"give from 1 to {_MOST_VARIANTS} variants, as --with sell_rate=0.03")
     names = [BASELINE, *(labels or map(_label, given))]
-    if len(set(names)) != len(given) + 1:
-        raise InputError("each variant needs a label of its own; drop the repeat or give labels")
+    if not len(set(names)) == len(names) == len(given) + 1:
+        raise InputError("each variant needs a label of its own; drop a repeat, or label them all")
     scenarios = [base] + [
         base.with_params(each)
         if isinstance(each, Mapping)
@@ -115,5 +115,14 @@ def compare(
 
 def _label(variant: Any) -> str:
     if isinstance(variant, Mapping):
-        return ", ".join(f"{key}={value}" for key, value in variant.items()) or "unchanged"
+        return ", ".join(f"{key}={_typed(value)}" for key, value in variant.items()) or "unchanged"
     return str(variant if isinstance(variant, os.PathLike) else getattr(variant, "name", variant))
+
+
+def _typed(value: Any) -> str:
+    """A value as one would type it after --with."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}={_typed(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_typed, value))}]"
+    return str(value).lower() if isinstance(value, bool) else str(getattr(value, "__name__", value))

@@ -1,5 +1,6 @@
 """How a scenario's metrics are named and put into sentences."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -21,11 +22,20 @@ def with_interval(estimate: Estimate | None, metric: Metric, start: int | None =
     """Write "7.1% (6.5% to 7.8%)"."""
     if estimate is None:
         return "undefined"
-    value, low, high = (
-        metric.format(number, start) for number in (estimate.value, estimate.low, estimate.high)
-    )
+    numbers = [estimate.value, estimate.low, estimate.high]
+    if metric.unit == "price" and estimate.low is not None and estimate.high is not None:
+        numbers = _to_precision(estimate.value, estimate.low, estimate.high)
+    value, low, high = (metric.format(number, start) for number in numbers)
     is_bare = estimate.low is None or estimate.high is None or low == high
     return value if is_bare else f"{value} ({low} to {high})"
+
+
+def _to_precision(value: float, low: float, high: float) -> list[float | None]:
+    """A price is written with many digits, so drop those that its interval makes meaningless."""
+    if not 0 < high - low < math.inf:
+        return [value, low, high]
+    decimals = 1 - math.floor(math.log10(high - low))
+    return [round(number, decimals) for number in (value, low, high)]
 
 
 def axis_title(name: str, metric: Metric) -> str:

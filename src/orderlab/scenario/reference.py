@@ -65,7 +65,7 @@ def json_schema() -> dict[str, Any]:
     definitions: dict[str, Any] = {}
 
     def keys(*models: type[BaseModel]) -> dict[str, Any]:
-        found = {}
+        found: dict[str, Any] = {}
         for model in models:
             own = model.model_json_schema()
             for name, inner in own.get("$defs", {}).items():

@@ -21,6 +21,10 @@ def command(
             "and a scenario's name or file is a variant too.",
         ),
     ],
+    labels: Annotated[
+        list[str] | None,
+        Option("--label", metavar="NAME", help="What to call each variant, in order; repeatable."),
+    ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each.")] = 30,
     paired: Annotated[
         bool, Option("--paired/--unpaired", help="Give all the same seeds, or each its own.")
@@ -50,6 +54,7 @@ def command(
     result = compare(
         market.load(prices.params()),
         [variant for text in variants for variant in read(text)],
+        labels=labels or (),
         runs=runs,
         paired=paired,
         test="ranks" if ranks else "means",

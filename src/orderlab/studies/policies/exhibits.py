@@ -35,7 +35,10 @@ def _sign(change: Estimate | Undefined) -> int:
 
 
 def _short(value: float, sign: str = "") -> str:
-    return f"{value:{sign},.0f}" if abs(value) >= 100 else f"{value:{sign}.2g}" if value else "0"
+    for size, letter in ((1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return _short(value / size, sign) + letter
+    return f"{value:{sign}.{3 if abs(value) >= 10 else 2}g}" if value else "0"
 
 
 def _matrix(*outcomes: Cells) -> pl.DataFrame:

@@ -134,7 +134,7 @@ THREATS = [
         "Ramper at the close",
         Market("gylfason2012/plain", _RAMP | {"ramp_share": 0.025}),
         Market("gylfason2012/plain", _RAMP),
-        Gauge("close", "rise of the close", "price"),
+        Gauge("close", "rise of the close"),
         Gauge("ramper.filled", "units that it bought", "shares"),
         Scale(price=100, move=0.06, window=600, pause=600, band=0.06, batch=300, bump=1),
         Sized(100, 500, 10_000),
