@@ -1,0 +1,68 @@
+"""Store a small result of each kind in the current format: `python tests/stored/make.py`.
+
+Run it once for a new format. The folders of a released format never change.
+"""
+
+import contextlib
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import orderlab as ol
+from orderlab.cli import main
+from orderlab.runs.folder import FORMAT
+from orderlab.runs.side_by_side import SideBySide
+
+HERE = Path(__file__).parent.resolve()
+sys.path.insert(0, str(HERE.parent))
+
+from small_markets import tiny  # noqa: E402
+
+
+def results():
+    alone = {"jobs": 1, "progress": False}
+    run = ol.run(tiny(duration="2s", sample="500ms"), record="orders", out="run")
+    yield run
+    yield SideBySide.of({"One": run, "Two": ol.run(tiny(duration="2s"), 2)}, "Two seeds.", [])
+    sweep = ol.sweep(tiny(), vary={"makers": [1, 2, 3]}, runs=4, out="unfinished", **alone)
+    yield sweep
+    yield ol.behaviour(sweep, metrics=["volume", "messages"], clusters=2)
+    yield ol.compare(tiny(), {"rate": 2.0}, runs=3, metrics=["volume"], **alone)
+    yield ol.replicate("liu2024", size="quick", only=["L2"], **alone)
+    yield ol.appraise("twap", tiny(), settings={"quantity": 500}, runs=2, **alone)
+    search = {"population": 4, "generations": 2, "fresh_runs": 3, "winners": 2}
+    yield ol.search(tiny(), {"makers": (1, 5)}, {"volume": "max"}, **search, **alone)
+    yield ol.game("liu2024/equilibrium", params={"steps": 5}, runs=2, players=2, **alone)
+    longer = ol.run(tiny(duration="5m", sample="1s"))
+    yield ol.facts(longer, resamples=20)
+    yield ol.crashes(longer, threshold=0.01)
+    yield ol.calibrate(tiny(), longer, free={"rate": (0.5, 2.0)}, budget=20, runs=5, **alone)
+    main(["export", "run", "--format", "lobster", "--levels", "1"])
+    yield ol.replay(*sorted(Path("run/lobster").glob("*.csv")))
+
+
+def store(target):
+    expected = {}
+    for result in results():
+        folder = result.save(target / result.kind)
+        (folder / "report.html").unlink()  # large, and made afresh from the rest
+        manifest = folder / "manifest.json"
+        manifest.write_text(manifest.read_text().replace(f"{Path.cwd()}/", ""))
+        shapes = {name: [table.height, table.columns] for name, table in result.tables.items()}
+        expected[result.kind] = {"headline": result.headline, "tables": shapes}
+    (target / "expected.json").write_text(json.dumps(expected) + "\n")
+
+    (target / "unfinished").mkdir()
+    stopped = json.loads(Path("unfinished/manifest.json").read_text()) | {"complete": False}
+    (target / "unfinished/manifest.json").write_text(json.dumps(stopped) + "\n")
+    (target / "unfinished/store.sqlite").write_bytes(Path("unfinished/store.sqlite").read_bytes())
+
+    (target / "scenarios").mkdir()
+    for name in ("liu2024/spoofing", "policies/contagion", "rump2014/as-run", "sun2023/fake-shock"):
+        main(["init", name, "--out", str(target / "scenarios" / f"{name.split('/')[1]}.toml")])
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        store(HERE / f"format-{FORMAT}")
