@@ -38,7 +38,7 @@ def merge(parent: Document, child: Document) -> Document:
 def override(document: Document, changes: Mapping[str, Any], top_keys: list[str]) -> Document:
     """Set knobs and dotted paths. A new `kind` is set first, whatever the order given."""
     for key in sorted(changes, key=lambda key: not key.endswith(".kind")):
-        knobs = document.get("params", {})
+        knobs = _knobs(document)
         if key in knobs:
             document = {**document, "params": {**knobs, key: changes[key]}}
         elif key.partition(".")[0] in top_keys:
@@ -50,6 +50,13 @@ def override(document: Document, changes: Mapping[str, Any], top_keys: list[str]
                 unknown("knob or key", key, [*knobs, *_paths(document, key, top_keys)])
             )
     return document
+
+
+def _knobs(document: Document) -> Document:
+    knobs = document.get("params", {})
+    if not isinstance(knobs, dict):
+        raise InputError("params: expected a table of knobs, written under [params]")
+    return knobs
 
 
 def _paths(document: Document, wanted: str, top_keys: list[str]) -> list[str]:
@@ -91,9 +98,7 @@ def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 def substitute(document: Document) -> tuple[Document, dict[str, str]]:
     """Put the knobs' values in their places. Also return {path: the knob that set it}."""
-    knobs = document.get("params", {})
-    if not isinstance(knobs, dict):
-        raise InputError("params: expected a table of knobs, written under [params]")
+    knobs = _knobs(document)
     places: dict[str, str] = {}
 
     def knob(name: str, path: str) -> Any:

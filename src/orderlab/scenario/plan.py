@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from math import isfinite
 from typing import Any
 
 from orderlab.engine.latency import Latency
@@ -11,7 +12,7 @@ from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
 from orderlab.params import Calendar
 from orderlab.scenario.distributions import is_distribution
-from orderlab.scenario.document import SEAT_KEYS, Document
+from orderlab.scenario.document import SEAT_KEYS, Document, leaves
 from orderlab.scenario.recipes import Recipe, Settings
 from orderlab.scenario.registry import Kind
 from orderlab.scenario.safeguards import add_safeguards, plan_safeguards
@@ -30,6 +31,8 @@ from orderlab.units import parse_clock, parse_duration
 
 MOST_TRADERS = 1_000_000
 MOST_STEPS = 10**10
+LARGEST_INTEGER = 4 * 10**18
+_PACES = ("interval", "mean_gap")
 _EACH_STEP = "(each step)"
 
 
@@ -103,6 +106,18 @@ class Plan:
         self.measures: dict[str, MeasurePlan] = {}
         for name, table in spec.measures.items():
             self._add_measure(name, table)
+        self._limit_events()
+        _limit_numbers(document)
+
+    def _limit_events(self) -> None:
+        for recipe in self.recipes():
+            for key in _PACES:
+                gap = getattr(recipe.settings.typical, key, 0)
+                if isinstance(gap, int) and 0 < MOST_STEPS * gap < (self.spec.duration or 0):
+                    raise KeyedError(
+                        f"{recipe.path}.{key}",
+                        f"it would come round over {MOST_STEPS:,} times in a run; lengthen it",
+                    )
 
     def _recipe(
         self, category: str, table: Mapping[str, Any], path: str, others: Iterable[str] = ()
@@ -231,6 +246,15 @@ def schedule_for(world: World, cls: Any, name: str | None) -> Schedule | None:
             raise InputError(f'{cls.__name__} acts each step; set step = "100ms", say')
         world.add_schedule(_EACH_STEP, Timer(TimerParams(interval=world.clock.step)))
     return world.schedules[_EACH_STEP]
+
+
+def _limit_numbers(document: Document) -> None:
+    """Also where no part has looked yet, as in a game's strategies: the manifest holds them all."""
+    for path, value in leaves(document):
+        if isinstance(value, float) and not isfinite(value):
+            raise KeyedError(path, f"it is {value}; give a finite number")
+        if isinstance(value, int) and abs(value) > LARGEST_INTEGER:
+            raise KeyedError(path, "it is a whole number beyond 4e18; give a smaller one")
 
 
 def _calendar(document: Document) -> Calendar:

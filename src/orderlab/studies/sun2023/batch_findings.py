@@ -136,6 +136,8 @@ CLAIMS = [
         _softer,
         also=(SKIPPING,),
         aside=_softer_skipping,
+        reason="The direction holds, but our cuts are larger. About two fifths of each comes "
+        "from the window that straddles the shock.",
     ),
     Claim(
         "S24",
@@ -145,6 +147,8 @@ CLAIMS = [
         "under a quarter of structures for 2",
         _SIZES,
         _growing_effect,
+        reason="The effect grows with the batch, but it is already significant in about half "
+        "the structures for batches of 2.",
     ),
     Claim(
         "S25",
@@ -153,6 +157,9 @@ CLAIMS = [
         "It falls with each larger batch, and each cut is close",
         _SIZES,
         _vanishing_profit,
+        reason="The thesis does not say who trades with the dealer. Here the informed also "
+        "gain from orders that cross within a batch, which probably keeps their profit "
+        "up.",
     ),
     Claim(
         "S26",
@@ -171,6 +178,8 @@ CLAIMS = [
         _collapse,
         also=(SKIPPING, REAL_SKIPPING),
         aside=_no_collapse,
+        reason="The collapse appears, but at the highest noise it is a little milder than the "
+        "criterion asks. It is an artefact of the window that straddles the shock.",
     ),
     Claim(
         "S28",
@@ -179,5 +188,7 @@ CLAIMS = [
         "Each mean over the structures is within 25% of that in continuous trading",
         _SIZES,
         _same_durations,
+        reason="Batches of 6 bring verdicts sooner, probably because learners take the "
+        "straddling window for proof of a fake.",
     ),
 ]

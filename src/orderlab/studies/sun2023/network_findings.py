@@ -91,6 +91,8 @@ CLAIMS = [
         "At (1,7) each is lower than the last; the largest means are within a quarter of those",
         (LEARNERS, CYCLE, COMPLETE),
         _smaller,
+        reason="The order holds, and so does the complete network's level. The cycle's crash "
+        "varies more with noise than the thesis's range allows.",
     ),
     Claim(
         "S30",
@@ -116,6 +118,8 @@ CLAIMS = [
         "Every mean duration is at most 20 rounds; at most 85% detect the fake at (1,1)",
         (COMPLETE,),
         _hasty,
+        reason="Inference is as fast, but our exact posterior makes almost no errors. The "
+        "thesis's update of its neighbours' types is incomplete.",
     ),
     Claim(
         "S33",
