@@ -58,20 +58,20 @@ SCATTER = Games(
     "equilibrium",
     Sized(
         _repeats(3, [50, 200], 50),
-        _repeats(4, [100, 500], 100),
+        _repeats(8, [100, 500], 100),
         _repeats(10, [100, 500, 2000], 500),
     ),
     runs=1,
-    rounds=Sized(12, 40, 150),
+    rounds=Sized(12, 100, 150),
     probes=0,
 )
 EACH_STEP = EachStep(
     "E6 per-step games",
     "equilibrium",
     _SIX,
-    Sized({"steps": 6}, {"steps": 15}, {}),
-    Sized(2, 2, 3),
-    Sized((None, 16), (None, 32), (4, 100)),
+    Sized({"steps": 6}, {"steps": 50}, {}),
+    Sized(2, 6, 6),
+    Sized((None, 16), (None, 100), (4, 100)),
 )
 
 # Chapter 5.

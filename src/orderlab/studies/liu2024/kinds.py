@@ -125,9 +125,8 @@ def _with(sample: Sample, more: Mapping[str, Any]) -> Sample:
     return replace(sample, values=sample.values | columns)
 
 
-def _cells_of(lab: Lab, requests: list[Request], experiment: Experiment, size: Size) -> Cells:
-    samples = played(lab, requests, experiment.name)
-    marked = [_with(sample, {"is_rough": experiment.is_cut(size)}) for sample in samples]
+def _cells_of(lab: Lab, requests: list[Request], title: str, is_rough: bool) -> Cells:
+    marked = [_with(sample, {"is_rough": is_rough}) for sample in played(lab, requests, title)]
     return Cells([request.label for request in requests], marked)
 
 
@@ -163,7 +162,7 @@ class AtEquilibrium(Experiment):
         for label, sample in self.games.perform(lab, size, seed).at(self.where):
             firsts = {name: values[0] for name, values in sample.values.items()}
             requests += self._requests(label, firsts.get, size, seed)
-        return _cells_of(lab, requests, self, size)
+        return _cells_of(lab, requests, self.name, self.is_cut(size))
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         labels = [
@@ -193,7 +192,7 @@ class EachStep(Experiment):
 
     def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
         requests = [self._request(*cell, size, seed) for cell in scenarios_of(self, size)]
-        return _cells_of(lab, requests, self, size)
+        return _cells_of(lab, requests, self.name, at_size(self.solver, size)[1] < ENOUGH)
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         """One step stands for each of a run's, since a whole run takes far too long to time."""

@@ -133,7 +133,7 @@ def _each_step(runs: Cells, solved: Cells) -> Iterator[Check]:
 def _generalised_variance(runs: Cells) -> Iterator[Check]:
     for market in MARKETS:
         cells = runs.at(market=market).by("reversion").values()
-        checks = (below("", float(cell["generalised_variance"].mean()), 1e-3) for cell in cells)
+        checks = (below("", mean(cell["generalised_variance"]), 1e-3) for cell in cells)
         yield every(market, checks)
         yield shown(
             "variance of S1's weight", runs.at(market=market)["first_weight_variance"].mean()

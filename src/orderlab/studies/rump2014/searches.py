@@ -91,10 +91,12 @@ class Evolution(Experiment):
     shape: Sized[tuple[int, int, int]]
     fixed: Mapping[str, int] = field(default_factory=dict)
     scenario: str = AS_RUN
-    is_judged: bool = True
+    enough: int | None = None  # draws that make a verdict final; a search needs the full size
 
     def is_cut(self, size: Size) -> bool:
-        return self.is_judged and size != "full"
+        if self.enough is None:
+            return size != "full"
+        return bool(at_size(self.shape, size)[0] < self.enough)
 
     def quest(self, size: Size) -> Quest:
         spans = {key: Range.of(key, ends) for key, ends in self.ranges.items()}
@@ -134,23 +136,23 @@ def _shape(population: int, generations: int, full: int) -> Sized[tuple[int, int
 
 
 _D10, _D11 = _MAKERS | _LATENCIES, _CHARTISTS | _LATENCIES
-D10 = Evolution("D10", 1, _D10, _shape(24, 20, 83), {"chartists": 150})
-D11 = Evolution("D11", 2, _D11, _shape(16, 12, 200), {"makers": 52})
-D3 = Evolution("D3", 3, _MAKERS | _D11 | _HABITS, _shape(12, 10, 100))
+D10 = Evolution("D10", 1, _D10, _shape(50, 50, 83), {"chartists": 150})
+D11 = Evolution("D11", 2, _D11, _shape(32, 24, 200), {"makers": 52})
+D3 = Evolution("D3", 3, _MAKERS | _D11 | _HABITS, _shape(24, 16, 100))
 D9 = tuple(
     Evolution(
-        "D9", place, _LATENCIES | _HABITS, _shape(12, 8, 100), {"makers": 30, "chartists": 100}
+        "D9", place, _LATENCIES | _HABITS, _shape(30, 20, 100), {"makers": 30, "chartists": 100}
     )
     for place in (4, 5, 6)
 )
 # Each begins with its search's first generation, and shares those runs.
-D10_DRAWS = Evolution("D10 draws", D10.place, _D10, _sample(24, 120, 1000), D10.fixed)
-D11_DRAWS = Evolution("D11 draws", D11.place, _D11, _sample(48, 300, 3000), D11.fixed)
+D10_DRAWS = Evolution("D10 draws", D10.place, _D10, _sample(24, 500, 1000), D10.fixed, enough=500)
+D11_DRAWS = Evolution("D11 draws", D11.place, _D11, _sample(48, 1500, 3000), D11.fixed, enough=1500)
 TEXT_MAKER_DRAWS = Evolution(
     "Text: makers' draws",
     7,
     {"makers": (0, 199), "maker_latency": (1, 99)},
-    _sample(8, 30, 1000),
+    _sample(8, 200, 1000),
     scenario=TEXT,
-    is_judged=False,
+    enough=0,  # they are only reported
 )
