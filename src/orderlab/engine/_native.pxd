@@ -6,7 +6,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.string cimport memcpy
 
 cdef struct Event:
-    long long time, rank, slot
+    long long time, rank, link
 
 ctypedef double[::1] Floats
 ctypedef long long[::1] Ints
@@ -24,6 +24,9 @@ cdef enum:
 
 cdef enum:
     CANCELLED, EXPIRED, LAPSED, AMENDED, SELF_TRADE, REJECTED
+
+cdef enum:
+    WAKE, MESSAGE, NEW, CANCEL, AMEND, EXPIRE, TRIGGER, FILLED, RELEASED, CHARGED
 
 cdef enum:
     CASH_PER_TICK = 1000

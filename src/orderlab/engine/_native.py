@@ -18,6 +18,9 @@ SENT, WAITING, RESTING, DONE = range(4)
 # Why a quantity was withdrawn.
 CANCELLED, EXPIRED, LAPSED, AMENDED, SELF_TRADE, REJECTED = range(6)
 
+# What an event is: a wake-up, a message that is an object, a request to a venue, or a receipt.
+WAKE, MESSAGE, NEW, CANCEL, AMEND, EXPIRE, TRIGGER, FILLED, RELEASED, CHARGED = range(10)
+
 # Cash is a whole number of thousandths of a tick, so half ticks and fees stay exact.
 CASH_PER_TICK = 1000
 
@@ -27,7 +30,7 @@ class Event(NamedTuple):
 
     time: int
     rank: int
-    slot: int
+    link: int
 
 
 def resized(data: list[Any], n: int) -> list[Any]:

@@ -1,6 +1,6 @@
 cimport cython
 
-from orderlab.engine._native cimport CASH_PER_TICK, DELIVER
+from orderlab.engine._native cimport CASH_PER_TICK, CHARGED, DELIVER, FILLED, RELEASED
 from orderlab.engine.clock cimport Task
 from orderlab.engine.orders cimport Order, OrderTable
 from orderlab.engine.part cimport Part
@@ -26,30 +26,26 @@ cdef class Account(Part):
     cdef int _track(self, Order order) except -1
     cdef void _expect(self, Order order, long long qty) noexcept
     cdef int _forget(self, Order order, long long qty) except -1
-    cdef Receipt _receipt(self, Order order, long long qty)
-    cdef Notice _notice(self, str rejection)
-    cdef _book(self, Order order, long long qty, long long cash)
-    cdef int _learn(self, Order order, long long qty, long long cash, long long time) except -1
+    cdef int _book(self, Order order, long long qty, long long cash) except -1
+    cdef int _receive(self, long long kind, long long order_id, long long qty,
+                      long long cash) except -1
+    cdef int _learn(self, Order order, long long qty, long long cash) except -1
+    cdef Fill _fill(self, Order order, long long qty, long long cash)
     cdef int _release(self, Order order, long long qty, str rejection) except -1
-    cdef int _learn_release(self, Order order, long long qty, str rejection) except -1
     cdef int _pay(self, Account payee, double cash) except -1
     cpdef on_fill(self, Fill fill)
     cpdef on_reject(self, long long order_id, str reason)
     cpdef double signal(self)
 
-cdef class Receipt(Task):
-    cdef Account account
-    cdef Order order
-    cdef long long qty, cash, time
-    cdef bint filled
-    cdef str rejection
+cdef class FillNotice(Task):
+    cdef Account trader
+    cdef Fill fill
 
     cdef _perform(self)
 
-cdef class Notice(Task):
+cdef class RejectionNotice(Task):
     cdef Account trader
-    cdef Fill fill
     cdef long long order_id
-    cdef str rejection
+    cdef str reason
 
     cdef _perform(self)

@@ -13,7 +13,7 @@ from orderlab.engine.part import Part
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK, DELIVER
+    from orderlab.engine._native import CASH_PER_TICK, CHARGED, DELIVER, FILLED, RELEASED
 
 
 @cython.freelist(16)
@@ -80,9 +80,7 @@ class Account(Part):
         if self._receipt_delay == 0:
             self._funds -= paid
         elif paid:
-            receipt: Receipt = Receipt.__new__(Receipt)
-            receipt.account, receipt.cash = self, paid
-            self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
+            self.clock.post(self._receipt_delay, self._slot, CHARGED, 0, 0, paid)
 
     def _track(self, order: Order) -> None:
         order.owner = self._index
@@ -95,6 +93,7 @@ class Account(Part):
         self.ordered += order.qty
         self._expect(order, order.qty)
 
+    @cython.final
     def _expect(self, order: Order, qty: i64) -> None:
         order.known += qty
         if order.side > 0:
@@ -104,6 +103,7 @@ class Account(Part):
         if order.is_market and not order.is_stop:
             self.pending_market += order.side * qty
 
+    @cython.final
     def _forget(self, order: Order, qty: i64) -> None:
         self._expect(order, -qty)
         if order.known == 0:
@@ -114,28 +114,6 @@ class Account(Part):
             if order.own_next:
                 self._orders.at(order.own_next).own_previous = order.own_previous
             self._orders.drop(order)
-
-    def _receipt(self, order: Order, qty: i64) -> Receipt:
-        """Send a receipt, for the caller to fill in."""
-        receipt: Receipt
-        if self.clock.receipts.size:
-            receipt = cython.cast(Receipt, self.clock.receipts.take())
-        else:
-            receipt = Receipt.__new__(Receipt)
-        receipt.account, receipt.order, receipt.qty = self, order, qty
-        self.clock.send(self.clock.now + self._receipt_delay, DELIVER, receipt)
-        return receipt
-
-    def _notice(self, rejection: str | None) -> Notice:
-        """Defer a notice, for the caller to fill in."""
-        notice: Notice
-        if self.clock.notices.size:
-            notice = cython.cast(Notice, self.clock.notices.take())
-        else:
-            notice = Notice.__new__(Notice)
-        notice.trader, notice.rejection = self._owner, rejection
-        self.clock.defer(notice)
-        return notice
 
     def _book(self, order: Order, qty: i64, cash: i64) -> None:
         """Settle a fill for which the buyer pays `cash`, and send its receipt."""
@@ -149,73 +127,81 @@ class Account(Part):
             self.bought += qty
         else:
             self.sold += qty
-        if self._receipt_delay == 0:
-            self._learn(order, qty, cash, self.clock.now)
-            return
-        receipt: Receipt = self._receipt(order, qty)
-        receipt.filled, receipt.cash, receipt.time = True, cash, self.clock.now
+        if self._receipt_delay:
+            self.clock.post(self._receipt_delay, self._slot, FILLED, order.id, qty, cash)
+        else:
+            self._learn(order, qty, cash)
+            if self._hears_fills:
+                notice: FillNotice = FillNotice.__new__(FillNotice)
+                notice.trader, notice.fill = self._owner, self._fill(order, qty, cash)
+                self.clock.defer(notice)
 
-    def _learn(self, order: Order, qty: i64, cash: i64, time: i64) -> None:
+    def _receive(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
+        """A receipt arrives. Nobody is acting, so the trader can hear of it at once."""
+        if kind == FILLED:
+            order: Order = self._orders.at(order_id)
+            self._learn(order, qty, cash)
+            if self._hears_fills:
+                self.clock.begin(self._owner._slot)
+                self._owner.on_fill(self._fill(order, qty, cash))
+        elif kind == RELEASED:
+            self._forget(self._orders.at(order_id), qty)
+        else:
+            self._funds -= cash
+
+    @cython.final
+    def _learn(self, order: Order, qty: i64, cash: i64) -> None:
         self.position += order.side * qty
         self.traded += qty
         self._funds -= order.side * cash
         order.wanted -= qty
         self._forget(order, qty)
-        if self._hears_fills:
-            fill: Fill = Fill.__new__(Fill)
-            fill.order_id, fill.side, fill.qty, fill.time = order.id, order.side, qty, time
-            fill.cash = cython.cast(cython.double, -order.side * cash) / CASH_PER_TICK
-            fill.price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
-            fill.venue = self._venue_name
-            self._notice(None).fill = fill
+
+    @cython.final
+    def _fill(self, order: Order, qty: i64, cash: i64) -> Fill:
+        fill: Fill = Fill.__new__(Fill)
+        fill.order_id, fill.side, fill.qty = order.id, order.side, qty
+        fill.time = self.clock.now - self._receipt_delay
+        fill.cash = cython.cast(cython.double, -order.side * cash) / CASH_PER_TICK
+        fill.price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
+        fill.venue = self._venue_name
+        return fill
 
     def _release(self, order: Order, qty: i64, rejection: str | None) -> None:
         """Tell the trader that this much of an order will never trade."""
-        if self._receipt_delay == 0:
-            self._learn_release(order, qty, rejection)
+        if self._receipt_delay:
+            self.clock.post(self._receipt_delay, self._slot, RELEASED, order.id, qty, 0)
         else:
-            receipt: Receipt = self._receipt(order, qty)
-            receipt.filled, receipt.rejection = False, rejection
-
-    def _learn_release(self, order: Order, qty: i64, rejection: str | None) -> None:
-        self._forget(order, qty)
+            self._forget(order, qty)
         if rejection is not None:
-            self._notice(rejection).order_id = order.id
+            notice: RejectionNotice = RejectionNotice.__new__(RejectionNotice)
+            notice.trader, notice.order_id, notice.reason = self._owner, order.id, rejection
+            if self._receipt_delay:
+                self.clock.send(self.clock.now + self._receipt_delay, DELIVER, notice)
+            else:
+                self.clock.defer(notice)
 
 
-class Receipt(Task):
-    """News of an order or a fee, on its way from the venue to a delayed trader."""
-
-    if not cython.compiled:
-        account: Account
-        order: Order = None  # type: ignore[assignment]
-        qty = cash = time = 0
-        filled = False
-        rejection: str | None = None
-
-    def _perform(self) -> None:
-        if self.filled:
-            self.account._learn(self.order, self.qty, self.cash, self.time)
-        elif self.order is None:
-            self.account._funds -= self.cash
-        else:
-            self.account._learn_release(self.order, self.qty, self.rejection)
-        self.account.clock.receipts.give(self)
-
-
-class Notice(Task):
-    """A call of `on_fill` or `on_reject`, held until the acting part has returned."""
+class FillNotice(Task):
+    """A call of `on_fill`, held until the acting part has returned."""
 
     if not cython.compiled:
         trader: Account
         fill: Fill
-        order_id = 0
-        rejection: str | None = None
 
     def _perform(self) -> None:
         self.trader.clock.begin(self.trader._slot)
-        if self.rejection is None:
-            self.trader.on_fill(self.fill)
-        else:
-            self.trader.on_reject(self.order_id, self.rejection)
-        self.trader.clock.notices.give(self)
+        self.trader.on_fill(self.fill)
+
+
+class RejectionNotice(Task):
+    """A call of `on_reject`, held likewise, or for as long as a receipt takes."""
+
+    if not cython.compiled:
+        trader: Account
+        order_id = 0
+        reason = ""
+
+    def _perform(self) -> None:
+        self.trader.clock.begin(self.trader._slot)
+        self.trader.on_reject(self.order_id, self.reason)

@@ -1,20 +1,14 @@
 cimport cython
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport Event, check_signals
+from orderlab.engine._native cimport DELIVER, MESSAGE, WAKE, check_signals
 from orderlab.engine.column cimport Column
 from orderlab.engine.events cimport EventQueue
 
 cdef class Task:
     cdef _perform(self)
-
-@cython.final
-cdef class Spares:
-    cdef list tasks
-    cdef long long size
-
-    cdef Task take(self)
-    cdef int give(self, Task task) except -1
+    cdef int _receive(self, long long kind, long long order_id, long long first,
+                      long long second) except -1
 
 @cython.final
 cdef class Clock:
@@ -25,10 +19,11 @@ cdef class Clock:
     cdef list parts, messages, deferred
     cdef dict venues
     cdef Column free
-    cdef Spares requests, receipts, notices
 
     cdef long long enrol(self, Task part) except? LLONG_MIN
     cdef int wake(self, long long time, long long phase, long long slot) except -1
+    cdef int post(self, long long delay, long long slot, long long kind, long long order_id,
+                  long long first, long long second) except -1
     cdef int send(self, long long time, long long phase, Task message) except -1
     cdef int defer(self, Task task) except -1
     cdef int begin(self, long long slot) except -1

@@ -10,7 +10,7 @@ from orderlab.engine.column import Column
 from orderlab.engine.events import EventQueue
 
 if not cython.compiled:
-    from orderlab.engine._native import Event, check_signals
+    from orderlab.engine._native import DELIVER, MESSAGE, WAKE, check_signals
 
 CALLS_IN_ONE_INSTANT = 1_000_000  # and 100 more for each part
 
@@ -25,29 +25,13 @@ class Task:
     def _perform(self) -> None:
         raise NotImplementedError
 
-
-class Spares:
-    """Messages of one kind that have been delivered. Reusing one is quicker than making one."""
-
-    def __init__(self) -> None:
-        self.tasks: list[Task] = []
-        self.size = 0
-
-    def take(self) -> Task:
-        self.size -= 1
-        task: Task = cython.cast(Task, self.tasks[self.size])
-        return task
-
-    def give(self, task: Task) -> None:
-        if self.size == len(self.tasks):
-            self.tasks.append(task)
-        else:
-            self.tasks[self.size] = task
-        self.size += 1
+    def _receive(self, kind: i64, order_id: i64, first: i64, second: i64) -> None:
+        """Take delivery of what was given to `Clock.post`."""
+        raise NotImplementedError
 
 
 class Clock:
-    """Parts keep a slot for good; a message borrows one, written as a negative number."""
+    """Parts keep a slot for good; a message borrows one in `messages`."""
 
     def __init__(self, seed: u64, step: i64) -> None:
         self.seed = seed
@@ -61,14 +45,24 @@ class Clock:
         self.deferred: list[Task] = []
         self.venues: dict[str, Any] = {}
         self.free = Column()
-        self.requests, self.receipts, self.notices = Spares(), Spares(), Spares()
 
     def enrol(self, part: Task) -> i64:
         self.parts.append(part)
         return len(self.parts) - 1
 
     def wake(self, time: i64, phase: i64, slot: i64) -> None:
-        self.queue.push(time, phase, slot)
+        at: i64 = self.queue.push(time, phase)
+        cells = self.queue.links.data
+        cells[at], cells[at + 1] = WAKE, slot
+
+    def post(
+        self, delay: i64, slot: i64, kind: i64, order_id: i64, first: i64, second: i64
+    ) -> None:
+        """Send a part a message of a few numbers, which is quicker than sending an object."""
+        at: i64 = self.queue.push(self.now + delay, DELIVER)
+        cells = self.queue.links.data
+        cells[at], cells[at + 1] = kind, slot
+        cells[at + 2], cells[at + 3], cells[at + 4] = order_id, first, second
 
     def send(self, time: i64, phase: i64, message: Task) -> None:
         slot: i64
@@ -79,7 +73,9 @@ class Clock:
         else:
             slot = len(self.messages)
             self.messages.append(message)
-        self.queue.push(time, phase, ~slot)
+        at: i64 = self.queue.push(time, phase)
+        cells = self.queue.links.data
+        cells[at], cells[at + 1] = MESSAGE, slot
 
     def defer(self, task: Task) -> None:
         """Run a task as soon as the acting part returns, so that no part is ever re-entered."""
@@ -113,18 +109,23 @@ class Clock:
     def run(self, until: i64) -> None:
         """Run every event before `until`."""
         queue: EventQueue = self.queue
-        task: Task
         self.settle()
         while queue.size and queue.heap[0].time < until:
-            event: Event = queue.pop()
-            self.now = event.time
-            if event.slot >= 0:
-                task = cython.cast(Task, self.parts[event.slot])
+            self.now = queue.heap[0].time
+            at: i64 = queue.pop()
+            cells = queue.links.data
+            kind: i64 = cells[at]
+            slot: i64 = cells[at + 1]
+            if kind == WAKE:
+                cython.cast(Task, self.parts[slot])._perform()
+            elif kind == MESSAGE:
+                message: Task = cython.cast(Task, self.messages[slot])
+                self.messages[slot] = None
+                self.free.append(slot)
+                message._perform()
             else:
-                task = cython.cast(Task, self.messages[~event.slot])
-                self.messages[~event.slot] = None
-                self.free.append(~event.slot)
-            task._perform()
+                part: Task = cython.cast(Task, self.parts[slot])
+                part._receive(kind, cells[at + 2], cells[at + 3], cells[at + 4])
             if self.deferred:
                 self.settle()
         self.now = until

@@ -53,7 +53,7 @@ class Column:
 
     def resize(self, size: i64) -> None:
         """Cut the column short, or lengthen it with zeros."""
-        if not 0 <= size < 1 << 40:
+        if not 0 <= size < 1e12:
             raise IndexError("column size out of range")
         if size > self.capacity:
             self._reserve(size)

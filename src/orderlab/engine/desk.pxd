@@ -1,10 +1,10 @@
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport DELIVER
+from orderlab.engine._native cimport AMEND, CANCEL, DELIVER, NEW
 from orderlab.engine.account cimport Account
 from orderlab.engine.orders cimport MAX_PRICE, MAX_QTY, Order
 from orderlab.engine.quotes cimport Quote
-from orderlab.engine.venue cimport AMEND, CANCEL, NEW, Request, Venue
+from orderlab.engine.venue cimport Request, Venue
 
 cdef long long _whole(double value, long long low, long long high, str what) except? LLONG_MIN
 

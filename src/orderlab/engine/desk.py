@@ -15,9 +15,8 @@ from orderlab.engine.venue import Request, Venue
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import DELIVER
+    from orderlab.engine._native import AMEND, CANCEL, DELIVER, NEW
     from orderlab.engine.orders import MAX_PRICE, MAX_QTY
-    from orderlab.engine.venue import AMEND, CANCEL, NEW
 
 
 class OpenOrder(NamedTuple):
@@ -54,6 +53,7 @@ class Desk(Account):
         if self._data_age:
             venue.keep_history(self._data_age)
 
+    @cython.final
     def look(self) -> Quote:
         """Return the quote that the trader sees. It may change, so do not keep it."""
         now: i64 = self._joined().now
@@ -96,9 +96,8 @@ class Desk(Account):
         """
         time: i64 = self._joined().now - self._data_age
         value: float = self.venue.value_at(time)
-        fundamental = self.venue.fundamental
-        if fundamental is not None and fundamental.has_rumours:
-            rumour: float = fundamental.rumour(self.group, time)
+        if self.venue.has_rumours and self.venue.fundamental is not None:
+            rumour: float = self.venue.fundamental.rumour(self.group, time)
             value += rumour / self.venue.tick
         return value
 
@@ -111,6 +110,7 @@ class Desk(Account):
         rounded: i64 = cython.cast(i64, floor(price + 0.5))
         return rounded
 
+    @cython.final
     def _draft(self, side: i64, price: i64, qty: i64) -> Order:
         if side != 1 and side != -1:
             raise InputError(f"side must be orderlab.BUY or orderlab.SELL, not {side}")
@@ -119,11 +119,11 @@ class Desk(Account):
         order.side, order.price, order.qty = side, price, qty
         return order
 
+    @cython.final
     def _send(self, order: Order) -> i64:
         self._track(order)
         if self._order_delay:
-            request: Request = self.venue.request(NEW, self, order.id)
-            self.clock.send(self.clock.now + self._order_delay, DELIVER, request)
+            self.clock.post(self._order_delay, self.venue._slot, NEW, order.id, 0, 0)
         else:
             self.venue.receive(order)
         return order.id
@@ -177,15 +177,14 @@ class Desk(Account):
 
     def cancel(self, order_id: i64) -> None:
         """Withdraw an order. One that has gone counts as a missed cancel; 0 stands for none."""
-        now: i64 = self._joined().now
+        self._joined()
         if order_id == 0:
             return
         order: Order | None = self._orders.get(order_id)
         if order is not None and order.owner == self._index:
             order.cancelling = True
         if self._order_delay:
-            request: Request = self.venue.request(CANCEL, self, order_id)
-            self.clock.send(now + self._order_delay, DELIVER, request)
+            self.clock.post(self._order_delay, self.venue._slot, CANCEL, order_id, self._index, 0)
         else:
             self.venue.receive_cancel(self, order_id)
 

@@ -1,4 +1,5 @@
 cimport cython
+from libc.limits cimport LLONG_MIN
 
 from orderlab.engine._native cimport Event, release, resized
 from orderlab.engine.column cimport Column
@@ -14,5 +15,5 @@ cdef class EventQueue:
     cdef inline void _sift_up(self, long long i, Event event) noexcept
     cdef inline _insert(self, Event event)
     cdef inline void _drop_first(self) noexcept
-    cdef int push(self, long long time, long long phase, long long slot) except -1
-    cdef Event pop(self) noexcept
+    cdef long long push(self, long long time, long long phase) except? LLONG_MIN
+    cdef long long pop(self) noexcept

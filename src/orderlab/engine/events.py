@@ -19,8 +19,9 @@ def _before(a: Event, b: Event) -> bint:
 class EventQueue:
     """A binary heap of chains. Events of one instant and phase share a chain, and so a heap entry.
 
-    A link is four numbers in `links`: time, phase, slot and the next link, or 0. `tails` holds the
-    latest link by a hash of its time and phase; after a collision a second chain simply begins.
+    A link is eight numbers in `links`: time, phase, the next link or 0, and five that are the
+    clock's. `tails` holds the latest link by a hash of its time and phase; after a collision a
+    second chain simply begins.
     """
 
     def __init__(self) -> None:
@@ -29,7 +30,7 @@ class EventQueue:
             self.size = self.capacity = 0
         self.sequence = self.unused = 0
         self.links = Column()
-        self.links.resize(4)
+        self.links.resize(8)
         self.links.data[0] = -1
         self.tails = Column()
         self.tails.resize(251 * 5)
@@ -51,35 +52,37 @@ class EventQueue:
         self._sift_up(self.size, event)
         self.size += 1
 
-    def push(self, time: i64, phase: i64, slot: i64) -> None:
+    def push(self, time: i64, phase: i64) -> i64:
+        """Add an event, and return where its five numbers go in `links`."""
         link: i64 = self.unused
         if link == 0:
             link = self.links.size
-            self.links.resize(link + 4)
+            self.links.resize(link + 8)
         links = self.links.data
-        self.unused = links[link + 3]
+        self.unused = links[link + 2]
         cell: i64 = time % 251 * 5 + phase
         tail: i64 = self.tails.data[cell]
         if links[tail] == time and links[tail + 1] == phase:
-            links[tail + 3] = link
+            links[tail + 2] = link
         else:
             self._insert(Event(time, phase << 56 | self.sequence, link))
             self.sequence += 1
-        links[link], links[link + 1], links[link + 2], links[link + 3] = time, phase, slot, 0
+        links[link], links[link + 1], links[link + 2] = time, phase, 0
         self.tails.data[cell] = link
+        return link + 3
 
-    def pop(self) -> Event:
-        """Remove and return the first event. The caller knows that there is one."""
+    def pop(self) -> i64:
+        """Remove the first event, which must exist. Its numbers stay until the next push."""
         top: Event = self.heap[0]
         links = self.links.data
-        link: i64 = top.slot
-        if links[link + 3]:
-            self.heap[0] = Event(top.time, top.rank, links[link + 3])
+        link: i64 = top.link
+        if links[link + 2]:
+            self.heap[0] = Event(top.time, top.rank, links[link + 2])
         else:
             self._drop_first()
-        links[link], links[link + 3] = -1, self.unused
+        links[link], links[link + 2] = -1, self.unused
         self.unused = link
-        return Event(top.time, top.rank, links[link + 2])
+        return link + 3
 
     def _drop_first(self) -> None:
         heap = self.heap
@@ -95,10 +98,10 @@ class EventQueue:
         self._sift_up(i, heap[last])
 
     def __reduce__(self) -> tuple[object, ...]:
-        events = [(event.time, event.rank, event.slot) for event in self.heap[: self.size]]
+        events = [(event.time, event.rank, event.link) for event in self.heap[: self.size]]
         return EventQueue, (), (self.sequence, self.unused, self.links, self.tails, events)
 
     def __setstate__(self, state: tuple[int, int, Column, Column, list[Any]]) -> None:
         self.sequence, self.unused, self.links, self.tails, events = state
-        for time, rank, slot in events:
-            self._insert(Event(time, rank, slot))
+        for time, rank, link in events:
+            self._insert(Event(time, rank, link))

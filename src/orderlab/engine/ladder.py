@@ -78,7 +78,7 @@ class Ladder:
         block.keys.remove(place, 1)
         # The last cell stays as a spare, since shortening a short list reallocates it.
         if not place == block.keys.size == len(block.levels) - 1:
-            block.levels.pop(place)
+            del block.levels[place]
         if block.keys.size == 0 and self.floors.size:
             self.blocks.pop(index)
             self.floors.remove(max(index - 1, 0), 1)

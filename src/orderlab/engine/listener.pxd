@@ -4,6 +4,7 @@ from orderlab.engine.orders cimport Order
 from orderlab.engine.part cimport Part
 
 @cython.final
+@cython.no_gc
 cdef class Trade:
     cdef readonly Order buy, sell
     cdef readonly long long qty, aggressor

@@ -10,6 +10,7 @@ from orderlab.engine.part import Part
 REASONS = ("cancelled", "expired", "lapsed", "amended", "self_trade", "rejected")
 
 
+@cython.no_gc
 @cython.freelist(4)
 @cython.cclass
 class Trade:

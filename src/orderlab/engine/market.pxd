@@ -22,6 +22,7 @@ cdef class Market(Part):
     cdef BookSide buy_stops, sell_stops
     cdef QuoteHistory history
     cdef long long empty_side
+    cdef bint has_rumours
     cdef dict observers
     cdef list hear_order, hear_rest, hear_cancel, hear_trade, hear_publish, hear_clear
 

@@ -81,7 +81,7 @@ class Rng:
 
     def integers(self, low: i64, high: i64) -> i64:
         """Draw from range(low, high)."""
-        if not -(1 << 62) < low < high < 1 << 62:
+        if not (low < high and low >> 62 >= -1 and high >> 62 <= 0):
             raise ValueError(f"integers({low}, {high}) needs low below high, both within 2**62")
         span: u64 = high - low
         offset: i64

@@ -1,11 +1,13 @@
-from orderlab.engine._native cimport CASH_PER_TICK, DELIVER, EXPIRED, LAPSED, RESTING
+from orderlab.engine._native cimport (
+    CANCEL, CASH_PER_TICK, DELIVER, EXPIRE, EXPIRED, LAPSED, RESTING, TRIGGER,
+)
 from orderlab.engine.account cimport Account
 from orderlab.engine.clock cimport Clock, Task
 from orderlab.engine.gate cimport Gate
 from orderlab.engine.observer cimport Observer
 from orderlab.engine.orders cimport Order
 from orderlab.engine.part cimport Part
-from orderlab.engine.venue cimport CANCEL, EXPIRE, TRIGGER, Request, Venue
+from orderlab.engine.venue cimport Request, Venue
 
 cdef class Safeguard(Observer):
     cdef Account _account

@@ -15,8 +15,16 @@ from orderlab.engine.venue import Request, Venue
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK, DELIVER, EXPIRED, LAPSED, RESTING
-    from orderlab.engine.venue import CANCEL, EXPIRE, TRIGGER
+    from orderlab.engine._native import (
+        CANCEL,
+        CASH_PER_TICK,
+        DELIVER,
+        EXPIRE,
+        EXPIRED,
+        LAPSED,
+        RESTING,
+        TRIGGER,
+    )
 
 FEES_GROUP = "(fees)"
 

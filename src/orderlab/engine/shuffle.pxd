@@ -8,3 +8,4 @@ cdef class Shuffle:
 
     cdef int add(self, long long rank, long long item) except -1
     cdef Column drain(self)
+    cdef int _roughly_sort(self, long long n) except -1

@@ -22,22 +22,17 @@ class Shuffle:
     def drain(self) -> Column:
         """Return the items by rank, in a column that the next call reuses, and start afresh."""
         n: i64 = self.items.size
-        self.starts.resize(0)
-        self.starts.resize(n + 1)
-        self.order.resize(n)
+        if n > self.order.capacity:
+            self.order.resize(n)
+        self.order.size = n
         ranks = self.ranks.data
-        starts = self.starts.data
         order = self.order.data
         i: i64
-        # Ranks are uniform, so n buckets leave the insertion sort almost nothing to do.
-        for i in range(n):
-            starts[1 + (((ranks[i] >> 32) * n) >> 31)] += 1
-        for i in range(n):
-            starts[i + 1] += starts[i]
-        for i in range(n):
-            bucket: i64 = ((ranks[i] >> 32) * n) >> 31
-            order[starts[bucket]] = i
-            starts[bucket] += 1
+        if n > 4:
+            self._roughly_sort(n)
+        else:
+            for i in range(n):
+                order[i] = i
         for i in range(1, n):
             moved: i64 = order[i]
             j: i64 = i
@@ -49,3 +44,20 @@ class Shuffle:
             order[i] = self.items.data[order[i]]
         self.ranks.size = self.items.size = 0
         return self.order
+
+    def _roughly_sort(self, n: i64) -> None:
+        """Ranks are uniform, so n buckets leave the insertion sort almost nothing to do."""
+        self.starts.size = 0
+        self.starts.resize(n + 1)
+        ranks = self.ranks.data
+        starts = self.starts.data
+        order = self.order.data
+        i: i64
+        for i in range(n):
+            starts[1 + (((ranks[i] >> 32) * n) >> 31)] += 1
+        for i in range(n):
+            starts[i + 1] += starts[i]
+        for i in range(n):
+            bucket: i64 = ((ranks[i] >> 32) * n) >> 31
+            order[starts[bucket]] = i
+            starts[bucket] += 1

@@ -1,5 +1,5 @@
 from orderlab.engine._native cimport (
-    AMENDED, CANCELLED, DELIVER, DONE, EXPIRED, RESTING, SENT, WAITING,
+    AMEND, AMENDED, CANCEL, CANCELLED, DONE, EXPIRE, EXPIRED, NEW, RESTING, SENT, TRIGGER, WAITING,
 )
 from orderlab.engine.account cimport Account
 from orderlab.engine.book cimport BookSide
@@ -11,8 +11,6 @@ from orderlab.engine.market cimport Market
 from orderlab.engine.mechanism cimport Mechanism
 from orderlab.engine.orders cimport Level, Order
 from orderlab.engine.shuffle cimport Shuffle
-
-cdef long long NEW, CANCEL, AMEND, EXPIRE, TRIGGER
 
 cdef class Venue(Market):
     cdef readonly Mechanism mechanism
@@ -26,6 +24,8 @@ cdef class Venue(Market):
 
     cdef _open_intake(self, Mechanism mechanism, bint per_step)
     cdef Request request(self, long long action, Account sender, long long order_id)
+    cdef int _receive(self, long long kind, long long order_id, long long sender,
+                      long long unused) except -1
     cdef int receive(self, Order order) except -1
     cdef int _enter(self, Order order) except -1
     cdef int receive_cancel(self, Account sender, long long order_id) except -1

@@ -19,17 +19,19 @@ from orderlab.engine.shuffle import Shuffle
 
 if not cython.compiled:
     from orderlab.engine._native import (
+        AMEND,
         AMENDED,
+        CANCEL,
         CANCELLED,
-        DELIVER,
         DONE,
+        EXPIRE,
         EXPIRED,
+        NEW,
         RESTING,
         SENT,
+        TRIGGER,
         WAITING,
     )
-
-NEW, CANCEL, AMEND, EXPIRE, TRIGGER = 0, 1, 2, 3, 4
 
 
 class Venue(Market):
@@ -47,27 +49,38 @@ class Venue(Market):
         self.arrivals = Shuffle()
 
     def request(self, action: i64, sender: Account, order_id: i64) -> Request:
-        request: Request
-        if self.clock.requests.size:
-            request = cython.cast(Request, self.clock.requests.take())
-            request.change = 0
-        else:
-            request = Request.__new__(Request)
+        request: Request = Request.__new__(Request)
         request.venue, request.sender = self, sender
         request.action, request.order_id = action, order_id
         return request
+
+    def _receive(self, kind: i64, order_id: i64, sender: i64, unused: i64) -> None:
+        """A request arrives that has been on its way, or been held."""
+        self.clock.begin(self._slot)
+        if kind == CANCEL:
+            self.receive_cancel(cython.cast(Account, self.accounts[sender]), order_id)
+        elif kind == EXPIRE:
+            self.receive_expiry(order_id)
+        else:
+            order: Order | None = self.orders.get(order_id)
+            if order is not None and order.state == SENT:
+                self.messages += kind == NEW
+                self._enter(order)
+                self._changed()
 
     def receive(self, order: Order) -> None:
         self.messages += 1
         self._enter(order)
         self._changed()
 
+    @cython.final
     def _enter(self, order: Order) -> None:
         if self.per_step:
             self.arrivals.add(cython.cast(Account, self.accounts[order.owner]).rng.rank(), order.id)
         else:
             self._admit(order)
 
+    @cython.final
     def receive_cancel(self, sender: Account, order_id: i64) -> None:
         self.messages += 1
         order: Order | None = self.orders.get(order_id)
@@ -81,6 +94,7 @@ class Venue(Market):
             self._withdraw(order, order.qty, CANCELLED, None)
             self._changed()
 
+    @cython.final
     def _cancel(self, order_id: i64, reason: i64) -> bint:
         order: Order | None = self.orders.get(order_id)
         if order is None or order.state == DONE:
@@ -131,6 +145,7 @@ class Venue(Market):
         if placed:
             self._enter(order)
 
+    @cython.final
     def _changed(self) -> None:
         if not self.per_step:
             self.active.on_change()
@@ -161,14 +176,14 @@ class Venue(Market):
                 self._admit(order)
         self.active.on_change()
 
+    @cython.final
     def _admit(self, order: Order) -> None:
         order.time = self.clock.now
         if not order.accepted:
             order.accepted = True
             order.accepted_at = order.time
             if order.lifetime:
-                expiry: Request = self.request(EXPIRE, self.owner(order), order.id)
-                self.clock.send(order.time + order.lifetime, DELIVER, expiry)
+                self.clock.post(order.lifetime, self._slot, EXPIRE, order.id, 0, 0)
         if order.is_stop and self._parks(order):
             return
         if self.gate is not None and self.gate.holds_order(order):
@@ -257,7 +272,7 @@ class Venue(Market):
 
 
 class Request(Task):
-    """A message on its way to a venue. An amendment carries a change in size and a price."""
+    """A request that is kept for later. An amendment carries a change in size and a price."""
 
     if not cython.compiled:
         venue: Venue
@@ -265,19 +280,8 @@ class Request(Task):
         action = order_id = change = price = serial = 0
 
     def _perform(self) -> None:
-        venue: Venue = self.venue
-        venue.clock.begin(venue._slot)
-        if self.action == CANCEL:
-            venue.receive_cancel(self.sender, self.order_id)
-        elif self.action == AMEND:
-            venue.receive_amend(self)
-            return  # the venue may keep it for its batch, so it is not spare
-        elif self.action == EXPIRE:
-            venue.receive_expiry(self.order_id)
+        if self.action == AMEND:
+            self.venue.clock.begin(self.venue._slot)
+            self.venue.receive_amend(self)
         else:
-            order: Order | None = venue.orders.get(self.order_id)
-            if order is not None and order.state == SENT:
-                venue.messages += self.action == NEW
-                venue._enter(order)
-                venue._changed()
-        venue.clock.requests.give(self)
+            self.venue._receive(self.action, self.order_id, self.sender._index, 0)

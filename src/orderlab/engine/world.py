@@ -66,6 +66,7 @@ class World:
         venue._open_intake(mechanism, per_step)
         venue.instrument = instrument or name
         venue.fundamental = fundamental
+        venue.has_rumours = fundamental is not None and fundamental.has_rumours
         venue.empty_side = EMPTY_SIDE_RULES.index(empty_side)
         venue.min_price = -MAX_PRICE if min_price is None else _ticks(min_price, tick)
         venue.max_price = MAX_PRICE if max_price is None else _ticks(max_price, tick)
