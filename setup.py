@@ -11,7 +11,8 @@ SHARED = "orderlab._cyutil"  # one copy of Cython's support code, not one for ea
 
 # A fused multiply-add rounds differently from Python, so forbid it. Never add -ffast-math.
 FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
-FLAGS += ["-fno-plt"] if sys.platform == "linux" else []
+# Each is worth a few percent. GCC's own memset is slow on objects as small as an order.
+FLAGS += ["-fno-plt", "-fno-builtin-memset", "-fno-tree-slp-vectorize"] * (sys.platform == "linux")
 
 DIRECTIVES = {
     "language_level": 3,

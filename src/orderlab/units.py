@@ -25,6 +25,7 @@ _UNITS = {
     for spelling in spellings.split()
 }
 _STEPS = ("step", "steps", "round", "rounds")
+_NANOSECONDS = re.compile(r"[0-9]{1,17}ns")
 _TERM = re.compile(r"\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,2})?)\s*([^\W\d_]+)\s*")
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
@@ -56,6 +57,9 @@ def hours(count: float) -> int:
 
 def parse_duration(text: object, step: int = 0) -> int:
     """Read "250ms", "1h 30m" or, given the length of a step, "50 steps"."""
+    # Drawn times come in this form, hundreds to a run.
+    if isinstance(text, str) and _NANOSECONDS.fullmatch(text):
+        return int(text[:-2])
     if text in (0, "0") and not isinstance(text, bool):
         return 0
     spelt = str(text).strip().lower().replace("_", "")

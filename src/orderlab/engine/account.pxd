@@ -23,6 +23,7 @@ cdef class Account(Part):
     cdef Account _owner
 
     cdef _open_account(self, OrderTable orders, long long index, str venue, long long receipt_delay)
+    cdef int _post(self, long long kind, long long order_id, long long qty, long long cash) except -1
     cdef int _track(self, Order order) except -1
     cdef void _expect(self, Order order, long long qty) noexcept
     cdef int _forget(self, Order order, long long qty) except -1

@@ -80,7 +80,13 @@ class Account(Part):
         if self._receipt_delay == 0:
             self._funds -= paid
         elif paid:
-            self.clock.post(self._receipt_delay, self._slot, CHARGED, 0, 0, paid)
+            self._post(CHARGED, 0, 0, paid)
+
+    @cython.final
+    def _post(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
+        """Send the trader a receipt."""
+        arrival: i64 = self.clock.now + self._receipt_delay
+        self.clock.queue.post(arrival, self._slot, kind, order_id, qty, cash)
 
     def _track(self, order: Order) -> None:
         order.owner = self._index
@@ -128,7 +134,7 @@ class Account(Part):
         else:
             self.sold += qty
         if self._receipt_delay:
-            self.clock.post(self._receipt_delay, self._slot, FILLED, order.id, qty, cash)
+            self._post(FILLED, order.id, qty, cash)
         else:
             self._learn(order, qty, cash)
             if self._hears_fills:
@@ -170,7 +176,7 @@ class Account(Part):
     def _release(self, order: Order, qty: i64, rejection: str | None) -> None:
         """Tell the trader that this much of an order will never trade."""
         if self._receipt_delay:
-            self.clock.post(self._receipt_delay, self._slot, RELEASED, order.id, qty, 0)
+            self._post(RELEASED, order.id, qty, 0)
         else:
             self._forget(order, qty)
         if rejection is not None:

@@ -1,7 +1,7 @@
 cimport cython
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport DELIVER, MESSAGE, WAKE, check_signals
+from orderlab.engine._native cimport MESSAGE, WAKE, check_signals
 from orderlab.engine.column cimport Column
 from orderlab.engine.events cimport EventQueue
 
@@ -21,12 +21,14 @@ cdef class Clock:
     cdef Column free
 
     cdef long long enrol(self, Task part) except? LLONG_MIN
-    cdef int wake(self, long long time, long long phase, long long slot) except -1
-    cdef int post(self, long long delay, long long slot, long long kind, long long order_id,
-                  long long first, long long second) except -1
     cdef int send(self, long long time, long long phase, Task message) except -1
     cdef int defer(self, Task task) except -1
-    cdef int begin(self, long long slot) except -1
     cdef _watch(self)
     cdef settle(self)
     cdef run(self, long long until)
+
+    cdef inline int begin(self, long long slot) except -1:
+        self.acting = slot
+        self.calls += 1
+        if self.calls & 255 == 0:
+            self._watch()

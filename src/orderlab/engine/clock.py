@@ -10,7 +10,7 @@ from orderlab.engine.column import Column
 from orderlab.engine.events import EventQueue
 
 if not cython.compiled:
-    from orderlab.engine._native import DELIVER, MESSAGE, WAKE, check_signals
+    from orderlab.engine._native import MESSAGE, WAKE, check_signals
 
 CALLS_IN_ONE_INSTANT = 1_000_000  # and 100 more for each part
 
@@ -26,7 +26,7 @@ class Task:
         raise NotImplementedError
 
     def _receive(self, kind: i64, order_id: i64, first: i64, second: i64) -> None:
-        """Take delivery of what was given to `Clock.post`."""
+        """Take delivery of what was given to `EventQueue.post`."""
         raise NotImplementedError
 
 
@@ -50,20 +50,6 @@ class Clock:
         self.parts.append(part)
         return len(self.parts) - 1
 
-    def wake(self, time: i64, phase: i64, slot: i64) -> None:
-        at: i64 = self.queue.push(time, phase)
-        cells = self.queue.links.data
-        cells[at], cells[at + 1] = WAKE, slot
-
-    def post(
-        self, delay: i64, slot: i64, kind: i64, order_id: i64, first: i64, second: i64
-    ) -> None:
-        """Send a part a message of a few numbers, which is quicker than sending an object."""
-        at: i64 = self.queue.push(self.now + delay, DELIVER)
-        cells = self.queue.links.data
-        cells[at], cells[at + 1] = kind, slot
-        cells[at + 2], cells[at + 3], cells[at + 4] = order_id, first, second
-
     def send(self, time: i64, phase: i64, message: Task) -> None:
         slot: i64
         if self.free.size:
@@ -73,20 +59,20 @@ class Clock:
         else:
             slot = len(self.messages)
             self.messages.append(message)
-        at: i64 = self.queue.push(time, phase)
-        cells = self.queue.links.data
-        cells[at], cells[at + 1] = MESSAGE, slot
+        self.queue.push(time, phase, MESSAGE, slot)
 
     def defer(self, task: Task) -> None:
         """Run a task as soon as the acting part returns, so that no part is ever re-entered."""
         self.deferred.append(task)
 
-    def begin(self, slot: i64) -> None:
-        """Note whose code is about to run, to name it if it fails."""
-        self.acting = slot
-        self.calls += 1
-        if self.calls & 255 == 0:
-            self._watch()
+    if not cython.compiled:  # the twin of an inline method in clock.pxd
+
+        def begin(self, slot: int) -> None:
+            """Note whose code is about to run, to name it if it fails."""
+            self.acting = slot
+            self.calls += 1
+            if self.calls & 255 == 0:
+                self._watch()
 
     def _watch(self) -> None:
         check_signals()
@@ -112,10 +98,10 @@ class Clock:
         self.settle()
         while queue.size and queue.heap[0].time < until:
             self.now = queue.heap[0].time
-            at: i64 = queue.pop()
-            cells = queue.links.data
-            kind: i64 = cells[at]
-            slot: i64 = cells[at + 1]
+            link: i64 = queue.pop()
+            links = queue.links.data
+            kind: i64 = links[link + 1]
+            slot: i64 = links[link + 2]
             if kind == WAKE:
                 cython.cast(Task, self.parts[slot])._perform()
             elif kind == MESSAGE:
@@ -124,8 +110,9 @@ class Clock:
                 self.free.append(slot)
                 message._perform()
             else:
-                part: Task = cython.cast(Task, self.parts[slot])
-                part._receive(kind, cells[at + 2], cells[at + 3], cells[at + 4])
+                cython.cast(Task, self.parts[slot])._receive(
+                    kind, links[link + 3], links[link + 4], links[link + 5]
+                )
             if self.deferred:
                 self.settle()
         self.now = until

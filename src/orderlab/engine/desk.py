@@ -123,7 +123,8 @@ class Desk(Account):
     def _send(self, order: Order) -> i64:
         self._track(order)
         if self._order_delay:
-            self.clock.post(self._order_delay, self.venue._slot, NEW, order.id, 0, 0)
+            arrival: i64 = self.clock.now + self._order_delay
+            self.clock.queue.post(arrival, self.venue._slot, NEW, order.id, 0, 0)
         else:
             self.venue.receive(order)
         return order.id
@@ -184,7 +185,8 @@ class Desk(Account):
         if order is not None and order.owner == self._index:
             order.cancelling = True
         if self._order_delay:
-            self.clock.post(self._order_delay, self.venue._slot, CANCEL, order_id, self._index, 0)
+            arrival: i64 = self.clock.now + self._order_delay
+            self.clock.queue.post(arrival, self.venue._slot, CANCEL, order_id, self._index, 0)
         else:
             self.venue.receive_cancel(self, order_id)
 

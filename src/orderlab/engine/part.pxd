@@ -1,6 +1,6 @@
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport DECIDE
+from orderlab.engine._native cimport DECIDE, WAKE
 from orderlab.engine.clock cimport Clock, Task
 from orderlab.engine.rng cimport Rng
 
@@ -17,6 +17,7 @@ cdef class Part(Task):
     cpdef on_wake(self)
     cpdef wake_in(self, double delay)
     cpdef wake_at(self, object time)
+    cdef int _wake_at(self, long long time) except -1
     cpdef long long need_step(self) except? LLONG_MIN
 
     cdef inline Clock _joined(self):

@@ -11,7 +11,7 @@ from orderlab.engine.rng import Rng
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import DECIDE
+    from orderlab.engine._native import DECIDE, WAKE
 
 
 def overrides(part: object, base: type, method: str) -> bool:
@@ -79,14 +79,18 @@ class Part(Task):
         if not 0.0 <= delay <= 4e18:
             raise InputError(f"wake_in({delay}) needs a delay from 0 to 4e18 nanoseconds")
         whole: i64 = cython.cast(i64, delay)
-        clock.wake(clock.now + whole + (whole < delay), self._phase, self._slot)
+        self._wake_at(clock.now + whole + (whole < delay))
 
     def wake_at(self, time: Any) -> None:
         """Ask for `on_wake` at this many nanoseconds after the run began."""
         clock: Clock = self._joined()
         if not clock.now <= index(time) <= 4e18:
             raise InputError(f"wake_at({time}) needs a time from now, {clock.now}, to 4e18")
-        clock.wake(time, self._phase, self._slot)
+        self._wake_at(time)
+
+    @cython.final
+    def _wake_at(self, time: i64) -> None:
+        self.clock.queue.push(time, self._phase, WAKE, self._slot)
 
     def metrics(self) -> dict[str, Any]:
         """Numbers for the run's result: floats, `Undefined`, or NumPy arrays for paths."""

@@ -152,7 +152,7 @@ class Venue(Market):
         elif self.batch_at <= self.batched_at:
             step: i64 = self.clock.step
             self.batch_at = (max(self.clock.now, self.batched_at + 1) + step - 1) // step * step
-            self.clock.wake(self.batch_at, self._phase, self._slot)
+            self._wake_at(self.batch_at)
 
     def on_wake(self) -> None:
         """Handle one step's batch."""
@@ -183,7 +183,9 @@ class Venue(Market):
             order.accepted = True
             order.accepted_at = order.time
             if order.lifetime:
-                self.clock.post(order.lifetime, self._slot, EXPIRE, order.id, 0, 0)
+                self.clock.queue.post(
+                    order.time + order.lifetime, self._slot, EXPIRE, order.id, 0, 0
+                )
         if order.is_stop and self._parks(order):
             return
         if self.gate is not None and self.gate.holds_order(order):

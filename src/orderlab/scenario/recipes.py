@@ -30,6 +30,8 @@ class Settings(Generic[Model]):
             for key, value in table.items()
             if is_distribution(value)
         }
+        fields = model.model_fields if self.draws else {}
+        self._whole = {key for key, field in fields.items() if field.annotation is int}
         self.typical = checked(model, self._drawn(0, 0), path, calendar, also)
 
     def for_run(self, seed: int, index: int = 0) -> Model:
@@ -46,9 +48,7 @@ class Settings(Generic[Model]):
         table = dict(self.table)
         for key, law in self.draws.items():
             value = law.draw(Rng(seed, f"{law.path}/{0 if law.per_group else index}"))
-            field = self.model.model_fields.get(key)
-            is_whole = field is not None and field.annotation is int and isinstance(value, float)
-            table[key] = round(value) if is_whole else value
+            table[key] = round(value) if key in self._whole and isinstance(value, float) else value
         return table
 
 

@@ -111,13 +111,13 @@ class WarmUpArrivals(Schedule):
     def await_arrival(self) -> None:
         gap: float = min(self.rng.exponential(self.mean_gap), 4e18)
         self.next_arrival = self.clock.now + 1 + cython.cast(i64, gap)
-        self.clock.wake(min(self.next_arrival, self.next_day), self._phase, self._slot)
+        self._wake_at(min(self.next_arrival, self.next_day))
 
     @cython.ccall
     def on_wake(self) -> None:
         if self.clock.now == self.next_day:
             self.break_day()
-            self.clock.wake(min(self.next_arrival, self.next_day), self._phase, self._slot)
+            self._wake_at(min(self.next_arrival, self.next_day))
             return
         draw: float = self.rng.random()
         if self.is_ready():
