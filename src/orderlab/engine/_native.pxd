@@ -50,3 +50,9 @@ cdef inline long long float_bits(double value) noexcept:
 
 cdef inline int check_signals() except -1:
     return PyErr_CheckSignals()
+
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void* container)
+
+cdef inline void hide_from_collector(list items) noexcept:
+    PyObject_GC_UnTrack(<void*>items)

@@ -53,3 +53,7 @@ def float_bits(value: float) -> int:
 
 def check_signals() -> None:
     """Let Ctrl-C through. The interpreter does so unasked."""
+
+
+def hide_from_collector(items: list[Any]) -> None:
+    """Spare the garbage collector a long list that can be part of no cycle."""

@@ -83,6 +83,13 @@ class Column:
             return 0
         base: i64 = 0
         span: i64 = self.size
+        while span > 3:  # three loads at once halve the time spent waiting for each
+            quarter: i64 = span >> 2
+            passed: i64 = self.data[base + quarter] <= value
+            passed += self.data[base + 2 * quarter] <= value
+            passed += self.data[base + 3 * quarter] <= value
+            base += passed * quarter
+            span -= 3 * quarter
         while span > 1:
             half: i64 = span >> 1
             base += half if self.data[base + half] <= value else 0

@@ -13,7 +13,7 @@ if not cython.compiled:
 
 
 def _before(a: Event, b: Event) -> bint:
-    return (a.time < b.time) | ((a.time == b.time) & (a.rank < b.rank))
+    return a.time < b.time + (a.rank < b.rank)
 
 
 def _cell(time: i64, phase: i64) -> i64:

@@ -1,6 +1,8 @@
 cimport cython
 from cpython.list cimport PyList_GET_ITEM
 
+from orderlab.engine._native cimport hide_from_collector
+
 cdef long long MAX_PRICE, MAX_QTY
 
 @cython.final
@@ -11,13 +13,19 @@ cdef class Level:
 @cython.final
 @cython.no_gc
 cdef class Order:
-    cdef readonly long long id, owner, side, price, qty, shown, peak, trigger, lifetime, time
-    cdef readonly bint is_market, is_stop, immediate, post_only
-    cdef bint accepted, triggered, cancelling, delayed
-    cdef int state, amendments
+    # Fields that are used together lie together, and the rare ones last.
+    cdef readonly long long id, owner, side
+    cdef int state
+    cdef readonly bint is_market, is_stop, immediate
+    cdef long long known, wanted, own_previous, own_next
+    cdef readonly long long price, qty, shown
     cdef long long previous, next
-    cdef long long known, wanted, wanted_price, own_previous, own_next, accepted_at
     cdef Level level
+    cdef readonly long long time, peak, lifetime, trigger
+    cdef long long wanted_price, accepted_at
+    cdef readonly bint post_only
+    cdef bint accepted, triggered, cancelling, delayed
+    cdef int amendments
 
 @cython.final
 cdef class OrderTable:

@@ -5,6 +5,9 @@ from enum import IntEnum
 
 import cython
 
+if not cython.compiled:
+    from orderlab.engine._native import hide_from_collector
+
 MAX_PRICE = 1_000_000_000_000  # ticks either side of zero; a market order is priced one beyond
 MAX_QTY = 1_000_000_000_000
 
@@ -73,6 +76,7 @@ class OrderTable:
     def _grow(self) -> None:
         old = self.cells
         self.cells = [None] * (2 * len(old))
+        hide_from_collector(self.cells)
         self.mask = len(self.cells) - 1
         for order in old:
             if order is not None:

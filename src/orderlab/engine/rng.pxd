@@ -12,6 +12,7 @@ cdef class Rng:
     cdef double spare
     cdef bint has_spare
     cdef readonly str name
+    cdef double poisson_mean, poisson_none
 
     cpdef reseed(self, unsigned long long seed)
     cdef inline unsigned long long _bits(self) noexcept

@@ -31,6 +31,8 @@ class Rng:
 
     def __init__(self, seed: u64, name: str) -> None:
         self.name = name
+        self.poisson_mean: float = 0.0  # the last one asked for, and its chance of none
+        self.poisson_none: float = 1.0
         self.reseed(seed)
 
     def reseed(self, seed: u64) -> None:
@@ -117,7 +119,9 @@ class Rng:
             first: i64 = self.poisson(mean / 2.0)
             return first + self.poisson(mean / 2.0)
         left: float = self.random()
-        mass: float = exp(-mean)
+        if mean != self.poisson_mean:
+            self.poisson_mean, self.poisson_none = mean, exp(-mean)
+        mass: float = self.poisson_none
         count: i64 = 0
         while left >= mass and mass > 0.0:
             left -= mass

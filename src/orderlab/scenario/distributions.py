@@ -83,6 +83,11 @@ class Distribution:
         for low, high in (("low", "high"), ("min", "max")):
             if self.numbers.get(low, -math.inf) > self.numbers.get(high, math.inf):
                 raise KeyedError(self.path, f"{low} is above {high}; swap them")
+        self.multiple = self.numbers.get("round", 0)
+        self.least, self.most = (
+            self.numbers.get("min", -math.inf),
+            self.numbers.get("max", math.inf),
+        )
 
     def draw(self, rng: Rng) -> Any:
         """A number, or for a distribution of times, a time with its unit."""
@@ -106,6 +111,6 @@ class Distribution:
             value = rng.exponential(given["mean"])
         if self.fold:
             value = abs(value)
-        if (multiple := given.get("round", 0)) > 1e-100:
-            value = math.floor(value / multiple + 0.5) * multiple
-        return min(max(value, given.get("min", -math.inf)), given.get("max", math.inf))
+        if self.multiple > 1e-100:
+            value = math.floor(value / self.multiple + 0.5) * self.multiple
+        return self.least if value < self.least else self.most if value > self.most else value
