@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 
 from orderlab.errors import InputError, unknown
 
@@ -25,7 +26,7 @@ _UNITS = {
     for spelling in spellings.split()
 }
 _STEPS = ("step", "steps", "round", "rounds")
-_NANOSECONDS = re.compile(r"[0-9]{1,17}ns")
+_WHOLE = re.compile(r"[0-9]{1,17}")
 _TERM = re.compile(r"\s*((?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,2})?)\s*([^\W\d_]+)\s*")
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
@@ -57,11 +58,14 @@ def hours(count: float) -> int:
 
 def parse_duration(text: object, step: int = 0) -> int:
     """Read "250ms", "1h 30m" or, given the length of a step, "50 steps"."""
-    # Drawn times come in this form, hundreds to a run.
-    if isinstance(text, str) and _NANOSECONDS.fullmatch(text):
-        return int(text[:-2])
+    return (_remembered_duration if isinstance(text, str) else _read_duration)(text, step)
+
+
+def _read_duration(text: object, step: int) -> int:
     if text in (0, "0") and not isinstance(text, bool):
         return 0
+    if isinstance(text, str) and text.endswith("ns") and _WHOLE.fullmatch(text[:-2]):
+        return int(text[:-2])
     spelt = str(text).strip().lower().replace("_", "")
     if spelt.startswith("-"):
         raise InputError(f"a time cannot be negative, as {text!r} is")
@@ -81,6 +85,9 @@ def parse_duration(text: object, step: int = 0) -> int:
     if total > LONGEST:
         raise InputError(f"{text!r} is too long; the limit is 31 years")
     return round(total)
+
+
+_remembered_duration = lru_cache(maxsize=16384)(_read_duration)  # a run may draw thousands
 
 
 def is_clock_time(text: object) -> bool:
