@@ -68,3 +68,9 @@ def trades(simulation, *columns):
     """The trades so far, once the present instant has ended."""
     run = simulation.run(simulation.now + 1)
     return run.trades.select(columns or ("price", "qty", "buyer", "seller")).rows()
+
+
+def shocked(value, time, change):
+    """Fundamentals in which a real shock moves a constant. The venue must name "shock"."""
+    shock = {"kind": "announcement", "time": time, "change": change, "real": True}
+    return {"value": {"kind": "constant", "value": value}, "shock": shock}

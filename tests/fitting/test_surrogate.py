@@ -13,7 +13,8 @@ def test_the_usual_budget():
 def test_any_budget_is_spent_exactly_and_on_every_stage():
     for runs in range(20, 2000):
         budget = Budget.of(runs, 3)
-        assert budget.searching + budget.finalists * budget.repeats == runs
+        searching = budget.design + budget.rounds * budget.batch + budget.grid
+        assert searching + budget.finalists * budget.repeats == runs
         assert min(vars(budget).values()) >= 1
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from small_markets import tiny
+from small_markets import shocked, tiny
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import orderlab as ol
@@ -30,6 +30,6 @@ def test_the_stand_in_bottoms_near_1095():
 
 
 def test_a_shock_comes_at_exactly_its_time():
-    shocks = {"fundamentals.value.shocks": [{"time": "10:00:05", "change": -10}], "start": "10:00"}
-    value = load_scenario(tiny(), shocks).build(1).fundamentals["value"]
+    shocks = {"fundamentals": shocked(100, "10:00:05", -10), "start": "10:00"}
+    value = load_scenario(tiny(), shocks).build(1).fundamentals["shock"]
     assert [value.value(ol.seconds(5) + lag) for lag in (-1, 0)] == [100, 90]

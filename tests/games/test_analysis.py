@@ -224,3 +224,17 @@ def test_bad_games_are_explained(source, arguments, message):
             **{"runs": 2 if not source else None, **arguments, "params": params},
             jobs=1,
         )
+
+
+def test_a_game_tells_its_traders_when_the_close_is():
+    from orderlab.games.lineup import Lineup
+    from orderlab.scenario.scenario import load_scenario
+
+    ramper = {"kind": "ramper", "timing": "close", "orders": 3}
+    market = load_scenario("liu2024/equilibrium", {"steps": 20, "traders.ramper": ramper})
+    in_game = Lineup(market).seated(1, [0] * 20)
+    (trader,) = in_game.world.groups["ramper"]
+    in_game.advance("17s")
+    assert trader.ordered == 0
+    in_game.advance()
+    assert trader.ordered > 0

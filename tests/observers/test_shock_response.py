@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from small_markets import Puppet
+from small_markets import Puppet, shocked
 
 import orderlab as ol
 
@@ -9,11 +9,11 @@ FOUR = ("response_time", "overshoot", "flicker", "settling_time")
 
 def measured(trades, step="1s", **measure):
     """The value falls from 100 to 90 at 10s. `trades` are (second, price)."""
-    value = {"kind": "constant", "value": 100, "shocks": [{"time": "10s", "change": -10}]}
     market = {
         "step": step,
-        "fundamentals": {"value": value},
-        "measures": {"shock_response": {"time": "10s", **measure}},
+        "fundamentals": shocked(100, "10s", -10),
+        "venues": {"main": {"fundamental": "shock"}},
+        "measures": {"shock_response": measure},
     }
     simulation = ol.Simulation.from_scenario(market)
     trader = simulation.add(Puppet())

@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
+from small_markets import shocked
 from traders.scripts import first, hand, market, wait
 
 import orderlab as ol
 from orderlab import BUY, SELL
-
-SHOCKED = {"value": {"kind": "constant", "value": 100, "shocks": [{"time": "1s", "change": 30}]}}
 
 
 @pytest.mark.parametrize("latency", ["0s", {"order": "0.6s"}])
@@ -23,7 +22,8 @@ def test_a_stale_order_is_valued_by_the_switch(fill_value, change, latency):
                 "latency": latency,
             }
         },
-        fundamentals=SHOCKED,
+        fundamentals=shocked(100, "1s", 30),
+        venues={"main": {"fundamental": "shock"}},
         schedules={"s": {"kind": "timer", "interval": interval}},
         measures={"surplus": {"fill_value": fill_value}},
     )

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import orderlab as ol
-from orderlab.experiments.checks import Check
+from orderlab.experiments.checks import Check, every
 from orderlab.experiments.lab import Lab, Options
 from orderlab.experiments.study import experiments_of
 from orderlab.scenario.scenario import load_scenario
-from orderlab.studies.liu2024.judging import alike, every, weight
+from orderlab.studies.liu2024.judging import alike, weight
 from orderlab.studies.liu2024.kinds import AtEquilibrium, Games
 from orderlab.studies.liu2024.study import STUDY
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 import pytest
-from small_markets import Puppet
+from small_markets import Puppet, shocked
 
 import orderlab as ol
 from orderlab.studies.rump2014.parts.forgetful_maker import ForgetfulMaker
@@ -189,10 +189,8 @@ def slow_market(**slow):
     return {
         "step": "1ms",
         "duration": "30ms",
-        "fundamentals": {
-            "value": {"kind": "constant", "value": 110, "shocks": [{"time": "10ms", "change": -30}]}
-        },
-        "venues": {"main": {"intake": "step", "start_price": 100}},
+        "fundamentals": shocked(110, "10ms", -30),
+        "venues": {"main": {"intake": "step", "start_price": 100, "fundamental": "shock"}},
         "traders": {
             "book": {"kind": "opening_book", "orders": 200, "width": 0.01, "size_mean": 1000},
             "slow": {"kind": "stale_value", "start": "1ms", "rate": 20, "noise": 0, **slow},

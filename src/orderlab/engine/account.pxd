@@ -23,15 +23,16 @@ cdef class Account(Part):
     cdef Account _owner
 
     cdef _open_account(self, OrderTable orders, long long index, str venue, long long receipt_delay)
-    cdef int _post(self, long long kind, long long order_id, long long qty, long long cash) except -1
+    cdef inline int _post(self, long long kind, long long order_id, long long qty,
+                          long long cash) except -1
     cdef int _track(self, Order order) except -1
-    cdef void _expect(self, Order order, long long qty) noexcept
-    cdef int _forget(self, Order order, long long qty) except -1
+    cdef inline void _expect(self, Order order, long long qty) noexcept
+    cdef inline int _forget(self, Order order, long long qty) except -1
     cdef int _book(self, Order order, long long qty, long long cash) except -1
     cdef int _receive(self, long long kind, long long order_id, long long qty,
                       long long cash) except -1
-    cdef int _learn(self, Order order, long long qty, long long cash) except -1
-    cdef Fill _fill(self, Order order, long long qty, long long cash)
+    cdef inline int _learn(self, Order order, long long qty, long long cash) except -1
+    cdef inline Fill _fill(self, Order order, long long qty, long long cash)
     cdef int _release(self, Order order, long long qty, str rejection) except -1
     cdef int _pay(self, Account payee, double cash) except -1
     cpdef on_fill(self, Fill fill)

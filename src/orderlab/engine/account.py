@@ -82,7 +82,6 @@ class Account(Part):
         elif paid:
             self._post(CHARGED, 0, 0, paid)
 
-    @cython.final
     def _post(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
         """Send the trader a receipt."""
         arrival: i64 = self.clock.now + self._receipt_delay
@@ -99,7 +98,6 @@ class Account(Part):
         self.ordered += order.qty
         self._expect(order, order.qty)
 
-    @cython.final
     def _expect(self, order: Order, qty: i64) -> None:
         order.known += qty
         if order.side > 0:
@@ -109,7 +107,6 @@ class Account(Part):
         if order.is_market and not order.is_stop:
             self.pending_market += order.side * qty
 
-    @cython.final
     def _forget(self, order: Order, qty: i64) -> None:
         self._expect(order, -qty)
         if order.known == 0:
@@ -155,7 +152,6 @@ class Account(Part):
         else:
             self._funds -= cash
 
-    @cython.final
     def _learn(self, order: Order, qty: i64, cash: i64) -> None:
         self.position += order.side * qty
         self.traded += qty
@@ -163,7 +159,6 @@ class Account(Part):
         order.wanted -= qty
         self._forget(order, qty)
 
-    @cython.final
     def _fill(self, order: Order, qty: i64, cash: i64) -> Fill:
         fill: Fill = Fill.__new__(Fill)
         fill.order_id, fill.side, fill.qty = order.id, order.side, qty

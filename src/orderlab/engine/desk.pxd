@@ -14,11 +14,11 @@ cdef class Desk(Account):
     cdef long long _order_delay, _data_age
 
     cdef _seat(self, Venue venue, Account owner, latency)
-    cdef Quote look(self)
+    cdef inline Quote look(self)
     cpdef double value(self) except? -1
     cpdef long long nearest_tick(self, double price) except? LLONG_MIN
-    cdef Order _draft(self, long long side, long long price, long long qty)
-    cdef long long _send(self, Order order) except? LLONG_MIN
+    cdef inline Order _draft(self, long long side, long long price, long long qty)
+    cdef inline long long _send(self, Order order) except? LLONG_MIN
     cpdef long long limit(self, long long side, double price, double qty, bint immediate=*,
                           bint post_only=*, double lifetime=*, double peak=*) except? LLONG_MIN
     cpdef long long market(self, long long side, double qty) except? LLONG_MIN

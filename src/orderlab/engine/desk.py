@@ -53,7 +53,6 @@ class Desk(Account):
         if self._data_age:
             venue.keep_history(self._data_age)
 
-    @cython.final
     def look(self) -> Quote:
         """Return the quote that the trader sees. It may change, so do not keep it."""
         now: i64 = self._joined().now
@@ -110,7 +109,6 @@ class Desk(Account):
         rounded: i64 = cython.cast(i64, floor(price + 0.5))
         return rounded
 
-    @cython.final
     def _draft(self, side: i64, price: i64, qty: i64) -> Order:
         if side != 1 and side != -1:
             raise InputError(f"side must be orderlab.BUY or orderlab.SELL, not {side}")
@@ -119,7 +117,6 @@ class Desk(Account):
         order.side, order.price, order.qty = side, price, qty
         return order
 
-    @cython.final
     def _send(self, order: Order) -> i64:
         self._track(order)
         if self._order_delay:

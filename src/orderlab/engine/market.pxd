@@ -32,16 +32,16 @@ cdef class Market(Part):
     cpdef keep_history(self, long long span)
     cpdef Quote quote_at(self, long long time)
     cpdef listen(self, Listener listener)
-    cdef BookSide _side_of(self, Order order)
+    cdef inline BookSide _side_of(self, Order order)
     cpdef rest(self, Order order)
-    cdef int _lift(self, Order order) except -1
+    cdef inline int _lift(self, Order order) except -1
     cpdef withdraw(self, Order order, long long qty, long long reason)
     cpdef reject(self, Order order, str why)
-    cdef int _withdraw(self, Order order, long long qty, long long reason, str rejection) except -1
+    cdef inline int _withdraw(self, Order order, long long qty, long long reason, str rejection) except -1
     cpdef long long cost(self, double price, long long qty) except? LLONG_MIN
     cpdef trade(self, Order buy, Order sell, long long qty, long long cash, long long aggressor)
-    cdef int _take(self, Order order, long long qty) except -1
-    cdef int _finish_fill(self, Order order, long long qty, long long cash) except -1
+    cdef inline int _take(self, Order order, long long qty) except -1
+    cdef inline int _finish_fill(self, Order order, long long qty, long long cash) except -1
     cdef _trip_stops(self)
     cpdef publish(self)
     cpdef cleared(self)

@@ -120,7 +120,6 @@ class Market(Part):
             raise InputError(unknown("venue", name, self.clock.venues))
         return self.clock.venues[name]
 
-    @cython.final
     def _side_of(self, order: Order) -> BookSide:
         if order.state == WAITING:
             return self.buy_stops if order.side > 0 else self.sell_stops
@@ -138,7 +137,6 @@ class Market(Part):
             for listener in self.hear_rest:
                 listener.on_rest(order)
 
-    @cython.final
     def _lift(self, order: Order) -> None:
         if order.state != SENT:
             self._side_of(order).remove(order)
@@ -156,7 +154,6 @@ class Market(Part):
             raise ValueError("only an incoming order of this venue can be rejected")
         self._withdraw(order, order.qty, REJECTED, why)
 
-    @cython.final
     def _withdraw(self, order: Order, qty: i64, reason: i64, rejection: str | None) -> None:
         if qty == order.qty:
             self._lift(order)
@@ -210,7 +207,6 @@ class Market(Part):
         if self.buy_stops is not None:
             self._trip_stops()
 
-    @cython.final
     def _take(self, order: Order, qty: i64) -> None:
         if order.state == SENT:
             order.qty -= qty
@@ -218,7 +214,6 @@ class Market(Part):
             shown: i64 = min(qty, order.shown)
             self._side_of(order).reduce(order, shown, qty - shown)
 
-    @cython.final
     def _finish_fill(self, order: Order, qty: i64, cash: i64) -> None:
         if order.qty == 0:
             self._lift(order)

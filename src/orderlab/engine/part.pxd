@@ -17,7 +17,7 @@ cdef class Part(Task):
     cpdef on_wake(self)
     cpdef wake_in(self, double delay)
     cpdef wake_at(self, object time)
-    cdef int _wake_at(self, long long time) except -1
+    cdef inline int _wake_at(self, long long time) except -1
     cpdef long long need_step(self) except? LLONG_MIN
 
     cdef inline Clock _joined(self):

@@ -88,7 +88,6 @@ class Part(Task):
             raise InputError(f"wake_at({time}) needs a time from now, {clock.now}, to 4e18")
         self._wake_at(time)
 
-    @cython.final
     def _wake_at(self, time: i64) -> None:
         self.clock.queue.push(time, self._phase, WAKE, self._slot)
 

@@ -27,14 +27,14 @@ cdef class Venue(Market):
     cdef int _receive(self, long long kind, long long order_id, long long sender,
                       long long unused) except -1
     cdef int receive(self, Order order) except -1
-    cdef int _enter(self, Order order) except -1
-    cdef int receive_cancel(self, Account sender, long long order_id) except -1
-    cdef bint _cancel(self, long long order_id, long long reason) except -1
+    cdef inline int _enter(self, Order order) except -1
+    cdef inline int receive_cancel(self, Account sender, long long order_id) except -1
+    cdef inline bint _cancel(self, long long order_id, long long reason) except -1
     cdef receive_amend(self, Request request)
     cdef _amend(self, Request request)
     cdef receive_expiry(self, long long order_id)
-    cdef int _changed(self) except -1
-    cdef _admit(self, Order order)
+    cdef inline int _changed(self) except -1
+    cdef inline _admit(self, Order order)
     cdef bint _parks(self, Order order) except -1
     cdef _trip_stops(self)
     cdef _trip(self, BookSide stops, long long side)

@@ -73,14 +73,12 @@ class Venue(Market):
         self._enter(order)
         self._changed()
 
-    @cython.final
     def _enter(self, order: Order) -> None:
         if self.per_step:
             self.arrivals.add(cython.cast(Account, self.accounts[order.owner]).rng.rank(), order.id)
         else:
             self._admit(order)
 
-    @cython.final
     def receive_cancel(self, sender: Account, order_id: i64) -> None:
         self.messages += 1
         order: Order | None = self.orders.get(order_id)
@@ -94,7 +92,6 @@ class Venue(Market):
             self._withdraw(order, order.qty, CANCELLED, None)
             self._changed()
 
-    @cython.final
     def _cancel(self, order_id: i64, reason: i64) -> bint:
         order: Order | None = self.orders.get(order_id)
         if order is None or order.state == DONE:
@@ -145,7 +142,6 @@ class Venue(Market):
         if placed:
             self._enter(order)
 
-    @cython.final
     def _changed(self) -> None:
         if not self.per_step:
             self.active.on_change()
@@ -176,7 +172,6 @@ class Venue(Market):
                 self._admit(order)
         self.active.on_change()
 
-    @cython.final
     def _admit(self, order: Order) -> None:
         order.time = self.clock.now
         if not order.accepted:

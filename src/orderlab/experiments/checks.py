@@ -4,6 +4,7 @@ Samples are arrays of one metric over runs. Undefined runs (NaN) are left out.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,6 +19,8 @@ from orderlab.undefined import Undefined
 
 Value = Estimate | Undefined | float
 Test = Literal["mann_whitney", "paired", "welch"]
+
+_MOST_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -145,6 +148,22 @@ def correlated(name: str, x: Any, y: Any, sign: int, level: float = 0.05) -> Che
     holds = found.p_value < level
     text = f"{name} {written(found.estimate)}, {_p(found.p_value)}"
     return Check(text, holds, holds or found.p_value > 1 - level)
+
+
+def every(
+    name: str, checks: Iterable[Check], least: int | None = None, between: str = ", "
+) -> Check:
+    """All of the checks hold, or at `least` so many. A long list shows a few, failures first."""
+    found = list(checks)
+    needed, held = least or len(found), sum(bool(check.holds) for check in found)
+    sure = sum(bool(check.holds and check.settled) for check in found)
+    lost = sum(bool(not check.holds and check.settled) for check in found)
+    listed = found
+    if len(found) > _MOST_LISTED:
+        listed = sorted(found, key=lambda check: bool(check.holds))[:2]
+        name += f" in {held} of {len(found)} cases, such as"
+    text = f"{name} {between.join(check.text.strip() for check in listed)}"
+    return Check(text, held >= needed, sure >= needed or len(found) - lost < needed)
 
 
 def _p(p_value: float) -> str:

@@ -11,8 +11,8 @@ from orderlab.observers.ledger import Ledger
 from orderlab.observers.performance import Performance, PerformanceParams
 from orderlab.params import Metric
 from orderlab.runs.simulation import Simulation, sample_interval
-from orderlab.scenario.plan import seat_group
 from orderlab.scenario.scenario import Scenario
+from orderlab.scenario.seating import seat_group
 from orderlab.undefined import Undefined
 
 METRICS = Performance.METRICS | {

@@ -52,10 +52,6 @@ class Budget:
         batch = left // 2 // rounds
         return cls(left - rounds * batch, rounds, batch, grid, finalists, repeats)
 
-    @property
-    def searching(self) -> int:
-        return self.design + self.rounds * self.batch + self.grid
-
 
 @dataclass(frozen=True, eq=False)
 class Trail:

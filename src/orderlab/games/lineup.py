@@ -11,8 +11,8 @@ from orderlab.games.roles import Role, role_slices
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.document import SEAT_KEYS, merge
 from orderlab.scenario.fingerprints import digest, module_digest
-from orderlab.scenario.plan import GroupPlan, schedule_for
 from orderlab.scenario.scenario import Scenario
+from orderlab.scenario.seating import GroupPlan, seat_each
 
 _MOST_REMEMBERED = 256
 _lineups: dict[str, "Lineup"] = {}
@@ -76,7 +76,8 @@ class Lineup:
             r.name: [self.plans[next(remaining)] for _ in range(r.players)] for r in self.roles
         }
         for name, group in self.scenario.plan.groups.items():
-            _seat(simulation.world, name, seats.get(name, [group] * group.objects), seed)
+            plans = seats.get(name, [group] * group.objects)
+            seat_each(simulation.world, name, plans, seed, self.scenario.duration)
         return simulation
 
     def players(self, world: World) -> list[Any]:
@@ -109,25 +110,3 @@ def _variant(scenario: Scenario, group: str, changes: dict[str, Any]) -> Scenari
                 "choose another kind"
             )
     return scenario.with_params({f"traders.{group}": merge(table, changes)})
-
-
-def _seat(world: World, name: str, plans: Sequence[GroupPlan], seed: int) -> None:
-    previous = None
-    for index, plan in enumerate(plans):
-        if plan is not previous or plan.latency.draws:
-            cls, previous = plan.recipe.kind.cls, plan
-            latency, members = plan.delays(seed, index), plan.count if cls.is_crowd else 1
-            schedule = schedule_for(world, cls, plan.schedule)
-        seat = plan.seat.for_run(seed, index)
-        world.add_trader(
-            plan.recipe.make(seed, index),
-            name,
-            world.venues[plan.venue],
-            latency,
-            f"{name}[{index}]" if len(plans) > 1 else name,
-            members,
-            schedule,
-            seat.weight * members,
-            seat.position * members,
-            seat.cash * members,
-        )

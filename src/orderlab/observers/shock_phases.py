@@ -31,14 +31,18 @@ class PhaseParams(ShockParams):
     least_steady: Quantity = param(100, "Rounds that must follow the settling point", "steps")
 
 
+def shock_time(observer: Observer, time: int | None) -> int:
+    if time is not None:
+        return time
+    if not isinstance(observer.venue.fundamental, Announcement):
+        raise InputError("the venue has no announcement; give this measure the shock's time")
+    return observer.venue.fundamental.time
+
+
 def shock_round(observer: Observer, time: int | None, began: int) -> int:
     """How many of the rounds since `began` come before the shock."""
-    if time is None:
-        if not isinstance(observer.venue.fundamental, Announcement):
-            raise InputError("the venue has no announcement; give this measure the shock's time")
-        time = observer.venue.fundamental.time
     step = observer.need_step()
-    return max(-(-time // step) + (-began // step), 0)
+    return max(-(-shock_time(observer, time) // step) + (-began // step), 0)
 
 
 def path_rounds(observer: Observer, params: PathParams) -> int:

@@ -10,13 +10,13 @@ from cython.cimports.libc.math import fabs, floor
 from orderlab.engine.listener import Trade
 from orderlab.engine.observer import Observer
 from orderlab.errors import InputError
-from orderlab.params import REQUIRED, Metric, Moment, NonNegative, Params, param
+from orderlab.observers.shock_phases import ShockParams, shock_time
+from orderlab.params import Metric, NonNegative, param
 from orderlab.undefined import Undefined
 from orderlab.units import SECOND
 
 
-class ShockResponseParams(Params):
-    time: Moment = param(REQUIRED, "When the shock comes")
+class ShockResponseParams(ShockParams):
     value: float | None = param(None, "The new value; by default the fundamental then", "price")
     arrival: Literal["at_or_past", "exact"] = param(
         "at_or_past", "Which trade counts as reaching the new value, rounded to a tick"
@@ -61,7 +61,6 @@ class ShockResponse(Observer):
 
     def __init__(self, params: ShockResponseParams) -> None:
         self.params = params
-        self.time = self.unsettled_at = params.time
         self.exact = params.arrival == "exact"
         self.margin = params.margin
         self.has_traded = False
@@ -73,6 +72,7 @@ class ShockResponse(Observer):
     def on_start(self) -> None:
         if self.params.value is None and self.venue.fundamental is None:
             raise InputError(f"{self.name!r} needs the new value; set value, or add a fundamental")
+        self.time = self.unsettled_at = shock_time(self, self.params.time)
         self.before = self.venue.quote.mid
 
     @cython.ccall

@@ -17,8 +17,8 @@ from orderlab.engine.trader import Trader
 from orderlab.engine.venue import Venue
 from orderlab.errors import InputError, unknown
 from orderlab.runs.metrics import measure
-from orderlab.scenario.plan import schedule_for
 from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
+from orderlab.scenario.seating import schedule_for
 from orderlab.units import LONGEST, SECOND, format_duration, parse_duration
 
 if TYPE_CHECKING:

@@ -2,12 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from math import isfinite
 from typing import Any
 
-from orderlab.engine.latency import Latency
-from orderlab.engine.schedule import Schedule
 from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
 from orderlab.params import Calendar
@@ -25,15 +22,14 @@ from orderlab.scenario.schema import (
     SeatSpec,
     VenueSpec,
 )
+from orderlab.scenario.seating import GroupPlan, seat_group
 from orderlab.scenario.validation import KeyedError, Model, checked
-from orderlab.schedules.timer import Timer, TimerParams
 from orderlab.units import parse_clock, parse_duration
 
 MOST_TRADERS = 1_000_000
 MOST_STEPS = 10**10
 LARGEST_INTEGER = 4 * 10**18
 _PACES = ("interval", "mean_gap")
-_EACH_STEP = "(each step)"
 
 
 @dataclass(frozen=True)
@@ -41,34 +37,6 @@ class VenuePlan:
     spec: VenueSpec
     mechanism: Recipe
     fundamental: str | None
-
-
-@dataclass(frozen=True)
-class GroupPlan:
-    recipe: Recipe
-    count: int
-    venue: str
-    schedule: str | None
-    seat: Settings[SeatSpec]
-    latency: Settings[LatencySpec] | Settings[EvenLatencySpec]
-
-    @cached_property
-    def objects(self) -> int:
-        return min(self.count, 1) if self.recipe.kind.cls.is_crowd else self.count
-
-    def delays(self, seed: int, index: int) -> Latency:
-        return self._drawn_delays(seed, index) if self.latency.draws else self._fixed_delays
-
-    @cached_property
-    def _fixed_delays(self) -> Latency:
-        return self._drawn_delays(0, 0)
-
-    def _drawn_delays(self, seed: int, index: int) -> Latency:
-        spec = self.latency.for_run(seed, index)
-        if isinstance(spec, EvenLatencySpec):
-            return Latency.of(spec.latency)
-        each = spec.each_way
-        return Latency(each + spec.data, spec.think, each + spec.order, each + spec.receipt)
 
 
 @dataclass(frozen=True)
@@ -209,43 +177,6 @@ class Plan:
         for name, measure in self.measures.items():
             world.add_observer(name, measure.recipe.make(seed), world.venues[measure.venue])
         return world
-
-
-def seat_group(
-    world: World, name: str, group: GroupPlan, seed: int, duration: int | None = None
-) -> None:
-    """Make a group's traders and seat them, at the start or in a world that is under way."""
-    cls, venue = group.recipe.kind.cls, world.venues[group.venue]
-    schedule = schedule_for(world, cls, group.schedule) if group.count else None
-    members = group.count if cls.is_crowd else 1
-    for index in range(group.objects):
-        seat = group.seat.for_run(seed, index)
-        trader = group.recipe.make(seed, index)
-        if duration and hasattr(trader, "use_duration"):  # it times its orders by the close
-            trader.use_duration(duration)
-        world.add_trader(
-            trader,
-            name,
-            venue,
-            group.delays(seed, index),
-            f"{name}[{index}]" if group.objects > 1 else name,
-            members,
-            schedule,
-            seat.weight * members,
-            seat.position * members,
-            seat.cash * members,
-        )
-
-
-def schedule_for(world: World, cls: Any, name: str | None) -> Schedule | None:
-    """The named schedule, or the timer that traders who act each step share."""
-    if name is not None or not cls.acts_each_step:
-        return None if name is None else world.schedules[name]
-    if _EACH_STEP not in world.schedules:
-        if not world.clock.step:
-            raise InputError(f'{cls.__name__} acts each step; set step = "100ms", say')
-        world.add_schedule(_EACH_STEP, Timer(TimerParams(interval=world.clock.step)))
-    return world.schedules[_EACH_STEP]
 
 
 def _limit_numbers(document: Document) -> None:

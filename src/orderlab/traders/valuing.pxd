@@ -16,6 +16,6 @@ cdef class ValuingTrader(Trader):
     cpdef double choose_price(self, long long side, double value, double draw)
     cpdef double own_value(self, long long side) except? -1
     cdef double fill_value(self, Order order, bint at_execution) except? -1
-    cdef double _premium(self, long long side, long long position) except? -1
-    cdef int _draw_bias(self) except -1
-    cdef int _withdraw_order(self) except -1
+    cdef inline double _premium(self, long long side, long long position) except? -1
+    cdef inline int _draw_bias(self) except -1
+    cdef inline int _withdraw_order(self) except -1

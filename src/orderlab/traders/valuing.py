@@ -83,7 +83,6 @@ class ValuingTrader(Trader):
             self.order_value = value
             self.order_id = self.limit(side, self.nearest_tick(price), 1)
 
-    @cython.final
     def _withdraw_order(self) -> None:
         if self.earlier_values:
             for old in list(self.earlier_values):
@@ -110,7 +109,6 @@ class ValuingTrader(Trader):
             return self.earlier_values.get(order.id, self.order_value)
         return self.order_value
 
-    @cython.final
     def _premium(self, side: i64, position: i64) -> float:
         if self.clock.now >= self.bias_until:
             self._draw_bias()
@@ -120,7 +118,6 @@ class ValuingTrader(Trader):
         private: float = self.private_values[min(max(unit, 0), 2 * self.position_limit - 1)]
         return self.bias + private
 
-    @cython.final
     def _draw_bias(self) -> None:
         """The error depends on the stream and the step alone, so measuring it disturbs nothing."""
         length: i64 = self.clock.step or 1

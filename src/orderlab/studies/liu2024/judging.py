@@ -1,6 +1,5 @@
 """The words in which this study's criteria are written."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +8,6 @@ from orderlab.experiments.checks import Check, clear_of_zero, mean, within
 from orderlab.experiments.study import Cells, Finding
 from orderlab.measures.series import Floats
 from orderlab.params import Unit
-
-_MOST_LISTED = 4
 
 
 def exceeds(name: str, values: Floats, others: Floats, unit: Unit = "") -> Check:
@@ -44,17 +41,3 @@ def cautious(finding: Finding) -> Finding:
         return checks
 
     return replace(finding, judge=judge)
-
-
-def every(name: str, checks: Iterable[Check], least: int | None = None) -> Check:
-    """All of the checks hold, or at `least` so many. A long list shows a few, failures first."""
-    found = list(checks)
-    needed, held = least or len(found), sum(bool(check.holds) for check in found)
-    sure = sum(bool(check.holds and check.settled) for check in found)
-    lost = sum(bool(not check.holds and check.settled) for check in found)
-    listed = found
-    if len(found) > _MOST_LISTED:
-        listed = sorted(found, key=lambda check: bool(check.holds))[:2]
-        name += f" in {held} of {len(found)} cases, such as"
-    text = f"{name} {', '.join(check.text.strip() for check in listed)}"
-    return Check(text, held >= needed, sure >= needed or len(found) - lost < needed)

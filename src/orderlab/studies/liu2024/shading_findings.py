@@ -10,6 +10,7 @@ from orderlab.experiments.checks import (
     below,
     clear_of_zero,
     correlated,
+    every,
     mean,
     share,
     shown,
@@ -19,7 +20,7 @@ from orderlab.experiments.study import Cells, Finding
 from orderlab.measures.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS, REVERSIONS
-from orderlab.studies.liu2024.judging import every, exceeds, near, weight
+from orderlab.studies.liu2024.judging import exceeds, near, weight
 from orderlab.studies.liu2024.labels import SHADES
 
 _PURE_EFFICIENCY = {

@@ -4,12 +4,21 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
-from orderlab.experiments.checks import Check, above, below, clear_of_zero, mean, shown, within
+from orderlab.experiments.checks import (
+    Check,
+    above,
+    below,
+    clear_of_zero,
+    every,
+    mean,
+    shown,
+    within,
+)
 from orderlab.experiments.study import Cells, Finding
 from orderlab.measures.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS
-from orderlab.studies.liu2024.judging import alike, every, exceeds, weight
+from orderlab.studies.liu2024.judging import alike, exceeds, weight
 
 _CELLS = [{"count": count, "reversion": r} for count in (200, 100) for r in (0.2, 0.8)]
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, Value, higher, within, written
+from orderlab.experiments.checks import Check, Value, every, higher, within, written
 from orderlab.measures.inference import information_advantage
 from orderlab.measures.series import Floats
 from orderlab.measures.statistics import Difference, Estimate, welch
@@ -19,11 +19,7 @@ _MARGIN = 1.96  # standard errors in half a 95% interval
 
 
 def together(name: str, checks: Iterable[Check]) -> Check:
-    """Several checks as one, which holds if they all do."""
-    parts = list(checks)
-    failed = [check.settled for check in parts if not check.holds]
-    settled = any(failed) if failed else all(check.settled for check in parts)
-    return Check(f"{name} {' / '.join(part.text.strip() for part in parts)}", not failed, settled)
+    return every(name, checks, between=" / ")
 
 
 def each_noise(name: str, check: Callable[[float], Check]) -> Check:
