@@ -81,6 +81,13 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
     assert (scenario.description, scenario.duration) == ("Café", ol.hours(1))
 
 
+def test_no_break_spaces_and_capitals_read_as_a_clean_file_does(tmp_path):
+    text = 'description\xa0=\xa0"a\xa0b"\nstep = "1s"\n\xa0venues.main.intake = "Step"\n'
+    (tmp_path / "pasted.toml").write_text(text, encoding="utf-8")
+    scenario = load_scenario(tmp_path / "pasted.toml")
+    assert (scenario.description, scenario.plan.venues["main"].spec.intake) == ("a\xa0b", "step")
+
+
 def test_a_child_changes_removes_and_adds(tmp_path):
     save(tiny(), tmp_path / "parent.toml")
     child = {

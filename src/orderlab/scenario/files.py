@@ -3,6 +3,7 @@
 import codecs
 import datetime as dt
 import importlib.resources
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from orderlab.errors import InputError, unknown
 from orderlab.scenario.document import MOST_NESTING, Document, is_file_key, merge
 from orderlab.scenario.registry import extensions
 
+_QUOTED_OR_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|[\xa0\u202f\u3000]""")
 MOST_BYTES = 2_000_000
 MOST_PARENTS = 20
 
@@ -59,11 +61,18 @@ def read_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def _parsed(text: str) -> Document:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # text from a web page may be spaced with no-break spaces
+        return tomllib.loads(_QUOTED_OR_SPACE.sub(lambda found: found[1] or " ", text))
+
+
 def read_document(path: Path) -> Document:
     """One file as it stands, with the files that it names made absolute."""
     text = read_text(path)
     try:
-        document = tomllib.loads(text)
+        document = _parsed(text)
     except RecursionError:
         raise InputError(f"{path}: values are nested over {MOST_NESTING} deep") from None
     except ValueError as error:

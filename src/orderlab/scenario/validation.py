@@ -30,6 +30,8 @@ def checked(
         return model.model_validate(table, context=calendar)
     except ValidationError as error:
         faults = error.errors()
+        if mended := _in_lower_case(table, faults):
+            return checked(model, table | mended, path, calendar, also)
         # A misspelt key is also a missing one, and the spelling is the better thing to report.
         fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
         keys = _keys(table, fault["loc"], fault["type"] == "missing")
@@ -38,6 +40,18 @@ def checked(
             known = [*model.model_fields, *also] if len(keys) == 1 else _nested_fields(model)
             raise KeyedError(where, unknown("key", keys[-1], known)) from None
         raise KeyedError(where, _cause(fault)) from None
+
+
+def _in_lower_case(table: Any, faults: list[Any]) -> dict[str, str]:
+    """The keys that name one of their choices, but with capitals."""
+    return {
+        fault["loc"][0]: word.lower()
+        for fault in faults
+        if fault["type"] == "literal_error"
+        and isinstance(word := table.get(fault["loc"][0]), str)
+        and word != word.lower()
+        and repr(word.lower()) in fault["ctx"]["expected"]
+    }
 
 
 def _keys(table: Any, location: tuple[int | str, ...], is_missing: bool) -> list[str]:
