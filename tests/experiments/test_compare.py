@@ -60,3 +60,13 @@ def test_a_variant_is_named_as_one_would_type_it_unless_labelled():
     assert ol.compare(tiny(), [call], labels=["Calls"], runs=2, jobs=1).headline.startswith("Calls")
     with pytest.raises(ol.InputError, match="label of its own"):
         ol.compare(tiny(), [call], labels=["a", "a"], runs=2, jobs=1)
+
+
+def test_every_kind_of_result_says_that_the_fundamental_is_a_stand_in():
+    short = {"params": {"duration": "1s"}, "runs": 2, "jobs": 1}
+    results = [
+        ol.run("gao2024/crash", params=short["params"]),
+        ol.sweep("gao2024/crash", vary={}, **short),
+        ol.compare("gao2024/crash", {"makers": 1}, **short),
+    ]
+    assert [sum("stand-in" in note for note in each.notes) for each in results] == [1, 1, 1]

@@ -67,6 +67,8 @@ def fact_sheet(seen: Observed, interval: int, resamples: int, seed: int) -> Fact
         notes.append(f"Silences split it into {len(sessions):,} sessions; no return spans two.")
     if values.size < _FEW_RETURNS:
         notes.append("So few returns say little.")
+    elif np.mean(values == 0) > 0.5:
+        notes.append("Most returns are zero; if it includes thin hours, --hours leaves them out.")
     figures = _moments(returns, _periods_per_year(interval), resamples, seed, notes)
     memory = order_sign_memory(seen.orders["side"].to_numpy())
     impact = _impact(seen, interval)

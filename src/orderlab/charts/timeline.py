@@ -114,14 +114,16 @@ def _rows(markets: Sequence[MarketFrames]) -> list[_Row]:
     price_colours = dict(zip(prices, (BLUE, AMBER, INK), strict=True))
     depths = {"Asks (above)": pl.col("ask_depth"), "Bids (below)": -finite(pl.col("bid_depth"))}
     depth_colours = dict(zip(depths, (VERMILION, BLUE), strict=True))
-    positions = [_long(each.positions, pl.col("group"), pl.col("position")) for each in markets]
+    gained = pl.col("position") - pl.col("position").first().over("group")  # without endowments
+    positions = [_long(each.positions, pl.col("group"), gained) for each in markets]
     signals = [_long(each.signals, pl.col("signal"), pl.col("value")) for each in markets]
     return [
         _Row("Price", quoted(prices), 220, from_zero=False, palette=price_colours),
         _Row("Spread", quoted({"": ask - bid}), palette={"": MUTED}),
         _Row("Depth", quoted(depths), 120, palette=depth_colours, is_mirrored=True),
         _Row(_volume_title(markets), quoted({"": pl.col("volume")}), palette={"": MUTED}),
-        *[_Row("Inventory by trader type", positions, 160)] * any(map(len, positions)),
+        *[_Row("Inventory by trader type, from the start", positions, 160)]
+        * any(map(len, positions)),
         *(
             _Row(
                 name,

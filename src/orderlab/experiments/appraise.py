@@ -161,10 +161,6 @@ def _notes(scenarios: Mapping[str, Scenario], samples: Mapping[str, Sample]) -> 
     notes = []
     for name, sample in samples.items():
         notes += scenarios[name].notes()
-        if sample.paths:
-            seed = next(iter(sample.paths["path.time"]))
-            fundamentals = scenarios[name].build(seed).fundamentals.values()
-            notes += [note for each in fundamentals for note in each.notes()]
         notes += [f"{name}: {note}" for note in frames.caveats([sample], KEY_METRICS)]
         impacts = frames.defined(frames.values_of(sample, "impact"))
         if _is_skewed(impacts):

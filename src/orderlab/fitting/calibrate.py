@@ -98,7 +98,6 @@ def calibrate(
             Calibration.kind,
             **base.provenance() | {"inputs": base.inputs | inputs},
             title=f"{base.name} {'fitted to' if found else 'tested on'} {stage.target.name}",
-            notes=[*base.plan.spec.notes, *_notes(tests)],
             seed=seed,
             runs=runs,
             distance=distance,
@@ -108,7 +107,7 @@ def calibrate(
         )
         result = Calibration(manifest, tables)
         manifest["headline"] = result.describe()
-        manifest["notes"] += result.cautions()
+        manifest["notes"] = [*base.plan.spec.notes, *result.cautions(), *_notes(tests)]
         manifest["fitted"] = _written(stage, values, parameters, result)
         if lab.folder is not None:
             write_file(lab.folder / SCENARIO_FILE, manifest["fitted"])

@@ -94,6 +94,3 @@ class SmoothedPath(Fundamental):
         before: float = self.path[second]
         after: float = self.path[second + 1]
         return before + (after - before) * (max(time, 0) % 1_000_000_000 * 1e-9)
-
-    def notes(self) -> list[str]:
-        return [self.params.source] if self.params.source and self.observed is None else []

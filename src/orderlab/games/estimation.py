@@ -69,7 +69,9 @@ class Regret:
         if payoffs.all():
             share = float((regrets / np.abs(payoffs)).max())
         estimate = Estimate(float(regrets.max()), low, high)
-        return cls(estimate, game.deviation_payoffs(mixture), payoffs, share)
+        deviations = game.deviation_payoffs(mixture)
+        deviations[np.abs(deviations) <= EXACT * game.payoff_ranges.min()] = 0
+        return cls(estimate, deviations, payoffs, share)
 
     @classmethod
     def measured(

@@ -151,7 +151,8 @@ class GameResult(Result):
                 caption += " Arrows show where imitating better payoffs leads."
                 caption += " Other roles play the first equilibrium." if several else ""
             chart = simplex(role["strategies"], points, field)
-            figures.append(Figure("simplex", chart, f"The simplex of {role['name']}", caption))
+            title = f"The simplex of {role['name']}" if several else "The simplex"
+            figures.append(Figure("simplex", chart, title, caption))
         if "path" in self.tables:
             unit = "Step" if per_step else "Round"
             lines = mixture_path(self.tables["path"].with_columns(strategy=name), unit)

@@ -163,7 +163,12 @@ class Scenario:
 
     def notes(self) -> list[str]:
         own = [_KEY_SLOT.sub(lambda slot: self._shown(slot[1]), n) for n in self.plan.spec.notes]
-        return [*own, *(self.prices.notes if self.prices else ())]
+        sources = [
+            getattr(recipe.settings.typical, "source", "")
+            for name, recipe in self.plan.fundamentals.items()
+            if name not in self._followed and hasattr(recipe.kind.cls, "use_prices")
+        ]
+        return [*own, *filter(None, sources), *(self.prices.notes if self.prices else ())]
 
     def _shown(self, path: str) -> str:
         """The value at a dotted path, or the keys of the table there, for a note."""

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from orderlab.experiments.study import Study
 from orderlab.studies.liu2024 import (
     clearing_findings,
@@ -7,6 +9,7 @@ from orderlab.studies.liu2024 import (
 )
 from orderlab.studies.liu2024.exhibits import EXHIBITS
 from orderlab.studies.liu2024.judging import cautious
+from orderlab.studies.liu2024.reasons import REASONS
 
 _CHAPTERS = (shading_findings, spoofing_findings, iceberg_findings, clearing_findings)
 
@@ -14,7 +17,11 @@ STUDY = Study(
     title="Strategic traders in continuous and call markets (Liu 2024)",
     source="Buhong Liu (2024), Agent-based Modeling and Market Microstructure, PhD thesis, "
     "King's College London, chapters 4 to 7.",
-    findings=[cautious(finding) for chapter in _CHAPTERS for finding in chapter.FINDINGS],
+    findings=[
+        replace(cautious(finding), reason=REASONS.get(finding.id, ""))
+        for chapter in _CHAPTERS
+        for finding in chapter.FINDINGS
+    ],
     exhibits=EXHIBITS,
     notes=(
         "The presets are ours, picked after comparing results with the thesis's tables, so "

@@ -35,6 +35,7 @@ _R10 = as_run(
     "With 100 makers, it is higher at a latency of 10 than 100; never reaching ranks last",
     grids.MAKER_SPEED,
     judges.faster_makers,
+    reason="The effect is weak, probably because the program's makers seldom notice their fills.",
 )
 _R14 = as_run(
     "R14",
@@ -112,7 +113,7 @@ FINDINGS = [
         lambda runs: judges.falls(runs, "maker_latency", "overshoot", "flicker"),
     ),
     _R10,
-    replace(_R10, preset="text", uses=grids.TEXT_MAKER_SPEED),
+    replace(_R10, preset="text", uses=grids.TEXT_MAKER_SPEED, reason=""),
     as_run(
         "R11",
         "Latency matters only with many agents",
@@ -121,6 +122,7 @@ FINDINGS = [
         "each 95% interval excludes 0",
         (grids.MAKER_SPEED, grids.FEW_MAKERS_SPEED, grids.CROWD_SPEED),
         judges.needs_a_crowd,
+        reason="It holds for chartists. The makers' latency has a weak effect at any number.",
     ),
     as_run(
         "R13",

@@ -1,0 +1,36 @@
+"""Our likely explanation of each finding that fails. A report shows one only if it does."""
+
+_GIFTS = "Under our readings a spoofer raises the mid by about a tick, and the others gain from it."
+_ALL_LEARN = (
+    "In one cell of the call market everyone turns to learning, and then almost nobody hits the "
+    "spoofer's bid."
+)
+_SMALL_ORDER = (
+    "Twenty units are little beside the flow of 180 traders, so the order is soon gone, shown or "
+    "not."
+)
+
+REASONS = {
+    "L4": "Only S1 and S2 are played, but S2 nearly alone. Which one wins turns on the scale.",
+    "L10": "The thesis's weights sum to 1 in two strategies, which makes the determinant 0. Ours "
+    "move among more, and include the noise of a solver that sees one step at a time.",
+    "L11": "Learners here see orders only after their clear. Truthful traders do about as well.",
+    "L12": "Spoofing dies out in the call market as claimed, but it is marginal in the continuous "
+    "one, and in one cell everyone learns.",
+    "L13": "It holds in three cells. With 200 traders and a volatile value, the CDA leads.",
+    "L14": f"It holds in three cells. {_ALL_LEARN}",
+    "L15": f"The spoofer loses in three cells, and the others clearly gain in two. {_ALL_LEARN}",
+    "L16": _GIFTS,
+    "L17": _GIFTS,
+    "L18": "A call market's mid is older, so it follows a quickly moving value less well.",
+    "L20": "The spoofer does lose more. But the equilibrium moves too, and efficiency with it.",
+    "L21": _SMALL_ORDER,
+    "L23": _SMALL_ORDER,
+    "L24": _SMALL_ORDER,
+    "L25": _SMALL_ORDER,
+    "L27": "Traders who adapt recover in the CDA most of what a call adds for truthful ones.",
+    "L30": "With 25 traders the gap is about 0.07, and its interval passes the margin. A few runs "
+    "lock, as the price never seems stable again.",
+    "L31": "Clearing by cumulative volume softens the order a little more than the EVACM does.",
+    "L32": "Every order holds but that of volume: truthful traders trade most in the CDA.",
+}
