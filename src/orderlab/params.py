@@ -22,8 +22,8 @@ class Calendar:
 
 
 def _duration(value: object, info: ValidationInfo) -> int:
-    if isinstance(info.context, Calendar):
-        return parse_duration(value, info.context.step)
+    if type(calendar := info.context) is Calendar:
+        return parse_duration(value, calendar.step)
     return value if type(value) is int and value >= 0 else parse_duration(value)
 
 

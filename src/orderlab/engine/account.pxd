@@ -2,6 +2,7 @@ cimport cython
 
 from orderlab.engine._native cimport CASH_PER_TICK, CHARGED, DELIVER, FILLED, RELEASED
 from orderlab.engine.clock cimport Task
+from orderlab.engine.column cimport Column
 from orderlab.engine.orders cimport Order, OrderTable
 from orderlab.engine.part cimport Part
 
@@ -21,6 +22,7 @@ cdef class Account(Part):
     cdef str _venue_name
     cdef OrderTable _orders
     cdef Account _owner
+    cdef Column _inbox
 
     cdef _open_account(self, OrderTable orders, long long index, str venue, long long receipt_delay)
     cdef inline int _post(self, long long kind, long long order_id, long long qty,
@@ -32,7 +34,11 @@ cdef class Account(Part):
     cdef int _receive(self, long long kind, long long order_id, long long qty,
                       long long cash) except -1
     cdef inline int _learn(self, Order order, long long qty, long long cash) except -1
-    cdef inline Fill _fill(self, Order order, long long qty, long long cash)
+    cdef inline Fill _fill(self, Order order, long long qty, long long cash, long long arrival)
+    cdef inline int _take(self, long long arrival, long long kind, long long order_id,
+                          long long qty, long long cash) except -1
+    cdef _use_inbox(self)
+    cdef int _read_inbox(self, long long by) except -1
     cdef int _release(self, Order order, long long qty, str rejection) except -1
     cdef int _pay(self, Account payee, double cash) except -1
     cpdef on_fill(self, Fill fill)

@@ -8,6 +8,7 @@ from cython import longlong as i64
 from cython.cimports.libc.math import floor
 
 from orderlab.engine.clock import Task
+from orderlab.engine.column import Column
 from orderlab.engine.orders import Order, OrderTable
 from orderlab.engine.part import Part
 from orderlab.errors import InputError
@@ -41,6 +42,7 @@ class Account(Part):
         _funds = _first_order = 0
         _owed = 0.0
         _hears_fills = False
+        _inbox: Column | None = None
         _owner: Account
 
     def _open_account(self, orders: OrderTable, index: i64, venue: str, receipt_delay: i64) -> None:
@@ -82,10 +84,39 @@ class Account(Part):
         elif paid:
             self._post(CHARGED, 0, 0, paid)
 
+    def _use_inbox(self) -> None:
+        """Let receipts wait for `_read_inbox`, which is much quicker than an event for each.
+
+        It suits a trader that acts only on its turns, and never in `on_fill`.
+        """
+        self._inbox = Column()
+
     def _post(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
         """Send the trader a receipt."""
         arrival: i64 = self.clock.now + self._receipt_delay
-        self.clock.queue.post(arrival, self._slot, kind, order_id, qty, cash)
+        inbox: Column | None = self._inbox
+        if inbox is None:
+            self.clock.queue.post(arrival, self._slot, kind, order_id, qty, cash)
+        else:
+            at: i64 = inbox.size
+            if at + 5 > inbox.capacity:
+                inbox._reserve(at + 5)
+            inbox.size = at + 5
+            cells = inbox.data
+            cells[at], cells[at + 1], cells[at + 2] = arrival, kind, order_id
+            cells[at + 3], cells[at + 4] = qty, cash
+
+    def _read_inbox(self, by: i64) -> None:
+        """Take the receipts that have arrived by this time."""
+        inbox: Column | None = self._inbox
+        if inbox is not None:
+            at: i64 = 0
+            while at < inbox.size and inbox.data[at] <= by:
+                cells = inbox.data
+                self._take(cells[at], cells[at + 1], cells[at + 2], cells[at + 3], cells[at + 4])
+                at += 5
+            if at:
+                inbox.remove(0, at)
 
     def _track(self, order: Order) -> None:
         order.owner = self._index
@@ -136,17 +167,23 @@ class Account(Part):
             self._learn(order, qty, cash)
             if self._hears_fills:
                 notice: FillNotice = FillNotice.__new__(FillNotice)
-                notice.trader, notice.fill = self._owner, self._fill(order, qty, cash)
+                notice.trader, notice.fill = (
+                    self._owner,
+                    self._fill(order, qty, cash, self.clock.now),
+                )
                 self.clock.defer(notice)
 
     def _receive(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
         """A receipt arrives. Nobody is acting, so the trader can hear of it at once."""
+        self._take(self.clock.now, kind, order_id, qty, cash)
+
+    def _take(self, arrival: i64, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
         if kind == FILLED:
             order: Order = self._orders.at(order_id)
             self._learn(order, qty, cash)
             if self._hears_fills:
                 self.clock.begin(self._owner._slot)
-                self._owner.on_fill(self._fill(order, qty, cash))
+                self._owner.on_fill(self._fill(order, qty, cash, arrival))
         elif kind == RELEASED:
             self._forget(self._orders.at(order_id), qty)
         else:
@@ -159,10 +196,10 @@ class Account(Part):
         order.wanted -= qty
         self._forget(order, qty)
 
-    def _fill(self, order: Order, qty: i64, cash: i64) -> Fill:
+    def _fill(self, order: Order, qty: i64, cash: i64, arrival: i64) -> Fill:
         fill: Fill = Fill.__new__(Fill)
         fill.order_id, fill.side, fill.qty = order.id, order.side, qty
-        fill.time = self.clock.now - self._receipt_delay
+        fill.time = arrival - self._receipt_delay
         fill.cash = cython.cast(cython.double, -order.side * cash) / CASH_PER_TICK
         fill.price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
         fill.venue = self._venue_name

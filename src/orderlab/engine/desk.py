@@ -121,7 +121,8 @@ class Desk(Account):
         self._track(order)
         if self._order_delay:
             arrival: i64 = self.clock.now + self._order_delay
-            self.clock.queue.post(arrival, self.venue._slot, NEW, order.id, 0, 0)
+            rank: i64 = self.rng.rank() if self.venue.per_step else 0
+            self.clock.queue.post(arrival, self.venue._slot, NEW, order.id, 0, rank)
         else:
             self.venue.receive(order)
         return order.id

@@ -132,10 +132,9 @@ class Market(Part):
         order.state = RESTING
         order.time = self.clock.now
         (self.bids if order.side > 0 else self.asks).add(order, order.price)
-        listener: Listener
         if self.hear_rest:
             for listener in self.hear_rest:
-                listener.on_rest(order)
+                cython.cast(Listener, listener).on_rest(order)
 
     def _lift(self, order: Order) -> None:
         if order.state != SENT:
@@ -164,10 +163,9 @@ class Market(Part):
         else:
             hidden: i64 = min(qty, order.qty - order.shown)
             self._side_of(order).reduce(order, qty - hidden, hidden)
-        listener: Listener
         if self.hear_cancel and order.accepted:
             for listener in self.hear_cancel:
-                listener.on_cancel(order, qty, reason)
+                cython.cast(Listener, listener).on_cancel(order, qty, reason)
         cython.cast(Account, self.accounts[order.owner])._release(order, qty, rejection)
 
     def cost(self, price: float, qty: i64) -> i64:
@@ -195,13 +193,12 @@ class Market(Part):
         self.last_price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
         self.volume += qty
         self.trades += 1
-        listener: Listener
         if self.hear_trade:
             trade: Trade = Trade.__new__(Trade)
             trade.buy, trade.sell, trade.qty, trade.cash = buy, sell, qty, cash
             trade.price, trade.aggressor = self.last_price, aggressor
             for listener in self.hear_trade:
-                listener.on_trade(trade)
+                cython.cast(Listener, listener).on_trade(trade)
         self._finish_fill(buy, qty, cash)
         self._finish_fill(sell, qty, cash)
         if self.buy_stops is not None:
@@ -251,13 +248,11 @@ class Market(Part):
             quote.mid = quote.bid if quote.has_bid else quote.ask
         if self.history is not None:
             self.history.add(self.clock.now, quote)
-        listener: Listener
         for listener in self.hear_publish:
-            listener.on_publish(moved)
+            cython.cast(Listener, listener).on_publish(moved)
 
     def cleared(self) -> None:
         """Publish the outcome of an auction."""
         self.publish()
-        listener: Listener
         for listener in self.hear_clear:
-            listener.on_clear()
+            cython.cast(Listener, listener).on_clear()

@@ -73,4 +73,5 @@ class QuoteHistory:
             self.prune_at = 64 + 2 * self.times.size
 
     def at(self, time: i64) -> Quote:
-        return self.quotes[max(self.times.count_up_to(time) - 1, 0)]
+        quote: Quote = cython.cast(Quote, self.quotes[max(self.times.count_up_to(time) - 1, 0)])
+        return quote

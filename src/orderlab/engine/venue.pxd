@@ -25,7 +25,7 @@ cdef class Venue(Market):
     cdef _open_intake(self, Mechanism mechanism, bint per_step)
     cdef Request request(self, long long action, Account sender, long long order_id)
     cdef int _receive(self, long long kind, long long order_id, long long sender,
-                      long long unused) except -1
+                      long long rank) except -1
     cdef int receive(self, Order order) except -1
     cdef inline int _enter(self, Order order) except -1
     cdef inline int receive_cancel(self, Account sender, long long order_id) except -1

@@ -54,10 +54,14 @@ class Venue(Market):
         request.action, request.order_id = action, order_id
         return request
 
-    def _receive(self, kind: i64, order_id: i64, sender: i64, unused: i64) -> None:
+    def _receive(self, kind: i64, order_id: i64, sender: i64, rank: i64) -> None:
         """A request arrives that has been on its way, or been held."""
         self.clock.begin(self._slot)
-        if kind == CANCEL:
+        if kind == NEW and self.per_step:
+            self.messages += 1
+            self.arrivals.add(rank, order_id)
+            self._changed()
+        elif kind == CANCEL:
             self.receive_cancel(cython.cast(Account, self.accounts[sender]), order_id)
         elif kind == EXPIRE:
             self.receive_expiry(order_id)
@@ -132,11 +136,10 @@ class Venue(Market):
         if order.state == DONE or (request.change <= 0 and request.price == order.price):
             return
         placed: bint = order.state != SENT
-        listener: Listener
         if placed:
             self._lift(order)
             for listener in self.hear_cancel:
-                listener.on_cancel(order, order.qty, AMENDED)
+                cython.cast(Listener, listener).on_cancel(order, order.qty, AMENDED)
         order.qty += max(request.change, 0)
         order.price = request.price
         if placed:
@@ -185,9 +188,8 @@ class Venue(Market):
             return
         if self.gate is not None and self.gate.holds_order(order):
             return
-        listener: Listener
         for listener in self.hear_order:
-            listener.on_order(order)
+            cython.cast(Listener, listener).on_order(order)
         if not (order.is_market or self.min_price <= order.price <= self.max_price):
             self.reject(order, "its price is outside the venue's range")
             return
@@ -239,9 +241,8 @@ class Venue(Market):
         order.time = order.accepted_at = self.clock.now
         taker._track(order)
         self.messages += 1
-        listener: Listener
         for listener in self.hear_order:
-            listener.on_order(order)
+            cython.cast(Listener, listener).on_order(order)
         buy, sell = (order, resting) if order.side > 0 else (resting, order)
         self.trade(buy, sell, qty, self.cost(resting.price, qty), order.side)
         self._changed()

@@ -1,6 +1,7 @@
 cimport cython
 
 from orderlab.engine._native cimport CASH_PER_TICK, CLEAR, INTAKE
+from orderlab.engine.account cimport Account
 from orderlab.engine.clock cimport Clock
 from orderlab.engine.fundamental cimport Fundamental
 from orderlab.engine.mechanism cimport Mechanism
@@ -19,3 +20,4 @@ cdef class World:
     cdef str blocked
 
     cdef _start(self)
+    cdef _read_inboxes(self)

@@ -5,6 +5,7 @@ from math import floor, nan
 import cython
 from cython import longlong as i64, ulonglong as u64
 
+from orderlab.engine.account import Account
 from orderlab.engine.clock import Clock
 from orderlab.engine.failures import explain
 from orderlab.engine.fundamental import Fundamental
@@ -133,6 +134,14 @@ class World:
             if isinstance(part, Trader) and not cython.cast(Trader, part)._scheduled:
                 part.wake_in(0)
 
+    def _read_inboxes(self) -> None:
+        """So that whoever looks at a paused run sees all that each trader has been told."""
+        venue: Venue
+        account: Account
+        for venue in self.venues.values():
+            for account in venue.accounts:
+                account._read_inbox(self.clock.now - 1)
+
     def run(self, until: i64) -> None:
         """Run every event before `until`. A later call goes on from there."""
         if self.blocked:
@@ -143,6 +152,7 @@ class World:
         try:
             self._start()
             self.clock.run(until)
+            self._read_inboxes()
         except Exception as error:
             culprit = self.clock.parts[self.clock.acting] if self.clock.acting >= 0 else None
             raise explain(error, culprit, self.clock.now) from error

@@ -45,6 +45,8 @@ class FastTrader(Trader):
 
     def on_start(self) -> None:
         self.venue.need_price(self)
+        if type(self).__module__.startswith("orderlab."):  # a user's subclass may act on a fill
+            self._use_inbox()
         self.cycle = max(self.cycle_time(), self.least_cycle or self.clock.step or millis(1))
         self.first_decision = max(self.start, self.clock.now) + self.cycle_time()
 
@@ -52,7 +54,9 @@ class FastTrader(Trader):
         if self.clock.now < self.first_decision:
             self.repeat_in(self.first_decision - self.clock.now)
         else:
-            self.decide(self.look())
+            quote: Quote = self.look()
+            self._read_inbox(self.clock.now)
+            self.decide(quote)
             self.repeat_in(self.cycle)
 
     def cycle_time(self) -> i64:
