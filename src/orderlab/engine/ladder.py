@@ -32,7 +32,7 @@ class Ladder:
 
     def at_most(self, key: i64) -> Level | None:
         """Return the level with the greatest key that is at most `key`."""
-        index: i64 = self.floors.count_up_to(key)
+        index: i64 = self.floors.count_up_to(key) if self.floors.size else 0
         block: Block = self._block(index)
         count: i64 = block.keys.count_up_to(key)
         if count == 0:
@@ -47,7 +47,7 @@ class Ladder:
         return block.levels[block.keys.size - 1] if block.keys.size else None
 
     def insert(self, key: i64, level: Level) -> None:
-        index: i64 = self.floors.count_up_to(key)
+        index: i64 = self.floors.count_up_to(key) if self.floors.size else 0
         block: Block = self._block(index)
         place: i64 = block.keys.count_up_to(key)
         block.keys.insert(place, key)
@@ -72,10 +72,14 @@ class Ladder:
 
     def remove(self, key: i64) -> None:
         """Remove a key that is known to be here."""
-        index: i64 = self.floors.count_up_to(key)
+        index: i64 = self.floors.count_up_to(key) if self.floors.size else 0
         block: Block = self._block(index)
-        place: i64 = block.keys.count_up_to(key) - 1
-        block.keys.remove(place, 1)
+        place: i64 = block.keys.size - 1
+        if block.keys.data[place] == key:  # the best level, as it mostly is
+            block.keys.size = place
+        else:
+            place = block.keys.count_up_to(key) - 1
+            block.keys.remove(place, 1)
         # The last cell stays as a spare, since shortening a short list reallocates it.
         if not place == block.keys.size == len(block.levels) - 1:
             del block.levels[place]
