@@ -12,6 +12,8 @@ _SMALL_ORDER = (
 
 REASONS = {
     "L4": "Only S1 and S2 are played, but S2 nearly alone. Which one wins turns on the scale.",
+    "L8": "The scatter is ordered as claimed. But S2 has nearly all the weight with any number of "
+    "traders, so more of them cannot add to it.",
     "L10": "The thesis's weights sum to 1 in two strategies, which makes the determinant 0. Ours "
     "move among more, and include the noise of a solver that sees one step at a time.",
     "L11": "Learners here see orders only after their clear. Truthful traders do about as well.",
