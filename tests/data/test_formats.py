@@ -233,7 +233,7 @@ def test_missing_file_and_plain_folder(tmp_path):
 
 def test_enormous_unpacking_is_refused_early(read, monkeypatch):
     monkeypatch.setattr(source, "RATIO_APPLIES_FROM_BYTES", 2**20)
-    rows = b"1710408600,5\n" * 800_000
+    rows = b"1710408600,5\n" * 4_000_000  # beyond what gzip reads ahead, times 200
     with pytest.raises(InputError, match="200 times its size"):
         read(zipped({"a.csv": rows}))
     # The damaged end, which also brings the whole file within the ratio, is never reached.
