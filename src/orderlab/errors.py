@@ -24,3 +24,8 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     if not choices:
         return f"unknown {what} {name!r}; there are none, so remove it"
     return f"unknown {what} {name!r}; choose from {', '.join(choices)}"
+
+
+def one_line(text: str) -> str:
+    """Users' text with a space for each line break and control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

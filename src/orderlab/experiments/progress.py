@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from orderlab.errors import one_line
 from orderlab.params import Metric
 
 _SECONDS_BETWEEN_LINES = 30
@@ -29,14 +30,10 @@ def progress_bar(title: str, total: int, shown: bool | None) -> Iterator[Callabl
             transient=True,
             refresh_per_second=4,
         ) as bar:
-            task = bar.add_task(_printable(title), total=total)
+            task = bar.add_task(one_line(title), total=total)
             yield lambda runs: bar.advance(task, runs)
     else:
-        yield _Lines(_printable(title), total).advance
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+        yield _Lines(one_line(title), total).advance
 
 
 class _Lines:

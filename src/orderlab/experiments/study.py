@@ -54,8 +54,22 @@ class Experiment:
         return size != "full"
 
 
+class Planned(Experiment):
+    """An experiment whose runs are all known before the first is made."""
+
+    def requests(self, size: Size, seed: int) -> list[Request]:
+        raise NotImplementedError
+
+    def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
+        requests = self.requests(size, seed)
+        return Cells([request.label for request in requests], lab.run(requests, self.name))
+
+    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
+        return [(request, len(request.seeds)) for request in self.requests(size, seed)]
+
+
 @dataclass(frozen=True, eq=False)
-class Grid(Experiment):
+class Grid(Planned):
     """Every combination of `vary`, or a list of cells, on the same seeds unless `independent`.
 
     Any of `runs`, `vary` and `params` may be `Sized`. `enough` runs, by default those of the full
@@ -80,13 +94,6 @@ class Grid(Experiment):
             Request(base.with_params(cell), run_seeds(seed, runs, place * stride), cell, self.trial)
             for place, cell in enumerate(cells)
         ]
-
-    def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
-        requests = self.requests(size, seed)
-        return Cells([request.label for request in requests], lab.run(requests, self.name))
-
-    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
-        return [(request, len(request.seeds)) for request in self.requests(size, seed)]
 
     def is_cut(self, size: Size) -> bool:
         return bool(at_size(self.runs, size) < (self.enough or at_size(self.runs, "full")))

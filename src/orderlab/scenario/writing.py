@@ -7,6 +7,7 @@ import tomlkit
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from orderlab.errors import one_line
 from orderlab.scenario import schema
 from orderlab.scenario.document import PART_SECTIONS
 from orderlab.scenario.recipes import Recipe
@@ -21,7 +22,7 @@ def commented_toml(scenario: Scenario) -> str:
     document, plan = scenario.document, scenario.plan
     tables = ["params", "prices", "calibration", "report", *PART_SECTIONS]
     tables += ["game"] if isinstance(document.get("game"), dict) else []
-    lines = [f"# From {_one_line(scenario.name)}. `orderlab list parts` lists the kinds of part."]
+    lines = [f"# From {one_line(scenario.name)}. `orderlab list parts` lists the kinds of part."]
     top = {key: field for key, field in _fields(schema.ScenarioSpec).items() if key not in tables}
     lines += _entries({key: value for key, value in document.items() if key not in tables}, top)
     if document.get("params"):
@@ -96,11 +97,7 @@ def _meaning(field: FieldInfo | None) -> str:
     if field is None or not field.description:
         return ""
     unit = field.json_schema_extra.get("unit") if isinstance(field.json_schema_extra, dict) else ""
-    return _one_line(f" # {field.description}" + (f" ({unit})" if unit else ""))
-
-
-def _one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return one_line(f" # {field.description}" + (f" ({unit})" if unit else ""))
 
 
 def _key(name: str) -> str:

@@ -93,9 +93,8 @@ class CircuitBreaker(Safeguard):
 
     def __init__(self, params: CircuitBreakerParams) -> None:
         self.params = params
-        self.move = params.move * (
-            1 - 1e-12
-        )  # so that a move of exactly 7% is not lost to rounding
+        # A shade less, so that a move of exactly 7% is not lost to rounding.
+        self.move = params.move * (1 - 1e-12)
         self.window = 0 if params.window == "open" else params.window
         self.falls, self.rises = params.direction != "up", params.direction != "down"
         self.has_price = False

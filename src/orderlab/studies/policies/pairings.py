@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from orderlab.experiments.lab import Lab, Request, run_seeds
-from orderlab.experiments.study import Cells, Experiment, Size, at_size
+from orderlab.experiments.lab import Request, run_seeds
+from orderlab.experiments.study import Cells, Planned, Size, at_size
 from orderlab.measures.series import Floats
 from orderlab.measures.statistics import Estimate, paired_difference
 from orderlab.scenario.scenario import load_scenario
@@ -45,7 +45,7 @@ def effect(without: Floats, under: Floats, missing: str = "too few runs define i
 
 
 @dataclass(frozen=True, eq=False)
-class Pairing(Experiment):
+class Pairing(Planned):
     """All four variants run on the same seeds. Pairings share the runs without a rule."""
 
     name: str
@@ -72,13 +72,6 @@ class Pairing(Experiment):
             label = {"threat": threat.id, "calm": calm, "rule": self.rule if ruled else "none"}
             requests.append(Request(load_scenario(market.scenario, params), seeds, label))
         return requests
-
-    def perform(self, lab: Lab, size: Size, seed: int) -> Cells:
-        requests = self.requests(size, seed)
-        return Cells([request.label for request in requests], lab.run(requests, self.name))
-
-    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
-        return [(request, len(request.seeds)) for request in self.requests(size, seed)]
 
     def is_cut(self, size: Size) -> bool:
         """No number of runs makes an interval that holds zero a verdict."""

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from orderlab.experiments.lab import Lab, Request, run_seeds
-from orderlab.experiments.study import Experiment, Size, Sized, at_size
+from orderlab.experiments.study import Planned, Size, Sized, at_size
 from orderlab.experiments.worker import Trial
 from orderlab.scenario.scenario import load_scenario
 from orderlab.studies.sun2023 import trials
@@ -31,7 +31,7 @@ _DRAWN_ONLY = Sized(4, 20, 100)  # for maps that no criterion reads
 
 
 @dataclass(frozen=True, eq=False)
-class Variant(Experiment):
+class Variant(Planned):
     """One market, with more runs at the structures in `focus`, whose figures are quoted singly.
 
     Each cell of each `number` has seeds of its own, as Welch's test assumes.
@@ -81,9 +81,6 @@ class Variant(Experiment):
 
     def _has_few(self, size: Size) -> bool:
         return bool(at_size(self.focus_runs, size) < self.focus_runs.full)
-
-    def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
-        return [(request, len(request.seeds)) for request in self.requests(size, seed)]
 
     def is_cut(self, size: Size) -> bool:
         return self._has_few(size) and not self.is_control
