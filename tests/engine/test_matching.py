@@ -101,6 +101,38 @@ def test_a_step_shuffles_fairly():
     assert -240 < first.position < -160
 
 
+def test_a_crowd_of_any_size_leaves_the_shuffle_of_the_others_alone():
+    def queue(sellers):
+        simulation, taker, *makers = puppets(1 + sellers, step="1s", intake="step")
+        for maker in makers:
+            maker.limit(SELL, 10, 1)
+        simulation.advance(ol.seconds(1))
+        taker.market(BUY, sellers)
+        return [seller for (seller,) in trades(simulation, "seller")]
+
+    everyone = queue(30)
+    for sellers in range(1, 30):
+        present = {f"t{index + 1}" for index in range(sellers)}
+        assert queue(sellers) == [seller for seller in everyone if seller in present]
+
+
+def test_a_trade_that_an_observer_keeps_never_changes():
+    class Keeper(ol.Observer):
+        def __init__(self):
+            self.kept = []
+
+        def on_trade(self, trade):
+            if trade.qty % 2:
+                self.kept.append(trade)
+
+    _, maker, taker = puppets()
+    keeper = maker.venue.shared(Keeper)
+    orders = [maker.limit(SELL, 10 + qty, qty) for qty in range(1, 6)]
+    taker.market(BUY, 15)
+    kept = [(trade.sell.id, trade.price, trade.qty) for trade in keeper.kept]
+    assert kept == [(orders[0], 11, 1), (orders[2], 13, 3), (orders[4], 15, 5)]
+
+
 def test_recorded_liquidity_fills_only_once():
     _, maker, taker = puppets()
     maker.limit(SELL, 10, 5)

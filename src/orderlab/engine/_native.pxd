@@ -51,8 +51,22 @@ cdef inline long long float_bits(double value) noexcept:
 cdef inline int check_signals() except -1:
     return PyErr_CheckSignals()
 
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define orderlab_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define orderlab_prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch "orderlab_prefetch"(void* address) noexcept
+
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void* container)
+    Py_ssize_t Py_REFCNT(void* held)
+
+cdef inline bint is_kept(object held) noexcept:
+    return Py_REFCNT(<void*>held) > 2
 
 cdef inline void hide_from_collector(list items) noexcept:
     PyObject_GC_UnTrack(<void*>items)

@@ -57,3 +57,8 @@ def check_signals() -> None:
 
 def hide_from_collector(items: list[Any]) -> None:
     """Spare the garbage collector a long list that can be part of no cycle."""
+
+
+def is_kept(held: object) -> bool:
+    """Whether anything but one field and one local may refer to an object, barring its reuse."""
+    return True

@@ -131,10 +131,9 @@ class Account(Part):
 
     def _expect(self, order: Order, qty: i64) -> None:
         order.known += qty
-        if order.side > 0:
-            self.pending_buys += qty
-        else:
-            self.pending_sells += qty
+        buys: i64 = qty * (order.side > 0)  # a branch on the side is mispredicted half the time
+        self.pending_buys += buys
+        self.pending_sells += qty - buys
         if order.is_market and not order.is_stop:
             self.pending_market += order.side * qty
 

@@ -1,6 +1,6 @@
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport CASH_PER_TICK, DONE, REJECTED, RESTING, SENT, WAITING
+from orderlab.engine._native cimport CASH_PER_TICK, DONE, REJECTED, RESTING, SENT, WAITING, is_kept
 from orderlab.engine.account cimport Account
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.fundamental cimport Fundamental
@@ -21,6 +21,7 @@ cdef class Market(Part):
     cdef readonly bint halted
     cdef BookSide buy_stops, sell_stops
     cdef QuoteHistory history
+    cdef Trade spare_trade
     cdef long long empty_side
     cdef bint has_rumours
     cdef dict observers

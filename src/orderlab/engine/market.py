@@ -18,7 +18,15 @@ from orderlab.engine.quotes import Quote, QuoteHistory
 from orderlab.errors import InputError, unknown
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK, DONE, REJECTED, RESTING, SENT, WAITING
+    from orderlab.engine._native import (
+        CASH_PER_TICK,
+        DONE,
+        REJECTED,
+        RESTING,
+        SENT,
+        WAITING,
+        is_kept,
+    )
 
 # What the mid-price does while a side is empty, by `empty_side`.
 EMPTY_SIDE_RULES = ("hold", "last_trade", "other_side")
@@ -48,6 +56,7 @@ class Market(Part):
         self.accounts: list[Account] = []
         self.fee_accounts: list[Account] = []
         self.halted = False
+        self.spare_trade: Trade = Trade.__new__(Trade)
         self.observers: dict[object, Any] = {}
         self.hear_order: list[Listener] = []
         self.hear_rest: list[Listener] = []
@@ -194,7 +203,10 @@ class Market(Part):
         self.volume += qty
         self.trades += 1
         if self.hear_trade:
-            trade: Trade = Trade.__new__(Trade)
+            trade: Trade = self.spare_trade
+            if is_kept(trade):  # by a listener, who must not see it change
+                trade = Trade.__new__(Trade)
+                self.spare_trade = trade
             trade.buy, trade.sell, trade.qty, trade.cash = buy, sell, qty, cash
             trade.price, trade.aggressor = self.last_price, aggressor
             for listener in self.hear_trade:

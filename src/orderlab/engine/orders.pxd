@@ -1,7 +1,7 @@
 cimport cython
 from cpython.list cimport PyList_GET_ITEM
 
-from orderlab.engine._native cimport hide_from_collector
+from orderlab.engine._native cimport hide_from_collector, prefetch
 
 cdef long long MAX_PRICE, MAX_QTY
 
@@ -39,6 +39,12 @@ cdef class OrderTable:
     # Inline, since every request makes several of these calls. orders.py holds their twins.
     cdef inline Order at(self, long long order_id):
         return <Order>PyList_GET_ITEM(self.cells, order_id & self.mask)
+
+    cdef inline void warm(self, long long order_id) noexcept:
+        cdef char* order = <char*>PyList_GET_ITEM(self.cells, order_id & self.mask)
+        prefetch(order)
+        prefetch(order + 64)
+        prefetch(order + 128)
 
     cdef inline Order get(self, long long order_id):
         cdef void* cell = PyList_GET_ITEM(self.cells, order_id & self.mask)

@@ -89,6 +89,9 @@ class OrderTable:
             order: Order = cython.cast(Order, self.cells[order_id & self.mask])
             return order
 
+        def warm(self, order_id: int) -> None:
+            """Have the processor fetch an order that will soon be needed."""
+
         def get(self, order_id: int) -> Order | None:
             order = self.cells[order_id & self.mask]
             return order if order is not None and order.id == order_id else None

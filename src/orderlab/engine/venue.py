@@ -59,6 +59,7 @@ class Venue(Market):
         self.clock.begin(self._slot)
         if kind == NEW and self.per_step:
             self.messages += 1
+            self.orders.warm(order_id)
             self.arrivals.add(rank, order_id)
             self._changed()
         elif kind == CANCEL:
