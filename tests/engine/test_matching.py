@@ -111,6 +111,7 @@ def test_a_crowd_of_any_size_leaves_the_shuffle_of_the_others_alone():
         return [seller for (seller,) in trades(simulation, "seller")]
 
     everyone = queue(30)
+    assert len(set(everyone)) == 30
     for sellers in range(1, 30):
         present = {f"t{index + 1}" for index in range(sellers)}
         assert queue(sellers) == [seller for seller in everyone if seller in present]

@@ -16,6 +16,7 @@ class Shuffle:
         self.order = Column()
 
     def add(self, rank: i64, item: i64) -> None:
+        """Two calls of `append` cost over 1% of a busy run. The columns always grow together."""
         n: i64 = self.items.size
         if n == self.items.capacity:
             self.ranks._reserve(0)
