@@ -23,17 +23,18 @@ benchmark: build
 build: .venv/.built
 
 .venv/.installed: pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --requirements pyproject.toml --extra dev
-	touch $@
+	@echo "Installing the libraries into .venv"
+	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	@$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --requirements pyproject.toml --extra dev
+	@touch $@
 
 HEADERS := $(shell find src -name '*.pxd')
 
 # The binaries are touched because an edit that changes no C leaves them older than their source.
 .venv/.built: .venv/.installed setup.py $(HEADERS) $(HEADERS:.pxd=.py)
-	@echo "Compiling the engine; the first time takes a minute or two."
-	$(BIN)/python setup.py --quiet build_ext --inplace
-	find src -name '*.so' -exec touch {} +
-	ORDERLAB_COMPILED=1 $(BIN)/uv pip install --quiet --python $(BIN)/python --no-build-isolation --no-deps --editable .
-	touch $@
+	@printf 'Compiling the engine, which takes under two minutes the first time:     '
+	@$(BIN)/python setup.py --quiet build_ext --inplace && echo
+	@find src -name '*.so' -exec touch {} +
+	@ORDERLAB_COMPILED=1 $(BIN)/uv pip install --quiet --python $(BIN)/python --no-build-isolation --no-deps --editable .
+	@touch $@

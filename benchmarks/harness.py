@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from orderlab.experiments.worker import simulate
+from orderlab.lab.worker import simulate
 from orderlab.scenario.scenario import load_scenario
 
 HERE = Path(__file__).parent

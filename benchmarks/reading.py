@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orderlab.data.prices import read_prices
+from orderlab.data.prices.reader import read_prices
 
 TARGET_RATIO = 3
 TARGET_BYTES = 2e9

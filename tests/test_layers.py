@@ -1,5 +1,6 @@
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 from small_markets import python
@@ -10,14 +11,46 @@ PACKAGE = Path(ol.__file__).parent
 ARCHITECTURE = Path(__file__).parent.parent / "docs" / "architecture.md"
 
 
+def module_name(file):
+    return ".".join(file.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {module_name(file): file for file in PACKAGE.rglob("*.py")}
+
+
+def imports():
+    """(importer, module, name) for each import within the package, lazy and typing ones too."""
+    for importer, file in MODULES.items():
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and f"{node.module}.".startswith("orderlab."):
+                package = node.module.removeprefix("orderlab").removeprefix(".")
+                for name in (alias.name for alias in node.names):
+                    whole = f"{package}.{name}".removeprefix(".")
+                    if whole in MODULES or package:
+                        yield importer, whole if whole in MODULES else package, name
+
+
+def top(module):
+    return module.partition(".")[0]
+
+
 def test_a_package_imports_only_from_those_above_it():
-    rows = re.findall(r"^\| (`.*?) \|", ARCHITECTURE.read_text(), re.MULTILINE)
-    layers = {name: place for place, row in enumerate(rows) for name in re.findall(r"\w+", row)}
-    for file in PACKAGE.rglob("*.py"):
-        own = file.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(file.read_text())) if not own.startswith("_") else ():
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("orderlab."):
-                assert layers[node.module.split(".")[1]] <= layers[own], (file, node.module)
+    tree = ARCHITECTURE.read_text("utf-8").partition("src/orderlab/\n")[2].partition("```")[0]
+    rows = re.findall(r"^  (\w\S*(?: \S+)*)", tree, re.MULTILINE)
+    layers = {
+        name.removesuffix("/").removesuffix(".py"): place
+        for place, row in enumerate(rows)
+        for name in row.split()
+    }
+    assert set(layers) == {top(name) for name in MODULES if not name.startswith("_")}
+    for importer, module, _ in imports():
+        if not importer.startswith("_"):
+            assert layers[top(module)] <= layers[top(importer)], (importer, module)
+
+
+def test_no_folder_outside_the_engine_is_a_heap():
+    sizes = Counter(file.parent for file in MODULES.values() if file.stem != "__init__")
+    assert [each for each, size in sizes.items() if size > 16 and each.name != "engine"] == []
 
 
 def test_importing_and_help_load_no_heavy_library():

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from orderlab._checkout import refuse_stale_binaries
+from orderlab._moved import forward_old_paths
 
 __version__ = "0.1.0"
 
@@ -17,6 +18,7 @@ _HOMES = {
     "Fill": "engine.account",
     "Latency": "engine.latency",
     "Observer": "engine.observer",
+    "Safeguard": "engine.safeguard",
     "Trader": "engine.trader",
     "InputError": "errors",
     "OrderlabWarning": "errors",
@@ -27,20 +29,20 @@ _HOMES = {
     "seconds": "units",
     "minutes": "units",
     "hours": "units",
-    "read_prices": "data.prices",
+    "read_prices": "data.prices.reader",
     "Simulation": "runs.simulation",
     "run": "runs.simulation",
-    "compare": "experiments.compare",
-    "sweep": "experiments.sweep",
-    "replicate": "experiments.replicate",
-    "appraise": "experiments.appraise",
-    "facts": "analysis.facts",
-    "crashes": "analysis.crashes",
-    "replay": "analysis.replay",
-    "calibrate": "fitting.calibrate",
-    "search": "fitting.search",
-    "behaviour": "fitting.behaviour",
-    "game": "games.analysis",
+    "compare": "workflows.compare.compare",
+    "sweep": "workflows.sweep.sweep",
+    "replicate": "workflows.replicate.replicate",
+    "appraise": "workflows.appraise.appraise",
+    "facts": "workflows.facts.facts",
+    "crashes": "workflows.crashes.crashes",
+    "replay": "workflows.replay.replay",
+    "calibrate": "workflows.calibrate.calibrate",
+    "search": "workflows.search.search",
+    "behaviour": "workflows.behaviour.behaviour",
+    "game": "workflows.game.game",
     "load": "loading",
 }
 __all__ = sorted(_HOMES)
@@ -58,3 +60,4 @@ def __dir__() -> list[str]:
 
 
 refuse_stale_binaries()
+forward_old_paths()

@@ -1,23 +1,13 @@
 """What `orderlab` exports, spelt out for type checkers and editors."""
 
-from orderlab.analysis.crashes import crashes as crashes
-from orderlab.analysis.facts import facts as facts
-from orderlab.analysis.replay import replay as replay
-from orderlab.data.prices import read_prices as read_prices
+from orderlab.data.prices.reader import read_prices as read_prices
 from orderlab.engine.account import Fill as Fill
 from orderlab.engine.latency import Latency as Latency
 from orderlab.engine.observer import Observer as Observer
 from orderlab.engine.orders import BUY as BUY, SELL as SELL
+from orderlab.engine.safeguard import Safeguard as Safeguard
 from orderlab.engine.trader import Trader as Trader
 from orderlab.errors import InputError as InputError, OrderlabWarning as OrderlabWarning
-from orderlab.experiments.appraise import appraise as appraise
-from orderlab.experiments.compare import compare as compare
-from orderlab.experiments.replicate import replicate as replicate
-from orderlab.experiments.sweep import sweep as sweep
-from orderlab.fitting.behaviour import behaviour as behaviour
-from orderlab.fitting.calibrate import calibrate as calibrate
-from orderlab.fitting.search import search as search
-from orderlab.games.analysis import game as game
 from orderlab.loading import load as load
 from orderlab.params import Duration as Duration
 from orderlab.runs.simulation import Simulation as Simulation, run as run
@@ -29,3 +19,14 @@ from orderlab.units import (
     minutes as minutes,
     seconds as seconds,
 )
+from orderlab.workflows.appraise.appraise import appraise as appraise
+from orderlab.workflows.behaviour.behaviour import behaviour as behaviour
+from orderlab.workflows.calibrate.calibrate import calibrate as calibrate
+from orderlab.workflows.compare.compare import compare as compare
+from orderlab.workflows.crashes.crashes import crashes as crashes
+from orderlab.workflows.facts.facts import facts as facts
+from orderlab.workflows.game.game import game as game
+from orderlab.workflows.replay.replay import replay as replay
+from orderlab.workflows.replicate.replicate import replicate as replicate
+from orderlab.workflows.search.search import search as search
+from orderlab.workflows.sweep.sweep import sweep as sweep

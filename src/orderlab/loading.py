@@ -5,25 +5,25 @@ from importlib import import_module
 from pathlib import Path
 
 from orderlab.errors import InputError
-from orderlab.experiments.unfinished import Unfinished
-from orderlab.runs.folder import read_manifest, read_tables
-from orderlab.runs.result import Result
+from orderlab.lab.unfinished import Unfinished
+from orderlab.results.folder import read_manifest, read_tables
+from orderlab.results.result import Result
 
 # A manifest picks one of these and nothing else, so opening a folder runs no code of its author's.
 KINDS = {
     "run": "runs.run:Run",
     "side_by_side": "runs.side_by_side:SideBySide",
-    "sweep": "experiments.sweep_result:Sweep",
-    "comparison": "experiments.comparison:Comparison",
-    "replication": "experiments.scorecard:Scorecard",
-    "appraisal": "experiments.appraisal:Appraisal",
-    "facts": "analysis.facts:Facts",
-    "crashes": "analysis.crashes:Crashes",
-    "replay": "analysis.replay:Replay",
-    "calibration": "fitting.calibration:Calibration",
-    "search": "fitting.search_result:Search",
-    "behaviour": "fitting.behaviour:Behaviour",
-    "game": "games.result:GameResult",
+    "sweep": "workflows.sweep.result:Sweep",
+    "comparison": "workflows.compare.result:Comparison",
+    "replication": "workflows.replicate.result:Scorecard",
+    "appraisal": "workflows.appraise.result:Appraisal",
+    "facts": "workflows.facts.facts:Facts",
+    "crashes": "workflows.crashes.crashes:Crashes",
+    "replay": "workflows.replay.replay:Replay",
+    "calibration": "workflows.calibrate.result:Calibration",
+    "search": "workflows.search.result:Search",
+    "behaviour": "workflows.behaviour.result:Behaviour",
+    "game": "workflows.game.result:GameResult",
 }
 
 

@@ -18,7 +18,7 @@ import pytest
 import xlsxwriter
 
 from orderlab.data import documents, source
-from orderlab.data.prices import load_prices, read_prices
+from orderlab.data.prices.reader import load_prices, read_prices
 from orderlab.errors import InputError
 
 TIMES = [dt.datetime(2024, 3, 14, 9, 30, second, 250_000) for second in (0, 1, 2)]

@@ -1,6 +1,6 @@
-from orderlab.measures.statistics import Estimate
 from orderlab.params import Metric
 from orderlab.runs.wording import with_interval
+from orderlab.stats import Estimate
 
 
 def test_a_price_keeps_only_the_digits_that_its_interval_supports():

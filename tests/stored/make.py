@@ -11,7 +11,7 @@ from pathlib import Path
 
 import orderlab as ol
 from orderlab.cli import main
-from orderlab.runs.folder import FORMAT
+from orderlab.results.folder import FORMAT
 from orderlab.runs.side_by_side import SideBySide
 
 HERE = Path(__file__).parent.resolve()

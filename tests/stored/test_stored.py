@@ -9,7 +9,7 @@ import pytest
 import orderlab as ol
 from orderlab.cli import main
 from orderlab.loading import KINDS
-from orderlab.runs.folder import FORMAT
+from orderlab.results.folder import FORMAT
 
 HERE = Path(__file__).parent
 EXPECTED = {

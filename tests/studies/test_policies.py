@@ -3,15 +3,15 @@ import polars as pl
 import pytest
 
 import orderlab as ol
-from orderlab.experiments.replicate import verdict
-from orderlab.experiments.sample import Sample
-from orderlab.experiments.study import Cells
+from orderlab.lab.sample import Sample
 from orderlab.runs.metrics import describe
 from orderlab.scenario.registry import installed_kinds
 from orderlab.studies.policies import rules
 from orderlab.studies.policies.pairings import COSTS, PAIRINGS
 from orderlab.studies.policies.study import STUDY
 from orderlab.studies.policies.threats import THREATS
+from orderlab.workflows.replicate.replicate import verdict
+from orderlab.workflows.replicate.study import Cells
 
 NOISE = np.array([-0.1, 0.1, 0.0, 0.2, -0.2])
 BY_NAME = {pairing.name: pairing for pairing in PAIRINGS}

@@ -1,7 +1,7 @@
 import pytest
 
 import orderlab as ol
-from orderlab.experiments.study import find_study
+from orderlab.workflows.replicate.study import find_study
 
 MS = ol.millis(1)
 

@@ -8,21 +8,21 @@ import pytest
 from small_markets import python
 
 import orderlab as ol
-from orderlab.experiments.lab import Lab, Options
-from orderlab.experiments.sample import Sample
-from orderlab.experiments.study import Sized, experiments_of
-from orderlab.measures.statistics import Estimate
+from orderlab.lab.lab import Lab, Options
+from orderlab.lab.sample import Sample
 from orderlab.scenario.scenario import load_scenario
+from orderlab.stats import Estimate
 from orderlab.studies.sun2023 import experiments, learner_findings, trials
 from orderlab.studies.sun2023.criteria import close, cut
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, STRUCTURES, Markets
 from orderlab.studies.sun2023.study import STUDY
+from orderlab.workflows.replicate.study import Sized, experiments_of
 
 CLAIMS = {claim.id: claim for claim in learner_findings.CLAIMS}
 LABELS = [{"informed": a, "uninformed": b, "sigma": s} for s in SIGMAS for a, b in STRUCTURES]
 DIGESTS = """
 import hashlib, orderlab as ol
-from orderlab.traders import grid_loops
+from orderlab.traders.makers import grid_loops
 print(grid_loops.__file__.endswith(".py"))
 short = {"fundamentals.shock.time": "10 rounds", "duration": "150 rounds", "sigma": 0.25}
 for params in ({"network": "cycle"}, {"network": "complete"}, {"batch": 6}, {"renewal": 0}):

@@ -8,9 +8,9 @@ from small_markets import Puppet, shocked
 import orderlab as ol
 from orderlab.studies.rump2014.parts.forgetful_maker import ForgetfulMaker
 from orderlab.studies.rump2014.parts.frozen_chartist import FrozenChartist
-from orderlab.traders.fast_chartist import FastChartist
-from orderlab.traders.fast_maker import FastMaker
-from orderlab.traders.price_history import PriceHistory
+from orderlab.traders.makers.fast_maker import FastMaker
+from orderlab.traders.technical.fast_chartist import FastChartist
+from orderlab.traders.technical.price_history import PriceHistory
 
 MS = ol.millis(1)
 

@@ -40,14 +40,15 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in dict.fromkeys([*_FIRST, *names]):
-        app.command(name)(flattened(import_module(f"{commands.__name__}.{name}").command))
+    found = pkgutil.walk_packages(commands.__path__, f"{commands.__name__}.")
+    modules = {each.name.rpartition(".")[2]: each.name for each in found if not each.ispkg}
+    for name in dict.fromkeys([*_FIRST, *sorted(modules)]):
+        app.command(name)(flattened(import_module(modules[name]).command))
     return app
 
 
 def _complain(label: str, message: object) -> None:
-    from orderlab.report.terminal import print_text
+    from orderlab.results.report.terminal import print_text
 
     print_text(f"{label}: {message}", stderr=True)
 

@@ -42,7 +42,7 @@ def _scenarios() -> Rows:
 
 
 def _studies() -> Rows:
-    from orderlab.experiments.study import installed_studies
+    from orderlab.workflows.replicate.study import installed_studies
 
     return [
         {"name": name, "title": study.title, "findings": len(study.findings)}

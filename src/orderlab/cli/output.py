@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from orderlab.cli.flags import Output
-    from orderlab.runs.result import Result
+    from orderlab.results.result import Result
 
 
 def default_folder(*words: str) -> Path:
@@ -20,7 +20,7 @@ def default_folder(*words: str) -> Path:
 
 def free_folder(output: "Output", *words: str) -> Path:
     """The folder asked for, once it is known to be free, or else a new one under results/."""
-    from orderlab.runs.folder import require_free
+    from orderlab.results.folder import require_free
 
     first = output.out or default_folder(*words)
     if output.out or output.overwrite:
@@ -43,8 +43,8 @@ def _finite(value: Any) -> Any:
 
 def show(result: "Result", as_json: bool) -> None:
     """The result goes to standard output, and its caveats to standard error."""
-    from orderlab.report.terminal import print_table, print_text
-    from orderlab.runs.folder import REPORT
+    from orderlab.results.folder import REPORT
+    from orderlab.results.report.terminal import print_table, print_text
 
     report = result.folder and (result.folder / REPORT).absolute()
     for note in result.notes:

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import cython
 from cython import longlong as i64
 from cython.cimports.libc.math import floor
@@ -34,6 +36,13 @@ class Fill:
 
 class Account(Part):
     """The `settled_` fields are the venue's record. The others change when a receipt arrives."""
+
+    # What its orders are labelled in an export, such as "spoofing".
+    conduct: ClassVar[str | None] = None
+    # Whether it acts for many people, so that its trades with itself are no self-trades.
+    stands_for_many = False
+    # What `signal` measures, if it is worth sampling.
+    signal_name = ""
 
     if not cython.compiled:
         group = ""

@@ -18,3 +18,7 @@ class Fundamental(Part):
     def rumour(self, group: str, time: i64) -> float:
         """Return what a group of traders wrongly adds to the value, in price units."""
         return 0.0
+
+    def use_prices(self, each_second: object) -> None:
+        """Override it to follow a price file: it is given an array of one price a second."""
+        raise NotImplementedError

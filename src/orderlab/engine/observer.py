@@ -1,5 +1,7 @@
 """The base class of parts that watch a venue."""
 
+from typing import Any
+
 import cython
 from cython import longlong as i64
 
@@ -30,6 +32,10 @@ class Observer(Listener):
 
     def on_round(self) -> None:
         """A step has ended."""
+
+    def tables(self) -> dict[str, Any]:
+        """Tables for the run's result, by name: each a frame, or a dict of columns."""
+        return {}
 
 
 class Round(Task):

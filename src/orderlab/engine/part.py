@@ -67,6 +67,9 @@ class Part(Task):
             raise InputError(f'{self.name!r} works in steps; set one, such as step = "100ms"')
         return self.clock.step
 
+    def use_duration(self, duration: int) -> None:
+        """Told how long the scenario's run lasts, in nanoseconds, before a trader or rule joins."""
+
     def on_start(self) -> None:
         """Called once before the first event, when every other part has joined."""
 

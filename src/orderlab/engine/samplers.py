@@ -115,7 +115,7 @@ class GroupSampler(Sampler):
             self.counted += 1
             if account.group not in self.groups:
                 self.groups[account.group] = len(self.members)
-                self.signal_names.append(getattr(account, "signal_name", ""))
+                self.signal_names.append(account.signal_name)
                 self.members.append([])
             self.members[self.groups[account.group]].append(account)
         group: i64

@@ -1,5 +1,7 @@
 """The base class of every trader, compiled or not."""
 
+from collections.abc import Iterable
+
 import cython
 
 from orderlab.engine.desk import Desk
@@ -20,8 +22,6 @@ class Trader(Desk):
     is_crowd = False
     # Without a schedule of its own, it is given a turn in every step.
     acts_each_step = False
-    # What `signal` measures, if it is worth sampling.
-    signal_name = ""
 
     if not cython.compiled:
         intention = 0
@@ -38,6 +38,10 @@ class Trader(Desk):
 
     def on_reopen(self, venue: str) -> None:
         """Called when it sees that a halt's auction has cleared and trading has resumed."""
+
+    def conduct_orders(self) -> Iterable[int | tuple[str, int]] | None:
+        """List the orders that `conduct` labels, as ids or (venue, id); None stands for all."""
+        return None
 
     def at(self, venue: str, latency: int | Latency | None = None) -> Desk:
         """Return this trader's desk at any venue: the same view and requests, its own account.

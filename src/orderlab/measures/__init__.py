@@ -1,1 +1,1 @@
-"""Series in, numbers out: NumPy arrays, with times in integer nanoseconds, become measures."""
+"""Parts that watch a run and give its metrics."""

@@ -8,17 +8,17 @@ import numpy as np
 import polars as pl
 
 from orderlab.errors import InputError
-from orderlab.runs.folder import stamped
+from orderlab.results.folder import stamped
+from orderlab.results.result import Result
 from orderlab.runs.metrics import describe
-from orderlab.runs.result import Result
 from orderlab.runs.tables import tabulate_run
 from orderlab.runs.wording import about, filled, key_metrics, spoken
 from orderlab.undefined import Undefined
 from orderlab.units import format_duration
 
 if TYPE_CHECKING:
-    from orderlab.charts.timeline import MarketFrames
-    from orderlab.report.page import Block
+    from orderlab.results.charts.timeline import MarketFrames
+    from orderlab.results.report.page import Block
     from orderlab.runs.simulation import Simulation
 
 _LEVELS = {"accounts": "metrics", "trades": "trades", "orders": "orders"}
@@ -105,7 +105,7 @@ class Run(Result):
 
     def markets(self) -> dict[str, MarketFrames]:
         """Each venue's series, ready to draw."""
-        from orderlab.charts.timeline import MarketFrames
+        from orderlab.results.charts.timeline import MarketFrames
 
         if "quotes" not in self.tables:
             return {}
@@ -130,8 +130,8 @@ class Run(Result):
         return pl.DataFrame(rows, schema=["metric", "value", "meaning"], orient="row")
 
     def blocks(self) -> list[Block]:
-        from orderlab.charts.timeline import timeline
-        from orderlab.report.page import Figure, Table, Tiles
+        from orderlab.results.charts.timeline import timeline
+        from orderlab.results.report.page import Figure, Table, Tiles
 
         leading = self.manifest["key_metrics"][:_MOST_TILES]
         blocks: list[Block] = [Tiles({spoken(name): self.written(name) for name in leading})]

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
 
-from orderlab.runs.folder import stamped
-from orderlab.runs.result import Result
+from orderlab.results.folder import stamped
+from orderlab.results.result import Result
 from orderlab.runs.run import Run
 from orderlab.runs.wording import spoken
 
 if TYPE_CHECKING:
-    from orderlab.report.page import Block
+    from orderlab.results.report.page import Block
 
 
 class SideBySide(Result):
@@ -54,8 +54,8 @@ class SideBySide(Result):
         return pl.DataFrame({"metric": list(names), **columns, "meaning": meanings})
 
     def blocks(self) -> list[Block]:
-        from orderlab.charts.timeline import timeline
-        from orderlab.report.page import Figure, Table, Tiles
+        from orderlab.results.charts.timeline import timeline
+        from orderlab.results.report.page import Figure, Table, Tiles
 
         runs = self.runs
         first = next(iter(runs.values()))

@@ -186,7 +186,7 @@ def run(
     overwrite: bool = False,
 ) -> Run:
     """Run a scenario once. `params` sets knobs or dotted paths. Only `out` stores anything."""
-    from orderlab.runs.folder import require_free
+    from orderlab.results.folder import require_free
 
     if out is not None:
         require_free(out, overwrite)

@@ -39,7 +39,7 @@ def tabulate_run(world: World, recorders: Recorders) -> dict[str, pl.DataFrame]:
             for name, frame in joined.items()
         }
     for observer in world.observers.values():
-        own: dict[str, Any] = getattr(observer, "tables", dict)()
+        own = observer.tables()
         joined |= {name: pl.DataFrame(table) for name, table in own.items() if name not in joined}
     return joined
 
@@ -49,7 +49,7 @@ def crowds(venue: Venue) -> list[int]:
     return [
         index
         for index, account in enumerate(venue.accounts)
-        if account.members > 1 or getattr(account, "stands_for_many", False)
+        if account.members > 1 or account.stands_for_many
     ]
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from orderlab.errors import InputError, unknown
-from orderlab.measures.statistics import Estimate
 from orderlab.params import Metric
 from orderlab.runs.metrics import GROUP_METRICS, describe
 from orderlab.scenario.scenario import Scenario
+from orderlab.stats import Estimate
 
 _SLOT = re.compile(r"\{([^{}]+)\}")
 

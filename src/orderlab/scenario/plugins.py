@@ -11,8 +11,8 @@ from types import ModuleType
 from typing import Any
 
 from orderlab.errors import InputError
+from orderlab.fingerprints import code_digest, digest
 from orderlab.scenario.files import read_text
-from orderlab.scenario.fingerprints import code_digest, digest
 from orderlab.scenario.registry import Kind, kind_of, kinds_in
 
 PluginLike = str | os.PathLike[str] | type

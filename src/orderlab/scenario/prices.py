@@ -13,8 +13,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from orderlab.errors import InputError
-from orderlab.measures.series import Floats, Integers
-from orderlab.scenario.fingerprints import file_digest
+from orderlab.fingerprints import file_digest
+from orderlab.stats.series import Floats, Integers
 from orderlab.units import DAY, SECOND, format_clock, format_duration
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def from_file(table: dict[str, Any], hours: Hours) -> PricePath:
 
 @lru_cache(maxsize=8)
 def _from_file(path: str, sha256: str, options: ReadOptions, hours: Hours) -> PricePath:
-    from orderlab.data.prices import load_prices
+    from orderlab.data.prices.reader import load_prices
 
     loaded = load_prices(path, options)
     name = Path(path).name

@@ -29,7 +29,7 @@ CATEGORIES: dict[str, type] = {
     "safeguard": Safeguard,  # before its base class
     "measure": Observer,
 }
-PART_PACKAGES = ("fundamentals", "mechanisms", "schedules", "traders", "observers")
+PART_PACKAGES = ("fundamentals", "mechanisms", "schedules", "traders", "measures")
 
 
 class _Arguments(Params):
@@ -52,6 +52,10 @@ class Kind:
     @property
     def metrics(self) -> dict[str, Metric]:
         return getattr(self.cls, "METRICS", {})
+
+    @property
+    def follows_prices(self) -> bool:
+        return self.cls.use_prices is not Fundamental.use_prices
 
     def make(self, params: BaseModel) -> Any:
         return self.cls(params) if hasattr(self.cls, "Params") else self.cls(**dict(params))

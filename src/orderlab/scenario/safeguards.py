@@ -49,7 +49,7 @@ def add_safeguards(
     """Call it before seating the traders, so that the rules are in force when those start."""
     for path, plan in plans.items():
         safeguard = plan.recipe.make(seed)
-        if duration and hasattr(safeguard, "use_duration"):
+        if duration:
             try:
                 safeguard.use_duration(duration)
             except InputError as error:

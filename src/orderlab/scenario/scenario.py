@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
+from orderlab.fingerprints import digest, engine_digest, file_digest, module_digest
 from orderlab.scenario import files, prices as price_paths
 from orderlab.scenario.document import (
     PROSE_KEYS,
@@ -21,7 +22,6 @@ from orderlab.scenario.document import (
     override,
     substitute,
 )
-from orderlab.scenario.fingerprints import digest, engine_digest, file_digest, module_digest
 from orderlab.scenario.plan import Plan
 from orderlab.scenario.plugins import Plugin, PluginLike, load_plugin, snake_case
 from orderlab.scenario.prices import Hours, PricePath
@@ -78,7 +78,7 @@ class Scenario:
 
     def _follower(self, prices: PricePath) -> dict[str, Any]:
         recipes = self.plan.fundamentals
-        able = [name for name in recipes if hasattr(recipes[name].kind.cls, "use_prices")]
+        able = [name for name in recipes if recipes[name].kind.follows_prices]
         if not able:
             raise InputError("no fundamental can follow prices; give one kind = 'smoothed_path'")
         name = (self.plan.spec.prices or {}).get("fundamental", able[0])
@@ -166,7 +166,7 @@ class Scenario:
         sources = [
             getattr(recipe.settings.typical, "source", "")
             for name, recipe in self.plan.fundamentals.items()
-            if name not in self._followed and hasattr(recipe.kind.cls, "use_prices")
+            if name not in self._followed and recipe.kind.follows_prices
         ]
         return [*own, *filter(None, sources), *(self.prices.notes if self.prices else ())]
 

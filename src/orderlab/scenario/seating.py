@@ -61,7 +61,7 @@ def seat_each(
             members = plan.count if cls.is_crowd else 1
         seat = plan.seat.for_run(seed, index)
         trader = plan.recipe.make(seed, index)
-        if duration and hasattr(trader, "use_duration"):  # it times its orders by the close
+        if duration:
             trader.use_duration(duration)
         world.add_trader(
             trader,

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import orderlab as ol
-from orderlab.experiments.replicate import verdict
-from orderlab.fitting.distances import Yardstick
-from orderlab.fitting.target import Target
 from orderlab.studies.gao2024.calibration_findings import CALIBRATIONS, FINDINGS
+from orderlab.workflows.calibrate.distances import Yardstick
+from orderlab.workflows.calibrate.target import Target
+from orderlab.workflows.replicate.replicate import verdict
 
 
 @pytest.mark.parametrize("finding", FINDINGS, ids=lambda finding: finding.id)

@@ -3,10 +3,10 @@ import polars as pl
 import pytest
 
 import orderlab as ol
-from orderlab.experiments.sample import Sample
-from orderlab.experiments.study import Cells, experiments_of
+from orderlab.lab.sample import Sample
 from orderlab.studies.gylfason2012 import experiments, figures
 from orderlab.studies.gylfason2012.study import STUDY
+from orderlab.workflows.replicate.study import Cells, experiments_of
 
 
 def test_every_finding_is_judged_for_every_preset_and_fitted_is_marked(monkeypatch):

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from orderlab.engine.samplers import QuoteSampler
-from orderlab.experiments.checks import Check, above, share
-from orderlab.experiments.lab import Lab, Request, run_seeds
-from orderlab.experiments.study import Experiment, Finding, Size, Sized, at_size
-from orderlab.fitting.distances import LEVEL, Yardstick
-from orderlab.fitting.fit import Validation, fit, validate
-from orderlab.fitting.free_parameters import free_parameters
-from orderlab.fitting.stage import set_stage
-from orderlab.fitting.surrogate import Budget
-from orderlab.fitting.target import Target
+from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario, load_scenario
 from orderlab.units import HOUR, SECOND, format_duration
+from orderlab.workflows.calibrate.distances import LEVEL, Yardstick
+from orderlab.workflows.calibrate.fit import Validation, fit, validate
+from orderlab.workflows.calibrate.free_parameters import free_parameters
+from orderlab.workflows.calibrate.stage import set_stage
+from orderlab.workflows.calibrate.surrogate import Budget
+from orderlab.workflows.calibrate.target import Target
+from orderlab.workflows.replicate.checks import Check, above, share
+from orderlab.workflows.replicate.study import Experiment, Finding, Size, Sized, at_size
 
 # The paper's Table 3, in the order of the scenario's free parameters.
 _DAYS = {

@@ -5,7 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from orderlab.experiments.checks import (
+from orderlab.lab.frames import defined
+from orderlab.params import Unit
+from orderlab.studies.gao2024.experiments import (
+    CONTROL,
+    CRASH,
+    INTERVALS,
+    LIMITS,
+    NEWS_WEIGHT,
+    RATES,
+    UNLIMITED,
+    WEIGHTS,
+)
+from orderlab.workflows.replicate.checks import (
     Check,
     above,
     below,
@@ -18,19 +30,7 @@ from orderlab.experiments.checks import (
     within,
     written,
 )
-from orderlab.experiments.frames import defined
-from orderlab.experiments.study import Cells, Finding
-from orderlab.params import Unit
-from orderlab.studies.gao2024.experiments import (
-    CONTROL,
-    CRASH,
-    INTERVALS,
-    LIMITS,
-    NEWS_WEIGHT,
-    RATES,
-    UNLIMITED,
-    WEIGHTS,
-)
+from orderlab.workflows.replicate.study import Cells, Finding
 
 AMPLITUDE = "crash_amplitude"
 _SALE_BEGINS = 6.5 * 3600  # seconds after 08:00

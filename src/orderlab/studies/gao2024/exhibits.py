@@ -5,18 +5,18 @@ from typing import Any
 
 import polars as pl
 
-from orderlab.experiments.checks import mean, quantile
-from orderlab.experiments.frames import bounds
-from orderlab.experiments.study import Cells, Exhibit, Grid
-from orderlab.observers.mini_crashes import SIGMAS
+from orderlab.lab.frames import bounds
+from orderlab.measures.mini_crashes import SIGMAS
 from orderlab.studies.gao2024 import experiments
+from orderlab.workflows.replicate.checks import mean, quantile
+from orderlab.workflows.replicate.study import Cells, Exhibit, Grid
 
 _LIMIT = "Makers' inventory limit"
 _ROUNDS = "Steps between fundamental rounds"
 
 
 def _lines(key: str, x_title: str, y_title: str, table: pl.DataFrame) -> Any:
-    from orderlab.charts.estimates import line_band
+    from orderlab.results.charts.estimates import line_band
 
     if table[key].max() == experiments.UNLIMITED:
         table = table.with_columns(
@@ -70,7 +70,7 @@ def _both_amplitudes(crash: Cells, control: Cells) -> pl.DataFrame:
 
 
 def _histogram(table: pl.DataFrame) -> Any:
-    from orderlab.charts.samples import histogram
+    from orderlab.results.charts.samples import histogram
 
     return histogram(table, group="market", x_title="Amplitude (%)", marked={"Paper": 7.0})
 

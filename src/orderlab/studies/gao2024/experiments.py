@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orderlab.experiments.study import Grid, Sized
+from orderlab.workflows.replicate.study import Grid, Sized
 
 UNLIMITED = 10**9
 NEWS_WEIGHT = "traders.short_momentum.news_weight"

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orderlab.experiments.checks import (
+from orderlab.measures.mini_crashes import SIGMAS
+from orderlab.studies.gao2024.experiments import MINI, MINI_INTERVALS, MINI_LIMITS, MINI_MAKERS
+from orderlab.workflows.replicate.checks import (
     Check,
     above,
     correlated,
@@ -15,9 +17,7 @@ from orderlab.experiments.checks import (
     shown,
     within,
 )
-from orderlab.experiments.study import Cells, Finding
-from orderlab.observers.mini_crashes import SIGMAS
-from orderlab.studies.gao2024.experiments import MINI, MINI_INTERVALS, MINI_LIMITS, MINI_MAKERS
+from orderlab.workflows.replicate.study import Cells, Finding
 
 
 def _near_a_breach(runs: Cells) -> Iterator[Check]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from orderlab.experiments.checks import (
+from orderlab.studies.gao2024.experiments import CRASH, PATIENT_MAKERS
+from orderlab.workflows.replicate.checks import (
     Check,
     above,
     below,
@@ -13,8 +14,7 @@ from orderlab.experiments.checks import (
     shown,
     within,
 )
-from orderlab.experiments.study import Cells, Finding
-from orderlab.studies.gao2024.experiments import CRASH, PATIENT_MAKERS
+from orderlab.workflows.replicate.study import Cells, Finding
 
 _LAGS = (30, 60, 90)
 _QUOTE_RULES = {"paper": CRASH, "other quote rule": PATIENT_MAKERS}

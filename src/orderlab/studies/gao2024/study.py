@@ -1,4 +1,3 @@
-from orderlab.experiments.study import Study
 from orderlab.studies.gao2024 import (
     calibration_findings,
     crash_findings,
@@ -6,6 +5,7 @@ from orderlab.studies.gao2024 import (
     normal_findings,
 )
 from orderlab.studies.gao2024.exhibits import EXHIBITS
+from orderlab.workflows.replicate.study import Study
 
 _FINDINGS = [
     *normal_findings.FINDINGS,

@@ -5,19 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orderlab.experiments.checks import (
-    Check,
-    above,
-    below,
-    joint,
-    mean,
-    within,
-)
-from orderlab.experiments.frames import defined
-from orderlab.experiments.study import Cells
-from orderlab.measures.series import Floats
-from orderlab.measures.statistics import Estimate, normality
-from orderlab.measures.statistics.intervals import normal_margin
+from orderlab.lab.frames import defined
+from orderlab.stats import Estimate, normality
+from orderlab.stats.intervals import normal_margin
+from orderlab.stats.series import Floats
 from orderlab.studies.gylfason2012.criteria import (
     TOO_VOLATILE,
     for_each_preset,
@@ -50,6 +41,15 @@ from orderlab.studies.gylfason2012.figures import (
     shift_at_gap,
 )
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import (
+    Check,
+    above,
+    below,
+    joint,
+    mean,
+    within,
+)
+from orderlab.workflows.replicate.study import Cells
 
 SHIFTS = {LOW: 0.13, MIDDLE: 0.41, TOP: 0.79}
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
-from orderlab.experiments.checks import Check, within, written
-from orderlab.experiments.study import Cells, Experiment, Finding
-from orderlab.measures.statistics import Estimate
+from orderlab.stats import Estimate
 from orderlab.studies.gylfason2012.experiments import PRESETS
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import Check, within, written
+from orderlab.workflows.replicate.study import Cells, Experiment, Finding
 
 Judge = Callable[..., Iterable[Check]]
 

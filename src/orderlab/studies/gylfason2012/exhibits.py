@@ -6,11 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from orderlab.experiments.checks import mean
-from orderlab.experiments.frames import bounds, defined
-from orderlab.experiments.study import Cells, Exhibit, Experiment
-from orderlab.measures.series import Floats
-from orderlab.measures.statistics import normality
+from orderlab.lab.frames import bounds, defined
+from orderlab.stats import normality
+from orderlab.stats.series import Floats
 from orderlab.studies.gylfason2012 import experiments, figures
 from orderlab.studies.gylfason2012.close_findings import SHIFTS
 from orderlab.studies.gylfason2012.criteria import percent
@@ -24,6 +22,8 @@ from orderlab.studies.gylfason2012.experiments import (
     WITHOUT_EMA_RSI,
 )
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import mean
+from orderlab.workflows.replicate.study import Cells, Exhibit, Experiment
 
 Rows = Iterator[dict[str, Any]]
 
@@ -125,25 +125,25 @@ def _named_states(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _histogram(table: pl.DataFrame) -> Any:
-    from orderlab.charts.samples import histogram
+    from orderlab.results.charts.samples import histogram
 
     return histogram(_named_states(table), group="state", x_title="Close", y_title="Runs")
 
 
 def _quantiles(table: pl.DataFrame) -> Any:
-    from orderlab.charts.quantiles import normal_qq
+    from orderlab.results.charts.quantiles import normal_qq
 
     return normal_qq(_named_states(table), group="state", y_title="Close")
 
 
 def _lines(table: pl.DataFrame, **options: Any) -> Any:
-    from orderlab.charts.estimates import line_band
+    from orderlab.results.charts.estimates import line_band
 
     return line_band(table, series="preset", **options)
 
 
 def _intervals(table: pl.DataFrame) -> Any:
-    from orderlab.charts.estimates import intervals
+    from orderlab.results.charts.estimates import intervals
 
     return intervals(table, group="preset", x_title=_SHIFT)
 

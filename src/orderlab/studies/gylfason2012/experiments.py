@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from orderlab.experiments.lab import Request, run_seeds
-from orderlab.experiments.study import Grid, Size, Sized
+from orderlab.lab.lab import Request, run_seeds
+from orderlab.workflows.replicate.study import Grid, Size, Sized
 
 # What a report calls each preset.
 PRESETS = {"plain": "plain", "fitted": "fitted (tuned)", "text": "text"}

@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from orderlab.experiments.frames import defined, values_of
-from orderlab.experiments.study import Cells
-from orderlab.measures import statistics
-from orderlab.measures.series import Floats
-from orderlab.measures.statistics import Estimate
+from orderlab import stats
+from orderlab.lab.frames import defined, values_of
+from orderlab.stats import Estimate
+from orderlab.stats.series import Floats
 from orderlab.studies.gylfason2012.experiments import share_for
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.study import Cells
 
 THESIS_RUNS = 1000
 RAMPING_LEVEL = 0.01
@@ -56,7 +56,7 @@ def _of(runs: Cells, group: str, metric: str) -> Floats:
 
 
 def difference(before: Floats, after: Floats) -> Estimate | Undefined:
-    found = statistics.welch(defined(before), defined(after))
+    found = stats.welch(defined(before), defined(after))
     return found if isinstance(found, Undefined) else found.estimate
 
 
@@ -85,9 +85,9 @@ def power(before: Floats, after: Floats, level: float) -> Estimate | Undefined:
 @lru_cache(maxsize=32)  # findings and exhibits ask for the same few, and each takes a while
 def _power(before: bytes, after: bytes, level: float) -> Estimate | Undefined:
     samples = np.frombuffer(before), np.frombuffer(after)
-    return statistics.power(*samples, THESIS_RUNS, test="ranks", alpha=level)
+    return stats.power(*samples, THESIS_RUNS, test="ranks", alpha=level)
 
 
 def rank_p_value(before: Floats, after: Floats) -> float | None:
-    found = statistics.mann_whitney(defined(before), defined(after))
+    found = stats.mann_whitney(defined(before), defined(after))
     return None if isinstance(found, Undefined) else found.p_value

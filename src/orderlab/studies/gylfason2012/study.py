@@ -1,6 +1,6 @@
-from orderlab.experiments.study import Study
 from orderlab.studies.gylfason2012 import close_findings, trade_findings
 from orderlab.studies.gylfason2012.exhibits import EXHIBITS
+from orderlab.workflows.replicate.study import Study
 
 _FINDINGS = [*close_findings.FINDINGS, *trade_findings.FINDINGS]
 

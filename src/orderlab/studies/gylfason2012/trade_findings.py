@@ -5,11 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, above, higher, joint, mean, within
-from orderlab.experiments.frames import defined
-from orderlab.experiments.study import Cells
-from orderlab.measures.series import Floats
-from orderlab.measures.statistics import Estimate
+from orderlab.lab.frames import defined
+from orderlab.stats import Estimate
+from orderlab.stats.series import Floats
 from orderlab.studies.gylfason2012.criteria import (
     TOO_VOLATILE,
     for_each_preset,
@@ -36,6 +34,8 @@ from orderlab.studies.gylfason2012.figures import (
     total,
 )
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import Check, above, higher, joint, mean, within
+from orderlab.workflows.replicate.study import Cells
 
 _RAMP_TRADES = {LOW: 0.0044, MIDDLE: 0.051, TOP: 0.096}
 _MEAN_PRICES = {0.0: 100.8, LOW: 100.8, MIDDLE: 101.1, TOP: 101.4}

@@ -7,10 +7,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, below, clear_of_zero, correlated, every, mean, shown
-from orderlab.experiments.study import Cells, Finding
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.judging import alike, exceeds
+from orderlab.workflows.replicate.checks import (
+    Check,
+    below,
+    clear_of_zero,
+    correlated,
+    every,
+    mean,
+    shown,
+)
+from orderlab.workflows.replicate.study import Cells, Finding
 
 _ORDERS = {
     "efficiency": ("DCM", "CACM", "CDA"),

@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from orderlab.experiments.frames import label_frame
-from orderlab.experiments.study import Cells, Exhibit, Experiment
+from orderlab.lab.frames import label_frame
 from orderlab.studies.liu2024 import experiments
+from orderlab.workflows.replicate.study import Cells, Exhibit, Experiment
 
 _WORDS = {"reversion": "r", "count": "N", "quantity": "size", "peak_ratio": "peak"}
 
@@ -35,7 +35,7 @@ def _weights(runs: Cells) -> pl.DataFrame:
 
 
 def _bars(table: pl.DataFrame) -> Any:
-    from orderlab.charts.mixtures import mixture_bars
+    from orderlab.results.charts.mixtures import mixture_bars
 
     return mixture_bars(table)
 
@@ -45,7 +45,7 @@ def _mixtures(name: str, title: str, games: Experiment) -> Exhibit:
 
 
 def _lines(key: str, x_title: str, y_title: str, log_x: bool, table: pl.DataFrame) -> Any:
-    from orderlab.charts.estimates import line_band
+    from orderlab.results.charts.estimates import line_band
 
     return line_band(table, key, series="series", x_title=x_title, y_title=y_title, log_x=log_x)
 

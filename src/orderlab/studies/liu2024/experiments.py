@@ -3,9 +3,9 @@
 from itertools import combinations, product
 from typing import Any
 
-from orderlab.experiments.study import Sized
 from orderlab.studies.liu2024.kinds import RUNS, AtEquilibrium, EachStep, Games, Runs
 from orderlab.studies.liu2024.labels import SHADES
+from orderlab.workflows.replicate.study import Sized
 
 MARKETS = ["CDA", "FCM"]
 REVERSIONS = [0.8, 0.5, 0.2]

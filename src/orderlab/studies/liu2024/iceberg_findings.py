@@ -6,12 +6,12 @@ from math import ceil
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, above, below, every, mean, shown
-from orderlab.experiments.study import Cells, Finding
-from orderlab.measures.series import Floats
+from orderlab.stats.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS, PEAKS, SIZES
 from orderlab.studies.liu2024.judging import exceeds, weight
+from orderlab.workflows.replicate.checks import Check, above, below, every, mean, shown
+from orderlab.workflows.replicate.study import Cells, Finding
 
 _UNSOLD = "iceberg.unfilled_share"
 _BEST_REPLIES = {"CDA": ("I1", "I1", "I1", "I4"), "FCM": ("I4", "I4", "I1", "I4")}

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, clear_of_zero, mean, within
-from orderlab.experiments.study import Cells, Finding
-from orderlab.measures.series import Floats
 from orderlab.params import Unit
+from orderlab.stats.series import Floats
+from orderlab.workflows.replicate.checks import Check, clear_of_zero, mean, within
+from orderlab.workflows.replicate.study import Cells, Finding
 
 
 def exceeds(name: str, values: Floats, others: Floats, unit: Unit = "") -> Check:

@@ -7,19 +7,24 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from orderlab.experiments import designs
-from orderlab.experiments.lab import Lab, Request, run_seeds
-from orderlab.experiments.sample import Sample
-from orderlab.experiments.study import Cells, Experiment, Grid, Size, Sized, at_size
-from orderlab.games.equilibria import equilibria
-from orderlab.games.estimation import Regret, deviation_requests, market_request, reduced_game
-from orderlab.games.lineup import Lineup
-from orderlab.games.per_step import PerStep
-from orderlab.games.plays import DEVIANT, played
-from orderlab.games.roles import count_cells
-from orderlab.games.sampling import RUNS_A_ROUND, solve_by_sampling
+from orderlab.lab import designs
+from orderlab.lab.lab import Lab, Request, run_seeds
+from orderlab.lab.sample import Sample
 from orderlab.scenario.scenario import Scenario
 from orderlab.studies.liu2024.labels import Label, scenarios_of, settings, shipped
+from orderlab.workflows.game.estimation import (
+    Regret,
+    deviation_requests,
+    market_request,
+    reduced_game,
+)
+from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.per_step import PerStep
+from orderlab.workflows.game.plays import DEVIANT, played
+from orderlab.workflows.game.sampling import RUNS_A_ROUND, solve_by_sampling
+from orderlab.workflows.game.theory.equilibria import equilibria
+from orderlab.workflows.game.theory.roles import count_cells
+from orderlab.workflows.replicate.study import Cells, Experiment, Grid, Size, Sized, at_size
 
 ENOUGH = 100  # runs a cell, and rounds of the sampling solver
 RUNS = Sized(20, 100, 100)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from orderlab.experiments import designs
-from orderlab.experiments.study import Size, at_size
+from orderlab.lab import designs
 from orderlab.scenario.scenario import Scenario, load_scenario
+from orderlab.workflows.replicate.study import Size, at_size
 
 Label = Mapping[str, Any]
 

@@ -1,2 +1,2 @@
 from orderlab.engine.trader cimport Trader
-from orderlab.traders.shading cimport Shading
+from orderlab.traders.value.shading cimport Shading

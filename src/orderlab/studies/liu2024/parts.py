@@ -4,8 +4,8 @@ import cython
 
 from orderlab.engine.trader import Trader
 from orderlab.params import Quantity, param
-from orderlab.traders.shading import Shading, ShadingParams
-from orderlab.traders.spoofer import Spoofer, SpooferParams
+from orderlab.traders.manipulation.spoofer import Spoofer, SpooferParams
+from orderlab.traders.value.shading import Shading, ShadingParams
 
 
 class ShadingSpooferParams(ShadingParams):

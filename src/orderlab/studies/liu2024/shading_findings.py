@@ -4,7 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
-from orderlab.experiments.checks import (
+from orderlab.stats.series import Floats
+from orderlab.studies.liu2024 import experiments
+from orderlab.studies.liu2024.experiments import MARKETS, REVERSIONS
+from orderlab.studies.liu2024.judging import exceeds, near, weight
+from orderlab.studies.liu2024.labels import SHADES
+from orderlab.workflows.replicate.checks import (
     Check,
     above,
     below,
@@ -16,12 +21,7 @@ from orderlab.experiments.checks import (
     shown,
     within,
 )
-from orderlab.experiments.study import Cells, Finding
-from orderlab.measures.series import Floats
-from orderlab.studies.liu2024 import experiments
-from orderlab.studies.liu2024.experiments import MARKETS, REVERSIONS
-from orderlab.studies.liu2024.judging import exceeds, near, weight
-from orderlab.studies.liu2024.labels import SHADES
+from orderlab.workflows.replicate.study import Cells, Finding
 
 _PURE_EFFICIENCY = {
     0.8: (0.818, 0.831, 0.626, 0.561),

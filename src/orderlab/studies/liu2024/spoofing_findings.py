@@ -4,7 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
-from orderlab.experiments.checks import (
+from orderlab.stats.series import Floats
+from orderlab.studies.liu2024 import experiments
+from orderlab.studies.liu2024.experiments import MARKETS
+from orderlab.studies.liu2024.judging import alike, exceeds, weight
+from orderlab.workflows.replicate.checks import (
     Check,
     above,
     below,
@@ -14,11 +18,7 @@ from orderlab.experiments.checks import (
     shown,
     within,
 )
-from orderlab.experiments.study import Cells, Finding
-from orderlab.measures.series import Floats
-from orderlab.studies.liu2024 import experiments
-from orderlab.studies.liu2024.experiments import MARKETS
-from orderlab.studies.liu2024.judging import alike, exceeds, weight
+from orderlab.workflows.replicate.study import Cells, Finding
 
 _CELLS = [{"count": count, "reversion": r} for count in (200, 100) for r in (0.2, 0.8)]
 

@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-from orderlab.experiments.study import Study
 from orderlab.studies.liu2024 import (
     clearing_findings,
     iceberg_findings,
@@ -10,6 +9,7 @@ from orderlab.studies.liu2024 import (
 from orderlab.studies.liu2024.exhibits import EXHIBITS
 from orderlab.studies.liu2024.judging import cautious
 from orderlab.studies.liu2024.reasons import REASONS
+from orderlab.workflows.replicate.study import Study
 
 _CHAPTERS = (shading_findings, spoofing_findings, iceberg_findings, clearing_findings)
 

@@ -4,15 +4,15 @@ from typing import Any
 
 import polars as pl
 
-from orderlab.experiments.checks import written
-from orderlab.experiments.frames import bounds
-from orderlab.experiments.study import Cells, Exhibit
-from orderlab.measures.statistics import Estimate
+from orderlab.lab.frames import bounds
 from orderlab.params import Metric
+from orderlab.stats import Estimate
 from orderlab.studies.policies.pairings import PAIRINGS
 from orderlab.studies.policies.rules import FEE_RULES, NAMES
 from orderlab.studies.policies.threats import THREATS
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import written
+from orderlab.workflows.replicate.study import Cells, Exhibit
 
 _SENSELESS = "makes no sense"
 _SHADES = {
@@ -69,7 +69,7 @@ def _matrix(*outcomes: Cells) -> pl.DataFrame:
 
 
 def _draw_matrix(table: pl.DataFrame) -> Any:
-    from orderlab.charts.matrix import text_matrix
+    from orderlab.results.charts.matrix import text_matrix
 
     headings, texts = {}, []
     for row in table.iter_rows(named=True):
@@ -101,7 +101,7 @@ def _costs(*outcomes: Cells) -> pl.DataFrame:
 
 
 def _draw_costs(table: pl.DataFrame) -> Any:
-    from orderlab.charts.matrix import text_matrix
+    from orderlab.results.charts.matrix import text_matrix
 
     rows = []
     for threat in THREATS:

@@ -5,14 +5,14 @@ from itertools import product
 
 import numpy as np
 
-from orderlab.experiments.lab import Request, run_seeds
-from orderlab.experiments.study import Cells, Planned, Size, at_size
-from orderlab.measures.series import Floats
-from orderlab.measures.statistics import Estimate, paired_difference
+from orderlab.lab.lab import Request, run_seeds
 from orderlab.scenario.scenario import load_scenario
+from orderlab.stats import Estimate, paired_difference
+from orderlab.stats.series import Floats
 from orderlab.studies.policies import rules
 from orderlab.studies.policies.threats import THREATS, Gauge, Threat
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.study import Cells, Planned, Size, at_size
 
 COSTS = {"spread": "calm.spread", "volume": "volume", "price error": "calm.rms_mispricing"}
 

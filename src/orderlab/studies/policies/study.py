@@ -1,11 +1,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from orderlab.experiments.checks import Check, clear_of_zero, shown, written
-from orderlab.experiments.study import Cells, Finding, Study
 from orderlab.studies.policies import rules
 from orderlab.studies.policies.exhibits import EXHIBITS
 from orderlab.studies.policies.pairings import PAIRINGS, Pairing
+from orderlab.workflows.replicate.checks import Check, clear_of_zero, shown, written
+from orderlab.workflows.replicate.study import Cells, Finding, Study
 
 
 def _judge(pairing: Pairing, runs: Cells) -> Iterator[Check]:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from orderlab.experiments.study import Sized
 from orderlab.params import Unit
 from orderlab.studies.policies.rules import FEE_RULES, Scale
+from orderlab.workflows.replicate.study import Sized
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,17 @@ from typing import Any
 
 import polars as pl
 
-from orderlab.experiments.study import Cells, Exhibit
-from orderlab.fitting.patterns import ratio_map
 from orderlab.studies.rump2014 import experiments as grids
 from orderlab.studies.rump2014.search_findings import CROWDING, SPEED
 from orderlab.studies.rump2014.searches import D10, D11, D11_DRAWS, Course, Evolution
+from orderlab.workflows.behaviour.patterns import ratio_map
+from orderlab.workflows.replicate.study import Cells, Exhibit
 
 _TITLES = {"overshoot": "Overshoot (ticks)", "response_time": "Response time (steps)"}
 
 
 def _line(table: pl.DataFrame, x: str, **options: Any) -> Any:
-    from orderlab.charts.estimates import line_band
+    from orderlab.results.charts.estimates import line_band
 
     return line_band(table, x, **options)
 
@@ -82,7 +82,7 @@ def _map(draws: Course) -> pl.DataFrame:
 
 
 def _draw_map(table: pl.DataFrame) -> Any:
-    from orderlab.charts.estimates import heat_map
+    from orderlab.results.charts.estimates import heat_map
 
     return heat_map(
         table.with_columns(value=pl.col("mean").clip(1).log10()),

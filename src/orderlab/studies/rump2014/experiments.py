@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orderlab.experiments.study import Grid, Sized
+from orderlab.workflows.replicate.study import Grid, Sized
 
 AS_RUN, TEXT = "rump2014/as-run", "rump2014/text"
 CRASH_OVERSHOOT = 25

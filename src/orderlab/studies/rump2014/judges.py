@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from orderlab.experiments import checks
-from orderlab.experiments.checks import (
+from orderlab.studies.rump2014 import experiments as grids
+from orderlab.studies.rump2014.searches import Course
+from orderlab.workflows.replicate import checks
+from orderlab.workflows.replicate.checks import (
     Check,
     above,
     below,
@@ -17,9 +19,7 @@ from orderlab.experiments.checks import (
     share,
     shown,
 )
-from orderlab.experiments.study import Cells
-from orderlab.studies.rump2014 import experiments as grids
-from orderlab.studies.rump2014.searches import Course
+from orderlab.workflows.replicate.study import Cells
 
 _LAST_STEP = 90_000
 

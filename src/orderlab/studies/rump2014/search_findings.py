@@ -8,14 +8,23 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orderlab.experiments.checks import Check, above, below, joint, mean, share, shown, within
-from orderlab.experiments.frames import defined
-from orderlab.measures.statistics import spearman, welch
+from orderlab.lab.frames import defined
+from orderlab.stats import spearman, welch
 from orderlab.studies.rump2014.experiments import CRASH_OVERSHOOT
 from orderlab.studies.rump2014.judges import higher
 from orderlab.studies.rump2014.searches import D3, D9, D10, D10_DRAWS, D11, D11_DRAWS, Course
 from orderlab.studies.rump2014.sweep_findings import as_run
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import (
+    Check,
+    above,
+    below,
+    joint,
+    mean,
+    share,
+    shown,
+    within,
+)
 
 CROWDING = pl.col("chartists") / 52
 SPEED = pl.col("maker_latency") / pl.col("chartist_latency")

@@ -6,17 +6,18 @@ from functools import cached_property
 
 import polars as pl
 
-from orderlab.experiments import frames
-from orderlab.experiments.designs import Range
-from orderlab.experiments.lab import Lab, Request, run_seeds
-from orderlab.experiments.study import Experiment, Size, Sized, at_size
-from orderlab.fitting.behaviour import Behaviour, behaviour
-from orderlab.fitting.evolution import History, Quest, evolve
-from orderlab.fitting.objectives import Objective
-from orderlab.fitting.search_result import Search
+from orderlab.lab import frames
+from orderlab.lab.designs import Range
+from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.runs.wording import about
 from orderlab.scenario.scenario import Scenario, load_scenario
 from orderlab.studies.rump2014.experiments import AS_RUN, TEXT
+from orderlab.workflows.behaviour.behaviour import behaviour
+from orderlab.workflows.behaviour.result import Behaviour
+from orderlab.workflows.replicate.study import Experiment, Size, Sized, at_size
+from orderlab.workflows.search.evolution import History, Quest, evolve
+from orderlab.workflows.search.objectives import Objective
+from orderlab.workflows.search.result import Search
 
 MEASURES = ("overshoot", "response_time", "settling_time", "flicker")  # in order of comparison
 

@@ -1,6 +1,6 @@
-from orderlab.experiments.study import Study
 from orderlab.studies.rump2014 import search_findings, sweep_findings
 from orderlab.studies.rump2014.exhibits import EXHIBITS
+from orderlab.workflows.replicate.study import Study
 
 _FINDINGS = [*sweep_findings.FINDINGS, *search_findings.FINDINGS]
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from orderlab.experiments.study import Finding
 from orderlab.studies.rump2014 import experiments as grids, judges
 from orderlab.studies.rump2014.searches import TEXT_MAKER_DRAWS
+from orderlab.workflows.replicate.study import Finding
 
 
 def as_run(*parts: Any, reason: str = "") -> Finding:

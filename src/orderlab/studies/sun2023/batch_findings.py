@@ -6,9 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from orderlab.experiments.checks import Check
-from orderlab.measures.inference import InferenceRates, inference_rates
-from orderlab.measures.statistics import Estimate
+from orderlab.stats import Estimate
+from orderlab.stats.inference import InferenceRates, inference_rates
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     between,
@@ -32,6 +31,7 @@ from orderlab.studies.sun2023.experiments import (
     SKIPPING,
 )
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, STRUCTURES, WORST, Markets, Structure
+from orderlab.workflows.replicate.checks import Check
 
 
 def _crash_cut(continuous: Markets, batched: Markets, sigma: float) -> Estimate:

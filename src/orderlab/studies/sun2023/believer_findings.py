@@ -5,9 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, mean, median, within, written
-from orderlab.measures.settling import Variability, variability
-from orderlab.measures.statistics import Correlation, spearman
+from orderlab.stats import Correlation, spearman
+from orderlab.stats.settling import Variability, variability
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     ascending,
@@ -23,6 +22,7 @@ from orderlab.studies.sun2023.criteria import (
 )
 from orderlab.studies.sun2023.experiments import BELIEVERS, LONG_BELIEVERS, PATH_ROUNDS, SHOCK_ROUND
 from orderlab.studies.sun2023.markets import SHOWCASE, SIGMAS, STRUCTURES, TRADERS, Markets
+from orderlab.workflows.replicate.checks import Check, mean, median, within, written
 
 _BALANCED = [(a, b) for a, b in STRUCTURES if a == b]
 _LOPSIDED = [(a, b) for a, b in STRUCTURES if abs(a - b) >= 3]

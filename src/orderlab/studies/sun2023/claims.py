@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import repeat
 
-from orderlab.experiments.checks import Check
-from orderlab.experiments.replicate import verdict
-from orderlab.experiments.study import Finding
 from orderlab.studies.sun2023.experiments import Variant
 from orderlab.studies.sun2023.markets import Markets
+from orderlab.workflows.replicate.checks import Check
+from orderlab.workflows.replicate.replicate import verdict
+from orderlab.workflows.replicate.study import Finding
 
 Judge = Callable[..., Iterable[Check]]
 _OUTCOMES = {"reproduced": "holds", "not reproduced": "fails", "inconclusive": "is unclear"}

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, Value, every, higher, within, written
-from orderlab.measures.inference import information_advantage
-from orderlab.measures.series import Floats
-from orderlab.measures.statistics import Difference, Estimate, welch
 from orderlab.params import Unit
+from orderlab.stats import Difference, Estimate, welch
+from orderlab.stats.inference import information_advantage
+from orderlab.stats.series import Floats
 from orderlab.studies.sun2023.markets import SIGMAS, Markets, Structure
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import Check, Value, every, higher, within, written
 
 _MARGIN = 1.96  # standard errors in half a 95% interval
 

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orderlab.experiments.checks import mean
-from orderlab.experiments.frames import bounds
-from orderlab.experiments.study import Exhibit
+from orderlab.lab.frames import bounds
 from orderlab.studies.sun2023 import experiments as variants
 from orderlab.studies.sun2023.batch_findings import rates
 from orderlab.studies.sun2023.claims import Claim
@@ -25,6 +23,8 @@ from orderlab.studies.sun2023.markets import (
     Structure,
 )
 from orderlab.studies.sun2023.trials import POSITIONS
+from orderlab.workflows.replicate.checks import mean
+from orderlab.workflows.replicate.study import Exhibit
 
 _CALIBRATED = ("S4", "S7", "S29")
 _RESTS = {
@@ -56,7 +56,7 @@ def dependence_on_renewal(claims: Sequence[Claim]) -> Exhibit:
 
 
 def _draw_map(value_title: str, table: pl.DataFrame) -> Any:
-    from orderlab.charts.ternary import ternary
+    from orderlab.results.charts.ternary import ternary
 
     return ternary(
         table, "informed", "uninformed", "random", panel="noise", value_title=value_title
@@ -104,7 +104,7 @@ def _percent(value: Callable[..., float]) -> Callable[..., float]:
 
 
 def _draw_paths(y_title: str, table: pl.DataFrame) -> Any:
-    from orderlab.charts.samples import lines
+    from orderlab.results.charts.samples import lines
 
     return lines(table, "round", "mean", series="market", x_title="Round", y_title=y_title)
 
@@ -155,7 +155,7 @@ def _positions(cycle: Markets) -> pl.DataFrame:
 
 
 def _draw_positions(table: pl.DataFrame) -> Any:
-    from orderlab.charts.estimates import intervals
+    from orderlab.results.charts.estimates import intervals
 
     return intervals(table, "neighbours", group="noise", x_title="Rounds to a verdict")
 

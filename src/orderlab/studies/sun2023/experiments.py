@@ -7,9 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from orderlab.experiments.lab import Lab, Request, run_seeds
-from orderlab.experiments.study import Planned, Size, Sized, at_size
-from orderlab.experiments.worker import Trial
+from orderlab.lab.lab import Lab, Request, run_seeds
+from orderlab.lab.worker import Trial
 from orderlab.scenario.scenario import load_scenario
 from orderlab.studies.sun2023 import trials
 from orderlab.studies.sun2023.markets import (
@@ -21,6 +20,7 @@ from orderlab.studies.sun2023.markets import (
     Markets,
     Structure,
 )
+from orderlab.workflows.replicate.study import Planned, Size, Sized, at_size
 
 SHOCK_ROUND = 500
 PATH_ROUNDS = 10

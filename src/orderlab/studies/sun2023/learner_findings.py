@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from orderlab.experiments.checks import Check, mean, within
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     advantage,
@@ -33,6 +32,7 @@ from orderlab.studies.sun2023.markets import (
     WORST,
     Markets,
 )
+from orderlab.workflows.replicate.checks import Check, mean, within
 
 
 def _return(markets: Markets) -> Iterator[Check]:

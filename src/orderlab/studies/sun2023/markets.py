@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from orderlab.experiments.checks import Check
-from orderlab.experiments.frames import defined, values_of
-from orderlab.experiments.sample import Sample
-from orderlab.experiments.study import Cells
-from orderlab.measures.series import Floats
+from orderlab.lab.frames import defined, values_of
+from orderlab.lab.sample import Sample
+from orderlab.stats.series import Floats
+from orderlab.workflows.replicate.checks import Check
+from orderlab.workflows.replicate.study import Cells
 
 Structure = tuple[int, int]  # informed and uninformed traders; the rest are random
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from orderlab.experiments.checks import Check, mean
-from orderlab.measures.series import Floats
+from orderlab.stats.series import Floats
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     advantage,
@@ -21,6 +20,7 @@ from orderlab.studies.sun2023.criteria import (
 )
 from orderlab.studies.sun2023.experiments import BELIEVERS, COMPLETE, CYCLE, LEARNERS
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, WORST, Markets, Structure
+from orderlab.workflows.replicate.checks import Check, mean
 
 
 def _largest(markets: Markets, metric: str, sigma: float) -> float:

@@ -1,4 +1,3 @@
-from orderlab.experiments.study import Study
 from orderlab.studies.sun2023 import (
     batch_findings,
     believer_findings,
@@ -6,6 +5,7 @@ from orderlab.studies.sun2023 import (
     network_findings,
 )
 from orderlab.studies.sun2023.exhibits import EXHIBITS, dependence_on_renewal
+from orderlab.workflows.replicate.study import Study
 
 _CLAIMS = [
     *believer_findings.CLAIMS,

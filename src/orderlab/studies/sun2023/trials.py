@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from orderlab.engine._native import CASH_PER_TICK
-from orderlab.observers.verdicts import cases_at
+from orderlab.measures.shocks.verdicts import cases_at
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
 

@@ -3,4 +3,4 @@ from orderlab.engine.orders cimport Level, Order
 from orderlab.engine.schedule cimport Schedule
 from orderlab.engine.trader cimport Trader
 from orderlab.engine.venue cimport Venue
-from orderlab.traders.price_series cimport PriceSeries
+from orderlab.traders.technical.price_series cimport PriceSeries

@@ -14,9 +14,9 @@ from orderlab.engine.venue import Venue
 from orderlab.errors import InputError, unknown
 from orderlab.params import REQUIRED, Count, Duration, NonNegative, Probability, param
 from orderlab.schedules.random_turn import PoissonParams
-from orderlab.traders.offers import Offers
-from orderlab.traders.price_series import PriceSeries
-from orderlab.traders.random_offer import RandomOffer
+from orderlab.traders.background.offers import Offers
+from orderlab.traders.background.random_offer import RandomOffer
+from orderlab.traders.technical.price_series import PriceSeries
 
 _NEVER = 1 << 62
 

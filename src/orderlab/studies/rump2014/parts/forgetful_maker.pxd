@@ -1,3 +1,3 @@
 from orderlab.engine.account cimport Fill
 from orderlab.engine.quotes cimport Quote
-from orderlab.traders.fast_trader cimport FastTrader, ask_in, bid_in
+from orderlab.traders.makers.fast_trader cimport FastTrader, ask_in, bid_in

@@ -6,11 +6,11 @@ from cython import bint, longlong as i64
 from orderlab.engine.account import Fill
 from orderlab.engine.quotes import Quote
 from orderlab.params import param
-from orderlab.traders.fast_maker import FastMakerParams
-from orderlab.traders.fast_trader import FastTrader
+from orderlab.traders.makers.fast_maker import FastMakerParams
+from orderlab.traders.makers.fast_trader import FastTrader
 
 if not cython.compiled:
-    from orderlab.traders.fast_trader import ask_in, bid_in
+    from orderlab.traders.makers.fast_trader import ask_in, bid_in
 
 
 class ForgetfulMakerParams(FastMakerParams):

@@ -6,10 +6,10 @@ from cython.cimports.libc.math import floor
 
 from orderlab.engine.quotes import Quote
 from orderlab.params import param
-from orderlab.traders.fast_chartist import FastChartist, FastChartistParams
+from orderlab.traders.technical.fast_chartist import FastChartist, FastChartistParams
 
 if not cython.compiled:
-    from orderlab.traders.fast_trader import ask_in, bid_in
+    from orderlab.traders.makers.fast_trader import ask_in, bid_in
 
 
 class FrozenChartistParams(FastChartistParams):

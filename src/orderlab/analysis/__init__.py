@@ -1,1 +1,0 @@
-"""Results made from price files, LOBSTER files and stored runs."""

@@ -1,0 +1,1 @@
+"""Commands on one scenario or one stored result."""

@@ -1,0 +1,34 @@
+from typing import Annotated
+
+from typer import Option
+
+from orderlab.cli.flags import Json, ResultFolder
+from orderlab.cli.output import print_json, show
+from orderlab.cli.values import split_values
+
+
+def command(
+    folder: ResultFolder,
+    figures: Annotated[
+        str | None,
+        Option(metavar="png,pdf,svg", help="Also save each figure, in DIR/figures."),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Write a stored result's report again, and save its figures."""
+    from orderlab.loading import load
+    from orderlab.results.folder import REPORT, write_file
+    from orderlab.results.report.terminal import print_text
+
+    result = load(folder)
+    folder = result.folder or folder
+    formats = tuple(split_values((figures or "").lower()))
+    saved = result.save_figures(folder / "figures", formats) if formats else []
+    write_file(folder / REPORT, result.html())
+    if json:
+        files = {"report": str((folder / REPORT).absolute()), "figures": list(map(str, saved))}
+        print_json(result.to_json() | files)
+        return
+    show(result, as_json=False)
+    for file in saved:
+        print_text(f"Figure: {file}")

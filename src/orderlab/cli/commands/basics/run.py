@@ -1,0 +1,36 @@
+from typing import Annotated, Any
+
+from typer import Option
+
+from orderlab.cli.flags import Market, Output, Prices
+from orderlab.cli.output import free_folder, show
+
+
+def command(
+    market: Market,
+    output: Output,
+    prices: Prices,
+    seed: Annotated[int | None, Option(metavar="N", help="Seed; by default 1.")] = None,
+    record: Annotated[
+        str | None,
+        Option(metavar="LEVEL", help="Keep metrics, series, trades (the default) or orders."),
+    ] = None,
+) -> None:
+    """Run a scenario once. Given a result folder, repeat that run."""
+    from orderlab.results.repeating import stored_manifest, stored_scenario
+    from orderlab.runs.simulation import Simulation
+
+    stored: dict[str, Any] = stored_manifest(market.scenario) or {}
+    if stored:
+        scenario = stored_scenario(market.scenario, stored, market.plugins or [], prices.file)
+        scenario = scenario.with_params(market.params() | prices.params())
+    else:
+        scenario = market.load(prices.params())
+    folder = free_folder(output, scenario.name)
+    seed = stored.get("seed", 1) if seed is None else seed
+    level: Any = record or stored.get("record", "trades")
+    result = Simulation.of(scenario, seed, level).run(
+        None if market.settings else stored.get("until")
+    )
+    result.save(folder, overwrite=output.overwrite)
+    show(result, output.json)

@@ -1,0 +1,78 @@
+from dataclasses import replace
+from typing import Annotated, Any
+
+from typer import Option
+
+from orderlab.cli.flags import Execution, Market, Metrics, Prices, Seed
+from orderlab.cli.output import show
+from orderlab.cli.values import parse_settings, parse_value, split_setting, split_values
+from orderlab.errors import InputError
+
+
+def command(
+    market: Market,
+    *,
+    variants: Annotated[
+        list[str],
+        Option(
+            "--with",
+            metavar="KEY=VALUE",
+            help="A variant; repeatable. KEY=A,B gives two, KEY=A,OTHER=B one with both changes, "
+            "and a scenario's name or file is a variant too.",
+        ),
+    ],
+    labels: Annotated[
+        list[str] | None,
+        Option("--label", metavar="NAME", help="What to call each variant, in order; repeatable."),
+    ] = None,
+    runs: Annotated[int, Option(metavar="N", help="Runs of each.")] = 30,
+    paired: Annotated[
+        bool, Option("--paired/--unpaired", help="Give all the same seeds, or each its own.")
+    ] = True,
+    ranks: Annotated[
+        bool,
+        Option("--ranks", help="Test ranks, not means: Wilcoxon, or if unpaired Mann-Whitney."),
+    ] = False,
+    alpha: Annotated[float, Option(metavar="P", help="Level of significance.")] = 0.05,
+    power: Annotated[
+        list[int] | None,
+        Option(metavar="N", help="Give the chance that N runs detect each difference; repeatable."),
+    ] = None,
+    metrics: Metrics = None,
+    seed: Seed = 1,
+    execution: Execution,
+    prices: Prices,
+) -> None:
+    """Test what variants change, against a baseline on the same seeds."""
+    from orderlab.workflows.compare.compare import compare
+
+    def read(text: str) -> list[Any]:
+        if "=" in text:
+            return _changes(text)
+        return [replace(market, scenario=text).load(prices.params())]
+
+    result = compare(
+        market.load(prices.params()),
+        [variant for text in variants for variant in read(text)],
+        labels=labels or (),
+        runs=runs,
+        paired=paired,
+        test="ranks" if ranks else "means",
+        alpha=alpha,
+        power=power or (),
+        metrics=metrics or (),
+        seed=seed,
+        **execution.arguments("compare", market.scenario),
+    )
+    show(result, execution.output.json)
+
+
+def _changes(text: str) -> list[dict[str, Any]]:
+    first, *rest = split_values(text)
+    are_settings = ["=" in piece and piece[0] not in "[{\"'" for piece in rest]
+    if all(are_settings):
+        return [parse_settings([first, *rest])]
+    if any(are_settings):
+        raise InputError(f"--with {text} mixes values and keys; give each variant its own --with")
+    key, value = split_setting(first)
+    return [{key: parse_value(each)} for each in (value, *rest)]

@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from orderlab.cli.flags import Output, Reading, Seed
+from orderlab.cli.output import free_folder, show
+
+
+def command(
+    sources: Annotated[
+        list[Path],
+        Argument(metavar="FILE|RUN...", help="Price files or stored runs, to set side by side."),
+    ],
+    output: Output,
+    reading: Reading,
+    interval: Annotated[
+        str | None, Option(metavar="TIME", help="Length of a return; by default 1s, or one bar.")
+    ] = None,
+    hours: Annotated[
+        str | None, Option(metavar="HH:MM-HH:MM", help="Use only this part of each day.")
+    ] = None,
+    venue: Annotated[str | None, Option(metavar="NAME", help="Which venue of a run.")] = None,
+    resamples: Annotated[int, Option(metavar="N", help="Resamples of the bootstrap.")] = 200,
+    seed: Seed = 1,
+) -> None:
+    """Measure the stylised facts of price files or runs."""
+    from orderlab.workflows.facts.facts import facts
+
+    result = facts(
+        *sources,
+        interval=interval,
+        hours=hours,
+        venue=venue,
+        resamples=resamples,
+        seed=seed,
+        out=free_folder(output, "facts", sources[0].name),
+        overwrite=output.overwrite,
+        **reading.given(),
+    )
+    show(result, output.json)

@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from orderlab.cli.flags import Output
+from orderlab.cli.output import free_folder, show
+
+
+def command(
+    messages: Annotated[Path, Argument(metavar="MESSAGES", help="A LOBSTER message file.")],
+    output: Output,
+    book: Annotated[
+        Path | None, Option(metavar="FILE", help="Its book file, to check each row against.")
+    ] = None,
+    resync: Annotated[
+        bool, Option(help="Correct the book from each row of the book file, once it is compared.")
+    ] = True,
+    scale: Annotated[float, Option(metavar="X", help="Divide the files' prices by this.")] = 10_000,
+    member: Annotated[
+        str | None, Option(metavar="NAME", help="Which message file, in a zip of several.")
+    ] = None,
+) -> None:
+    """Replay LOBSTER messages through the engine's book."""
+    from orderlab.workflows.replay.replay import replay
+
+    result = replay(
+        messages,
+        book,
+        resync=resync,
+        scale=scale,
+        member=member,
+        out=free_folder(output, "replay", messages.name),
+        overwrite=output.overwrite,
+    )
+    show(result, output.json)

@@ -1,0 +1,1 @@
+"""Order files: every message that a venue received, a vendor at a time."""

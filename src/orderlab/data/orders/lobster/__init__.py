@@ -1,0 +1,1 @@
+"""LOBSTER's message and book files, read and written."""

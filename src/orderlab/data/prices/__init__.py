@@ -1,0 +1,1 @@
+"""Price files: trades, quotes and bars, whoever wrote them."""

@@ -1,0 +1,155 @@
+"""Read a file of trades, quotes or bars as a series of prices."""
+
+import datetime as dt
+import os
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from orderlab.data.cells import Cells
+from orderlab.data.formats import open_table
+from orderlab.data.names import role_of
+from orderlab.data.options import ReadOptions, TimeUnit, option
+from orderlab.data.orders.lobster import files as lobster
+from orderlab.data.prices import dukascopy
+from orderlab.data.prices.columns import Kind, choose_columns
+from orderlab.data.prices.layouts import LOBSTER_SCALE, NEW_YORK, Layout, recognise
+from orderlab.data.prices.series import read_series
+from orderlab.data.source import naming, open_source
+from orderlab.data.stamps import date_in
+from orderlab.data.table import Table, frame_table
+from orderlab.errors import InputError, OrderlabWarning
+
+__all__ = ["PriceFile", "ReadOptions", "load_prices", "read_prices"]
+
+
+@dataclass(frozen=True)
+class PriceFile:
+    """A price file as it was understood.
+
+    `frame` runs oldest first. It has `time` and `price`, and where the file has them `bid`, `ask`,
+    `bid_size`, `ask_size`, `size`, `side` (1 if the buyer took the trade, -1 if the seller did),
+    `high` and `low`. `time` is the wall clock in `timezone`, which is None when nothing says it.
+    """
+
+    frame: pl.DataFrame
+    timezone: str | None
+    kind: Kind
+    notes: tuple[str, ...]
+
+    def utc_times(self) -> pl.Series:
+        """The times as instants, whose differences are true. An unknown zone counts as UTC."""
+        zoned = self.frame["time"].dt.replace_time_zone(self.timezone or "UTC")
+        return zoned.dt.convert_time_zone("UTC")
+
+
+def read_prices(
+    path: str | os.PathLike[str],
+    *,
+    time_column: str | int | None = None,
+    price_column: str | int | None = None,
+    scale: float | None = None,
+    timezone: str | None = None,
+    time_unit: TimeUnit | None = None,
+    date: dt.date | str | None = None,
+    day_first: bool | None = None,
+    decimal_mark: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    member: str | None = None,
+    sheet: str | None = None,
+    symbol: str | None = None,
+) -> pl.DataFrame:
+    """The columns `time` and `price` of a price file, oldest first.
+
+    Quotes give the mid and bars the close. The arguments, described in `ReadOptions`, override
+    what is worked out from the file. Rows left out for want of a price raise an `OrderlabWarning`;
+    `load_prices` gives the other columns and a full account.
+    """
+    overrides = {name: value for name, value in locals().items() if name != "path"}
+    loaded = load_prices(path, ReadOptions(**overrides))
+    for note in loaded.notes:
+        if note.startswith("Left out") and " of other " not in note:
+            warnings.warn(f"{path}: {note}", OrderlabWarning, stacklevel=2)
+    return loaded.frame.select("time", "price")
+
+
+def load_prices(path: str | os.PathLike[str], options: ReadOptions | None = None) -> PriceFile:
+    """Read a price file, or a folder of hourly .bi5 files, and say how it was read."""
+    options, file = options or ReadOptions(), Path(path).expanduser()
+    with naming(path):
+        if file.is_dir():
+            return _load(*dukascopy.read_ticks(file, options), options, None)
+        with open_source(file, options.member) as source:
+            if file.suffix.lower() == ".bi5" or dukascopy.is_ticks(source.head()):
+                return _load(*dukascopy.read_ticks(file, options), options, None)
+            table = open_table(source, options)
+            date = next(filter(None, map(date_in, reversed(source.names))), None)
+            cells = Cells(table)
+            layout = recognise(table, cells)
+            if _is_lobster_book(table, cells, layout) and options.time_column is None:
+                table, layout = _book_with_times(file, source.names[1:], table)
+                return _load(table, layout, options, date)
+            return _load(table, layout, options, date, cells)
+
+
+def _load(
+    table: Table,
+    layout: Layout,
+    options: ReadOptions,
+    date: dt.date | None,
+    cells: Cells | None = None,
+) -> PriceFile:
+    if table.sample.is_empty():
+        raise InputError("it is not a price file: it holds no times or numbers")
+    choice = choose_columns(table, cells or Cells(table), layout, options)
+    roles = choice.roles
+    if "price" in roles:
+        price = table.label(roles["price"])
+    else:
+        price = f"the mid of {table.label(roles['bid'])} and {table.label(roles['ask'])}"
+    table.notes[:0] = [
+        f"The layout is {layout.name}, read as {choice.kind}.",
+        f"The time is {' with '.join(map(table.label, choice.times))}, and the price is {price}.",
+    ]
+    if layout.name == "LOBSTER messages":
+        table.notes.append("For quotes, read the book file, with this one beside it.")
+    frame, zone = read_series(table, layout, choice, options, date)
+    return PriceFile(frame, zone, choice.kind, tuple(table.notes))
+
+
+def _is_lobster_book(table: Table, cells: Cells, layout: Layout) -> bool:
+    timed = any(role_of(heading) in ("time", "date") for heading in table.headings or [])
+    return not timed and layout.name != "LOBSTER messages" and cells.lobster_book()
+
+
+def _book_with_times(file: Path, members: list[str], table: Table) -> tuple[Table, Layout]:
+    """A book file has no times of its own: they are in the message file beside it."""
+    name = re.sub("(?i)orderbook", "message", file.name).removesuffix(".gz")
+    partners = [file.with_name(name + ending) for ending in ("", ".gz")]
+    partner = next((other for other in partners if other != file and other.is_file()), None)
+    member = None
+    if partner is None and members and "orderbook" in members[0].lower():
+        partner, member = file, re.sub("(?i)orderbook", "message", members[0])
+    if partner is None:
+        raise InputError(
+            "it looks like a LOBSTER book, which has no times; put its message file beside it, "
+            f"named with 'message' for 'orderbook', or else set {option('time_column')}"
+        )
+    book = lobster.book_of(table, levels=1)
+    messages = lobster.read_messages(partner, ReadOptions(member=member))
+    name = member or partner.name
+    if book.height != messages.height:
+        raise InputError(
+            f"it has {book.height:,} rows but {name!r} has {messages.height:,}, "
+            "so one is truncated or they are not a pair; fetch both again"
+        )
+    taken = messages.select(side=pl.when(pl.col("type").is_in([4, 5])).then(-pl.col("direction")))
+    joined = frame_table(book.insert_column(0, messages["time"]).hstack(taken))
+    joined.notes = [*table.notes, f"The times are from {name!r}."]
+    roles = ("time", "ask", "ask_size", "bid", "bid_size", "side")
+    columns = {role: [str(at)] for at, role in enumerate(roles, 1)}
+    return joined, Layout("a LOBSTER book", columns, LOBSTER_SCALE, NEW_YORK, "ns")

@@ -1,3 +1,0 @@
-from orderlab.data.depth cimport Depth
-from orderlab.engine._native cimport Ints
-from orderlab.engine.column cimport Column

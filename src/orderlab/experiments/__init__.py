@@ -1,1 +1,0 @@
-"""Many runs: sweeps, comparisons and replications, on all cores or a cluster, and resumable."""

@@ -1,1 +1,0 @@
-"""Fitting a scenario to data or to a wanted behaviour."""

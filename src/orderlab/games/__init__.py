@@ -1,1 +1,0 @@
-"""Empirical games: payoffs by profile, reduction, solvers and game files."""

@@ -1,0 +1,1 @@
+"""Many runs: on all cores or a cluster, stored as they finish."""

@@ -1,0 +1,86 @@
+"""Cut runs into batches that are worth sending, and keep every worker busy."""
+
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from typing import Any
+
+import cloudpickle
+
+from orderlab.errors import InputError
+from orderlab.fingerprints import engine_digest
+from orderlab.lab.executors import Workers
+from orderlab.lab.worker import Done, Job, work
+from orderlab.stats.series import Integers
+
+BATCH_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Piece:
+    key: str
+    job: Job
+    seeds: Integers
+
+    def cut(self, start: int, stop: int | None = None) -> "Piece":
+        return Piece(self.key, self.job, self.seeds[start:stop])
+
+
+class Dispatch:
+    """Batches are sized by how long the latest runs took. One that overruns is cut short."""
+
+    def __init__(self, workers: Workers) -> None:
+        self.workers = workers
+        self.seconds_a_run = BATCH_SECONDS
+
+    def run(self, pieces: Sequence[Piece]) -> Iterator[list[tuple[str, Done]]]:
+        """Yield each batch as it finishes, by the keys of its pieces."""
+        queue, left = deque(pieces), sum(piece.seeds.size for piece in pieces)
+        flying: dict[Future[Any], list[Piece]] = {}
+        packed: dict[str, bytes] = {}
+        count, counted = self.workers.count(), time.monotonic()
+        while queue or flying:
+            if time.monotonic() > counted + 2:
+                count, counted = self.workers.count(), time.monotonic()
+            while queue and len(flying) < (2 * count if self.workers.is_remote else 1):
+                size = min(BATCH_SECONDS / self.seconds_a_run, left / count / 2)
+                batch = _take(queue, max(int(size), 1))
+                sent = [(self._packed(piece, packed), piece.seeds.tolist()) for piece in batch]
+                flying[self.workers.submit(work, sent, engine_digest())] = batch
+            for future in wait(flying, timeout=1.0, return_when=FIRST_COMPLETED).done:
+                batch, results = flying.pop(future), self.workers.result(future)
+                rests = [piece.cut(done.runs) for piece, done in zip(batch, results, strict=False)]
+                unfinished = [*rests, *batch[len(results) :]]
+                queue.extendleft(piece for piece in reversed(unfinished) if piece.seeds.size)
+                runs = sum(done.runs for done in results)
+                left -= runs
+                self.seconds_a_run = max(sum(done.seconds for done in results) / runs, 1e-5)
+                yield [(piece.key, done) for piece, done in zip(batch, results, strict=False)]
+
+    def _packed(self, piece: Piece, packed: dict[str, bytes]) -> Job | bytes:
+        if not self.workers.is_remote:
+            return piece.job
+        if piece.key not in packed:
+            if len(packed) > 64:
+                packed.clear()
+            try:
+                packed[piece.key] = cloudpickle.dumps(piece.job)
+            except Exception as error:
+                raise InputError(
+                    f"the scenario's own classes cannot be sent to a worker ({error}); "
+                    "keep open files and locks out of them, or use jobs=1"
+                ) from error
+        return packed[piece.key]
+
+
+def _take(queue: deque[Piece], size: int) -> list[Piece]:
+    batch = []
+    while queue and size > 0:
+        piece = queue.popleft()
+        if piece.seeds.size > size:
+            queue.appendleft(piece.cut(size))
+        batch.append(piece.cut(0, size))
+        size -= piece.seeds.size
+    return batch

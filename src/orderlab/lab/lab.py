@@ -1,0 +1,196 @@
+"""The one place where many runs are made. Every sweep, study, search and game goes through it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from orderlab.errors import InputError
+from orderlab.fingerprints import code_digest, digest
+from orderlab.lab.dispatch import Dispatch, Piece
+from orderlab.lab.executors import choose_workers
+from orderlab.lab.progress import progress_bar
+from orderlab.lab.sample import Sample
+from orderlab.lab.store import Store
+from orderlab.lab.worker import Trial, simulate
+from orderlab.results import folder as folders
+from orderlab.results.result import Result
+from orderlab.runs.simulation import checked_seed
+from orderlab.scenario.scenario import Scenario
+
+MOST_RUNS = 10_000_000
+Finished = TypeVar("Finished", bound=Result)
+
+
+def run_seeds(seed: int, runs: int, first: int = 0) -> range:
+    """Run i of an experiment has the seed `seed * 10**7 + i`, so no two experiments share one."""
+    if isinstance(runs, bool) or not isinstance(runs, Integral) or runs < 1:
+        raise InputError(f"runs is {runs!r}; give a whole number from 1")
+    if first + runs > MOST_RUNS:
+        raise InputError(f"that is over {MOST_RUNS:,} runs; ask for fewer")
+    base = checked_seed(seed, 900_000_000_000) * MOST_RUNS + first
+    return range(base, base + runs)
+
+
+@dataclass(frozen=True)
+class Request:
+    """Runs of one scenario. `trial(scenario, seed)` may do more than run it, and gives metrics.
+
+    `label` says what the runs are, for whoever opens an unfinished result.
+    """
+
+    scenario: Scenario
+    seeds: Sequence[int]
+    label: Mapping[str, Any] = field(default_factory=dict)
+    trial: Trial = simulate
+
+    def fingerprint(self) -> str:
+        if self.trial is simulate:
+            return self.scenario.fingerprint
+        return digest([self.scenario.fingerprint, code_digest(self.trial)])
+
+
+@dataclass(frozen=True)
+class Options:
+    """Where an experiment runs and is stored. A command's `out` may end in {id}."""
+
+    jobs: int | None = None
+    cluster: Any = None
+    out: str | os.PathLike[str] | None = None
+    overwrite: bool = False
+    progress: bool | None = None
+
+
+class Lab:
+    """Runs what has not been run yet. Use it in a `with` block.
+
+    `identity` is whatever must match for a stored experiment to be this one, resumed or enlarged.
+    """
+
+    def __init__(self, options: Options, kind: str = "", identity: object = None) -> None:
+        self.options, self.kind, self.identity = options, kind, digest([kind, identity])
+        self.folder: Path | None = None
+        self.store: Store | None = None
+        self.memory: dict[str, list[bytes]] = {}
+        self.made = self.reused = 0
+        self.seconds = 0.0
+        if options.out is not None:
+            self.folder = Path(os.fspath(options.out).replace("{id}", self.identity[:8]))
+            self.folder = self.folder.expanduser()
+            self.is_resumed = self._holds_this(self.folder)
+        self.dispatch = Dispatch(choose_workers(options.jobs, options.cluster))
+
+    def _holds_this(self, folder: Path) -> bool:
+        if (folder / folders.MANIFEST).is_file() and not self.options.overwrite:
+            if folders.read_manifest(folder).get("identity") == self.identity:
+                return True
+            raise InputError(
+                f"{folder} holds the result of another job, or of this one before its scenario, "
+                "seed, input file or code changed; choose another --out, or --overwrite"
+            )
+        folders.require_free(folder, self.options.overwrite)
+        return False
+
+    def __enter__(self) -> Self:
+        if self.folder is not None and self.is_resumed:
+            self.store = Store(self.folder / folders.STORE)
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        self.dispatch.workers.close(abandon=error is not None)
+        if self.store is not None:
+            self.store.close()
+
+    def run(
+        self, requests: Sequence[Request], title: str = "Running", *, may_fail: bool = False
+    ) -> list[Sample]:
+        """One sample for each request. If every run fails, that is an error unless `may_fail`."""
+        keys = [request.fingerprint() for request in requests]
+        seeds = [np.asarray(request.seeds, dtype=np.int64) for request in requests]
+        first = dict(zip(reversed(keys), reversed(requests), strict=True))
+        wanted: dict[str, list[Any]] = {}
+        for key, each in zip(keys, seeds, strict=True):
+            wanted.setdefault(key, []).append(each)
+        pieces = []
+        for key, lists in wanted.items():
+            asked = np.unique(np.concatenate(lists))
+            known = [sample.seeds for sample in self._find(key)]
+            missing = np.setdiff1d(asked, np.concatenate(known)) if known else asked
+            self.reused += asked.size - missing.size
+            if missing.size:
+                pieces.append(Piece(key, (first[key].scenario, first[key].trial), missing))
+        total = sum(piece.seeds.size for piece in pieces)
+        with progress_bar(title, total, self.options.progress) as advance:
+            for batch in self.dispatch.run(pieces):
+                self._keep([(key, first[key].label, done.sample) for key, done in batch])
+                self.seconds += sum(done.seconds for _, done in batch)
+                advance(sum(done.runs for _, done in batch))
+        self.made += total
+        samples = [
+            Sample.gathered(self._find(k), each) for k, each in zip(keys, seeds, strict=True)
+        ]
+        if (
+            samples
+            and not may_fail
+            and all(len(sample.errors) == len(sample) > 0 for sample in samples)
+        ):
+            if self.made == total:
+                self._discard()
+            seed, error = min(samples[0].errors.items())
+            raise InputError(f"every run failed; under seed {seed}: {error}")
+        return samples
+
+    def _find(self, key: str) -> list[Sample]:
+        if self.store is not None:
+            return self.store.find(key)
+        return [Sample.decoded(batch) for batch in self.memory.get(key, ())]
+
+    def _keep(self, batches: list[tuple[str, Mapping[str, Any], bytes]]) -> None:
+        if self.folder is None:
+            for key, _, sample in batches:
+                self.memory.setdefault(key, []).append(sample)
+        else:
+            self._begin(self.folder).add(batches)
+
+    def _begin(self, folder: Path) -> Store:
+        """Claim the folder once there is something to keep, so that bad input leaves none."""
+        if self.store is None:
+            with folders.replacing(folder, self.options.overwrite) as draft:
+                folders.write_manifest(draft, self._unfinished())
+            self.store = Store(folder / folders.STORE)
+        return self.store
+
+    def _discard(self) -> None:
+        """A new folder with nothing but failures would only refuse the mended job."""
+        if self.folder is not None and self.store is not None and not self.is_resumed:
+            self.store.close()
+            for file in folders.own_files(self.folder):
+                file.unlink(missing_ok=True)
+            with suppress(OSError):
+                self.folder.rmdir()
+
+    def _unfinished(self) -> dict[str, Any]:
+        return folders.stamped(self.kind, identity=self.identity, complete=False)
+
+    def finish(self, result: Finished) -> Finished:
+        """Store the result beside its runs, if there is a folder."""
+        result.manifest |= {"identity": self.identity, "runs_made": self.made}
+        result.manifest["runs_reused"] = self.reused
+        if self.folder is not None:
+            self._begin(self.folder)
+            report = result.html()
+            old = folders.own_files(self.folder)
+            folders.write_manifest(self.folder, self._unfinished())
+            for file in old:
+                if file.suffix == ".parquet":
+                    file.unlink(missing_ok=True)
+            folders.write_contents(self.folder, result.manifest, result.tables, report)
+            result.folder = self.folder
+        return result

@@ -1,0 +1,69 @@
+"""What a worker does with a batch of runs, wherever the worker is."""
+
+import gc
+import pickle
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from orderlab.errors import InputError
+from orderlab.fingerprints import engine_digest
+from orderlab.lab.sample import Sample
+from orderlab.runs.simulation import Simulation
+from orderlab.scenario.scenario import Scenario
+
+Trial = Callable[[Scenario, int], Mapping[str, Any]]
+Job = tuple[Scenario, Trial]
+
+LONGEST_BATCH = 1.0  # seconds; the runs that are left go back in the queue
+_collected = [0.0]
+
+
+class Done(NamedTuple):
+    """The first `runs` seeds of a piece of work, as an encoded `Sample`."""
+
+    runs: int
+    sample: bytes
+    seconds: float
+
+
+def simulate(scenario: Scenario, seed: int) -> Mapping[str, Any]:
+    """The usual trial: run to the end, and keep only the metrics."""
+    simulation = Simulation.of(scenario, seed)
+    simulation.advance()
+    return simulation.metrics()
+
+
+def work(pieces: Sequence[tuple[Job | bytes, Sequence[int]]], engine: str) -> list[Done]:
+    """Run the pieces in order, until they are done or the batch has taken long enough."""
+    if engine != engine_digest():
+        raise InputError("a worker has another version of orderlab; install the same one on all")
+    deadline, done = time.monotonic() + LONGEST_BATCH, []
+    for job, seeds in pieces:
+        scenario, trial = _unpacked(job) if isinstance(job, bytes) else job
+        outcomes: dict[int, Mapping[str, Any] | str] = {}
+        began = now = time.monotonic()
+        for seed in seeds:
+            try:
+                outcomes[seed] = trial(scenario, seed)
+            except InputError as error:
+                outcomes[seed] = str(error)
+            except (Exception, SystemExit) as error:
+                outcomes[seed] = f"{type(error).__name__}: {error}"
+            if (now := time.monotonic()) > deadline:
+                break
+        done.append(Done(len(outcomes), Sample.of(outcomes).encoded(), now - began))
+        if now > deadline:
+            break
+    # A finished market is one big cycle, whose columns the collector's counts do not see.
+    if time.monotonic() > _collected[0] + 2.0:
+        gc.collect()
+        _collected[0] = time.monotonic()
+    return done
+
+
+@lru_cache(maxsize=64)
+def _unpacked(job: bytes) -> Job:
+    unpacked: Job = pickle.loads(job)
+    return unpacked

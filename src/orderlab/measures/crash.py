@@ -1,0 +1,71 @@
+"""The size and course of one large crash."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from orderlab.measures.window import Columns, WindowMeasure, WindowParams
+from orderlab.params import Duration, Metric, Positive, param
+from orderlab.undefined import Undefined
+from orderlab.units import MINUTE, SECOND
+
+
+class CrashParams(WindowParams):
+    reference: Duration = param("5m", "The fall is measured from the mean mid over this time", gt=0)
+    recovered: Positive = param(2.0, "Gap from the value that counts as recovered", "price")
+    fall_span: Duration = param("90s", "Span of the fastest fall", gt=0)
+
+
+class Crash(WindowMeasure):
+    """The fall from the window's opening level to its lowest mid (Gao et al. 2024)."""
+
+    kind = "crash"
+    Params = CrashParams
+    METRICS: ClassVar = {
+        "crash_amplitude": Metric("Fall from the opening level to the lowest mid", "fraction"),
+        "value_amplitude": Metric("The same fall of the fundamental value", "fraction"),
+        "crash_low": Metric("Lowest mid", "price"),
+        "crash_time": Metric("When the mid was first at its lowest", "clock"),
+        "fastest_fall": Metric("Largest fall over one fall_span", "fraction"),
+        "recovery_time": Metric("From the low until the mid was back near the value", "seconds"),
+        "time_without_bids": Metric("Time with no bid in the book", "seconds"),
+        "widest_spread": Metric("Widest gap between the best ask and the best bid", "ticks"),
+        "least_depth": Metric("Least quantity shown on the bid side", "shares"),
+        "peak_volume": Metric("Most traded in one minute", "shares"),
+    }
+
+    def measure(self, quotes: Columns) -> dict[str, Any]:
+        times, lows, value = quotes["time"], quotes["low"], quotes["fundamental"]
+        if not (quotes["mid"] > 0).all():
+            return self.undefined("the price was not always above zero")
+        opening, bottom = times < times[0] + self.params.reference, int(lows.argmin())
+        spreads = quotes["ask"] - quotes["bid"]
+        seconds = self.params.interval / SECOND
+        return {
+            "crash_amplitude": 1 - lows[bottom] / quotes["mid"][opening].mean(),
+            "value_amplitude": 1 - value.min() / value[opening].mean()
+            if (value > 0).all()
+            else Undefined("the venue has no fundamental value above zero"),
+            "crash_low": lows[bottom] * self.venue.tick,
+            "crash_time": times[bottom] / SECOND,
+            "fastest_fall": self._fastest_fall(quotes["mid"]),
+            "recovery_time": self._recovery(value[bottom:] - quotes["mid"][bottom:]),
+            "time_without_bids": np.isnan(quotes["bid"]).sum() * seconds,
+            "widest_spread": Undefined("a side was always empty")
+            if np.isnan(spreads).all()
+            else np.nanmax(spreads),
+            "least_depth": quotes["bid_depth"].min(),
+            "peak_volume": np.bincount((times - times[0]) // MINUTE, quotes["volume"]).max(),
+        }
+
+    def _fastest_fall(self, mids: Any) -> float | Undefined:
+        lag = max(self.params.fall_span // self.params.interval, 1)
+        if mids.size <= lag:
+            return Undefined("the run ended before one fall_span had passed")
+        return float(1 - (mids[lag:] / mids[:-lag]).min())
+
+    def _recovery(self, shortfalls: Any) -> float | Undefined:
+        back = np.flatnonzero(shortfalls * self.venue.tick <= self.params.recovered)
+        if not back.size:
+            return Undefined("the price had not come back to a fundamental value by the end")
+        return float(back[0] * self.params.interval / SECOND)

@@ -1,0 +1,1 @@
+"""Measures of what groups of traders did, and what they gained."""

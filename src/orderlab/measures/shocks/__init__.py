@@ -1,0 +1,1 @@
+"""Measures of how a market takes in a shock."""

@@ -1,1 +1,0 @@
-"""Parts that watch a run and give its metrics."""

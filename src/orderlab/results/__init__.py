@@ -1,0 +1,1 @@
+"""What every command returns: a result, its folder, its charts and its report."""

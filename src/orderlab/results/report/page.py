@@ -1,0 +1,163 @@
+"""A report as data, and its rendering to one offline HTML file or to figure files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import polars as pl
+import vl_convert
+
+from orderlab.errors import InputError, unknown
+from orderlab.results.charts.formats import VEGA_ALIASES, format_value
+from orderlab.results.report.libraries import vega_script
+from orderlab.results.report.tables import tabulate
+
+if TYPE_CHECKING:
+    import altair as alt
+
+__all__ = ["Block", "Figure", "Page", "Section", "Table", "Text", "Tiles", "render", "save_figures"]
+
+_MOST_ROWS = 200
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading for the blocks that follow."""
+
+    title: str
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    """Plain text; a blank line starts a paragraph."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """A few key figures, by label."""
+
+    values: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart. Files saved from it are called after `name`."""
+
+    name: str
+    chart: alt.TopLevelMixin
+    title: str
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A frame. A column named `verdict` is shown as badges."""
+
+    frame: pl.DataFrame
+    title: str = ""
+    caption: str = ""
+
+
+Block = Section | Text | Tiles | Figure | Table
+
+
+@dataclass(frozen=True)
+class Page:
+    """`headline` is the result in a sentence, `notes` are caveats, `details` is provenance."""
+
+    title: str
+    headline: str
+    blocks: Sequence[Block]
+    notes: Sequence[str] = ()
+    details: Mapping[str, object] = field(default_factory=dict)
+
+
+def render(page: Page) -> str:
+    """The page as one HTML document that needs no network. Write it as UTF-8."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("orderlab.results.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["value"] = format_value
+    figures = [
+        {"file": stem, "spec": _specification(figure)} for stem, figure in _figures(page).items()
+    ]
+    return environment.get_template("page.html.jinja").render(
+        page=page,
+        blocks=[(type(block).__name__, block) for block in page.blocks],
+        figures=figures,
+        libraries=vega_script() if figures else "",
+        tabulate=lambda frame: tabulate(frame, _MOST_ROWS),
+    )
+
+
+def save_figures(
+    page: Page, folder: str | Path, formats: Sequence[str] = ("png", "pdf")
+) -> list[Path]:
+    """Write each figure into `folder` as png, pdf or svg, and return the files."""
+    converters = {
+        "png": lambda svg: vl_convert.svg_to_png(svg, scale=2),
+        "pdf": vl_convert.svg_to_pdf,
+        "svg": str.encode,
+    }
+    for suffix in formats:
+        if suffix not in converters:
+            raise InputError(unknown("figure format", suffix, converters))
+    paths = []
+    for stem, figure in _figures(page).items():
+        svg = vl_convert.vegalite_to_svg(_specification(figure), allowed_base_urls=[])
+        for suffix in formats:
+            path = Path(folder, f"{stem}.{suffix}")
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(converters[suffix](svg))
+            except OSError as error:
+                message = f"cannot write {path}: {error.strerror}; choose another folder"
+                raise InputError(message) from error
+            paths.append(path)
+    return paths
+
+
+def _figures(page: Page) -> dict[str, Figure]:
+    """The figures by file name: safe, and distinct even where case is ignored."""
+    figures: dict[str, Figure] = {}
+    for block in page.blocks:
+        if isinstance(block, Figure):
+            stem = wanted = re.sub(r"[^\w-]+", "-", block.name.lower())[:60].strip("-") or "figure"
+            copies = 1
+            while stem in figures:
+                copies += 1
+                stem = f"{wanted}-{copies}"
+            figures[stem] = block
+    return figures
+
+
+def _specification(figure: Figure) -> dict[str, Any]:
+    from altair.utils.schemapi import debug_mode
+
+    with debug_mode(False):
+        return {key: _drawable(part) for key, part in figure.chart.to_dict(validate=False).items()}
+
+
+def _drawable(part: Any) -> Any:
+    """Replace text that Vega cannot draw. A character that SVG forbids aborts the process."""
+    if isinstance(part, dict):
+        return {key: _drawable(value) for key, value in part.items()}
+    if isinstance(part, list):
+        return [_drawable(value) for value in part]
+    if isinstance(part, str):
+        return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", VEGA_ALIASES.get(part, part))
+    return part

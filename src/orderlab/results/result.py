@@ -1,0 +1,122 @@
+"""What every result can do: show itself, draw itself and be stored."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from orderlab.errors import InputError, unknown
+from orderlab.params import Metric
+from orderlab.results import folder as folders
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from orderlab.results.report.page import Block, Page
+
+
+class Result:
+    """A manifest and some tables. All else is derived from those, so a stored one is whole.
+
+    A subclass names its `kind`, and writes `blocks` for the page and `brief` for the terminal.
+    """
+
+    kind: ClassVar[str]
+
+    def __init__(self, manifest: dict[str, Any], tables: Mapping[str, pl.DataFrame]) -> None:
+        self.manifest, self.tables = manifest, dict(tables)
+        self.folder: Path | None = None  # where it is stored, if it is
+
+    @property
+    def title(self) -> str:
+        return str(self.manifest.get("title", self.kind))
+
+    @property
+    def headline(self) -> str:
+        """The result in a sentence."""
+        return str(self.manifest.get("headline", ""))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or left out."""
+        return list(self.manifest.get("notes", ()))
+
+    def metric(self, name: str) -> Metric:
+        meaning, unit = self.manifest.get("meanings", {}).get(name, ("", ""))
+        return Metric(meaning, unit)
+
+    def blocks(self) -> list[Block]:
+        raise NotImplementedError
+
+    def brief(self) -> list[pl.DataFrame]:
+        """The tables that the terminal shows under the headline."""
+        return []
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {"kind": self.kind, "headline": self.headline, "notes": self.notes}
+
+    def page(self) -> Page:
+        from orderlab.results.report.page import Page
+
+        return Page(self.title, self.headline, self.blocks(), self.notes, _details(self.manifest))
+
+    def plot(self, figure: str | None = None) -> Any:
+        """One of the report's figures, by default the first, as an Altair chart."""
+        from orderlab.results.report.page import Figure
+
+        charts = {each.name: each.chart for each in self.blocks() if isinstance(each, Figure)}
+        if not charts:
+            raise InputError("this result has nothing to draw")
+        if figure is not None and figure not in charts:
+            raise InputError(unknown("figure", figure, charts))
+        return charts[figure or next(iter(charts))]
+
+    def html(self) -> str:
+        """The report, as one page that needs no network."""
+        from orderlab.results.report.page import render
+
+        return render(self.page())
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write a result folder, which `orderlab.load` opens, and return its path."""
+        with folders.replacing(folder, overwrite) as draft:
+            folders.write_contents(draft, self.manifest, self.tables, self.html())
+        self.folder = Path(folder).expanduser()
+        return self.folder
+
+    def save_figures(
+        self, folder: str | os.PathLike[str], formats: tuple[str, ...] = ("png", "pdf")
+    ) -> list[Path]:
+        """Write each figure of the report as png, pdf or svg, and return the files."""
+        from orderlab.results.report.page import save_figures
+
+        return save_figures(self.page(), Path(folder), formats)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.headline}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        page = escape(self.html(), quote=True)
+        style = "width:100%;height:720px;border:0"
+        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
+
+
+def _details(manifest: Mapping[str, Any]) -> dict[str, object]:
+    changes = manifest.get("changes", {})
+    details = {
+        "Scenario": manifest.get("name"),
+        "Settings": ", ".join(f"{key} = {value}" for key, value in changes.items()),
+        "Seed": manifest.get("seed"),
+        **{
+            f"Input {Path(path).name}": f"SHA-256 {sha256}"
+            for path, sha256 in manifest.get("inputs", {}).items()
+        },
+        "Plug-ins": ", ".join(plugin["name"] for plugin in manifest.get("plugins", ())),
+        "Version": f"orderlab {manifest['orderlab']}",
+    }
+    return {key: value for key, value in details.items() if value not in (None, "")}

@@ -1,0 +1,1 @@
+"""Traders without a view, who supply the ordinary flow of orders."""

@@ -1,0 +1,1 @@
+from orderlab.traders.makers.turn_taker cimport TurnTaker

@@ -1,0 +1,1 @@
+from orderlab.traders.background.offers cimport Offers

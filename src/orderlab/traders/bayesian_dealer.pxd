@@ -1,5 +1,0 @@
-from orderlab.engine.column cimport Column
-from orderlab.engine.trader cimport Trader
-from orderlab.mechanisms.rounds cimport RoundTape
-from orderlab.traders.turn_taker cimport TurnTaker
-from orderlab.traders.value_belief cimport ValueBelief

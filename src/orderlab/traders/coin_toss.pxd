@@ -1,1 +1,0 @@
-from orderlab.traders.turn_taker cimport TurnTaker

@@ -1,2 +1,0 @@
-from orderlab.engine.quotes cimport Quote
-from orderlab.traders.fast_trader cimport FastTrader, ask_in, bid_in

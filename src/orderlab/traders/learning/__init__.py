@@ -1,0 +1,1 @@
+"""Traders who learn from what others do."""

@@ -1,0 +1,1 @@
+from orderlab.traders.value.noisy_value cimport NoisyValue

@@ -1,0 +1,1 @@
+"""Market makers and dealers."""

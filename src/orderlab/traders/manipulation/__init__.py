@@ -1,0 +1,1 @@
+"""Traders who mislead others."""

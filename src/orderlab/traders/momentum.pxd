@@ -1,1 +1,0 @@
-from orderlab.traders.order_flow cimport OrderFlow

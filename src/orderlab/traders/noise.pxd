@@ -1,2 +1,0 @@
-from orderlab.traders.activity cimport Activity
-from orderlab.traders.order_flow cimport OrderFlow

@@ -1,8 +1,0 @@
-from orderlab.fundamentals.announcement cimport Announcement
-from orderlab.traders.turn_taker cimport TurnTaker
-
-cdef class NoisyValue(TurnTaker):
-    cdef double discount
-    cdef long long discount_from
-
-    cpdef long long intend(self, double bid, double ask) except? -2

@@ -1,1 +1,0 @@
-from orderlab.traders.offers cimport Offers

@@ -1,0 +1,1 @@
+"""Real order flow, played again."""

@@ -1,1 +1,0 @@
-from orderlab.traders.noisy_value cimport NoisyValue

@@ -1,4 +1,0 @@
-from libc.math cimport NAN
-
-from orderlab.engine.quotes cimport Quote
-from orderlab.traders.valuing cimport ValuingTrader

@@ -1,2 +1,0 @@
-from orderlab.engine.trader cimport Trader
-from orderlab.traders.price_history cimport PriceHistory

@@ -1,2 +1,0 @@
-from orderlab.traders.offers cimport Offers
-from orderlab.traders.price_series cimport Feed

@@ -1,0 +1,1 @@
+"""Traders who act on past prices."""

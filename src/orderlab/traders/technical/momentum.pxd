@@ -1,0 +1,1 @@
+from orderlab.traders.background.order_flow cimport OrderFlow

@@ -1,7 +1,0 @@
-from orderlab.traders.execution cimport Execution
-
-cdef class Twap(Execution):
-    cdef double planned
-
-    cdef work(self)
-    cdef double share_due(self, long long elapsed) except? -1

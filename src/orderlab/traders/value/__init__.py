@@ -1,0 +1,1 @@
+"""Traders who act on what they think the instrument is worth."""

@@ -1,6 +1,0 @@
-from orderlab.traders.twap cimport Twap
-
-cdef class Vwap(Twap):
-    cdef long long volume_before
-
-    cdef double share_due(self, long long elapsed) except? -1

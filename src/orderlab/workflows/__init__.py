@@ -1,0 +1,1 @@
+"""One folder a command, each with its work and its result."""

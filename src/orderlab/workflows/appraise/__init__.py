@@ -1,0 +1,1 @@
+"""What a trader does to a market, and the market to it."""

@@ -1,0 +1,83 @@
+"""One seed of a market with a trader and without it, and the gap between the two prices."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from orderlab.measures.groups.ledger import Ledger
+from orderlab.measures.groups.performance import Performance, PerformanceParams
+from orderlab.params import Metric
+from orderlab.runs.simulation import Simulation, sample_interval
+from orderlab.scenario.scenario import Scenario
+from orderlab.scenario.seating import seat_group
+from orderlab.stats.series import Floats
+from orderlab.undefined import Undefined
+from orderlab.workflows.appraise.candidate import GROUP
+
+METRICS = Performance.METRICS | {
+    "impact": Metric("How far it had moved the mid against itself, on average as it traded", "bp"),
+    "lasting_impact": Metric("How far the mid stayed moved its way in the last tenth", "bp"),
+}
+PATHS = ("inventory", "impact", "profit")
+_MOST_POINTS = 180
+
+
+def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapping[str, Any]:
+    """The trader's metrics and paths, and the market's metrics as `with.` and `without.`."""
+    without = Simulation.of(scenario.with_params({f"traders.{GROUP}.enabled": False}), seed)
+    group, interval = scenario.plan.groups[GROUP], sample_interval(scenario)
+    if start:  # the two are the same until the trader joins, so that time is run only once
+        without.advance(start)
+        joined = without.copy()
+        seat_group(joined.world, GROUP, group, seed, scenario.duration)
+    else:
+        joined = Simulation.of(scenario, seed)
+    params = PerformanceParams(group=GROUP, interval=interval)
+    performance = joined.world.venues[group.venue].shared(Performance, params)
+    baseline = without.world.venues[group.venue].shared(Ledger, GROUP, interval)
+    joined.advance(end)
+    without.advance(end)
+
+    samples, mids = performance.ledger.columns(), baseline.columns()["mid"]
+    gaps = 1e4 * (samples["mid"] - mids) / np.where(mids > 0, mids, np.nan)
+    paths = {
+        "time": samples["time"],
+        "inventory": samples["inventory"],
+        "impact": gaps,
+        "profit": samples["profit"] * performance.venue.tick,
+    }
+    found: dict[str, Any] = performance.metrics() | impacts(samples["inventory"], gaps)
+    found |= {f"path.{name}": _thinned(values) for name, values in paths.items()}
+    for prefix, simulation in (("with", joined), ("without", without)):
+        metrics = simulation.metrics()
+        found |= {f"{prefix}.{k}": v for k, v in metrics.items() if not isinstance(v, np.ndarray)}
+    return found
+
+
+def impacts(inventory: Any, gaps: Floats) -> dict[str, float | Undefined]:
+    """`gaps` are the mid with the trader less the mid without it, in basis points."""
+    known = np.isfinite(gaps)
+    flow = np.diff(inventory, prepend=0)
+    late = known & (np.arange(gaps.size) >= int(0.9 * gaps.size))
+    no_price = Undefined("the market had no price above zero to compare")
+    found: dict[str, float | Undefined] = {"impact": no_price, "lasting_impact": no_price}
+    if not flow.any():
+        found["impact"] = Undefined("its inventory never changed")
+    elif flow[known].any():
+        found["impact"] = float(flow[known] @ gaps[known] / np.abs(flow[known]).sum())
+    if not inventory[-1]:
+        found["lasting_impact"] = Undefined("it ended with no inventory")
+    elif late.any():
+        found["lasting_impact"] = float(np.sign(inventory[-1]) * gaps[late].mean())
+    return found
+
+
+def _thinned(values: Any) -> Floats:
+    """The means of equal stretches, and the last value as it is."""
+    body = np.asarray(values[:-1], dtype=np.float64)
+    stretch = np.arange(body.size) * min(body.size, _MOST_POINTS) // max(body.size, 1)
+    known = np.isfinite(body)
+    counts = np.bincount(stretch, known)
+    means = np.bincount(stretch, np.where(known, body, 0.0)) / np.where(counts, counts, np.nan)
+    return np.append(means, values[-1])

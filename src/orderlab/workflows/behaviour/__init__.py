@@ -1,0 +1,1 @@
+"""The kinds of market that a sweep or a search met."""

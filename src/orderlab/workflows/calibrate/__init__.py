@@ -1,0 +1,1 @@
+"""Fit a scenario to real prices."""

@@ -1,0 +1,167 @@
+"""Fit a scenario's parameters to a series of prices, and say how well it then fits."""
+
+from __future__ import annotations
+
+import datetime as dt
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from orderlab.data.options import ReadOptions
+from orderlab.errors import InputError, unknown
+from orderlab.lab.lab import Lab, Options, run_seeds
+from orderlab.results.folder import stamped, write_file
+from orderlab.scenario.scenario import Plugins, Scenario, ScenarioLike, load_scenario
+from orderlab.scenario.writing import commented_toml
+from orderlab.stats.series import require_positive
+from orderlab.units import parse_duration
+from orderlab.workflows.calibrate.distances import DISTANCES, Distance, Yardstick
+from orderlab.workflows.calibrate.fit import Validation, fit, validate
+from orderlab.workflows.calibrate.free_parameters import (
+    Free,
+    FreeParameter,
+    free_parameters,
+    present_value,
+)
+from orderlab.workflows.calibrate.result import SCENARIO_FILE, Calibration
+from orderlab.workflows.calibrate.stage import Stage, set_stage
+from orderlab.workflows.calibrate.surrogate import Budget
+from orderlab.workflows.calibrate.tables import fit_tables, validation_tables
+from orderlab.workflows.calibrate.target import OWN, SMOOTHED, Sampling, Series, Target, load_target
+
+_FEWEST_TEST_RUNS = 20  # with fewer, no p-value above 0 is under 0.05
+
+
+def calibrate(
+    scenario: ScenarioLike,
+    prices: Series,
+    *,
+    free: Free | None = None,
+    fundamental: Series | None = None,
+    distance: Distance = "strict",
+    budget: int | None = None,
+    runs: int = 60,
+    test_on: Series | dt.date | Sequence[Series | dt.date] = (),
+    hours: tuple[str, str] | str | None = None,
+    interval: str | None = None,
+    tick: float | None = None,
+    reading: Mapping[str, Any] | None = None,
+    seed: int = 1,
+    params: Mapping[str, Any] | None = None,
+    plugins: Plugins = (),
+    jobs: int | None = None,
+    cluster: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Calibration:
+    """Fit a scenario to one day of `prices`: a file, a frame from `read_prices`, or a run.
+
+    `free` is keys, or keys with (low, high); by default those of the scenario's [calibration].
+    `fundamental` is "smoothed" from the prices, the "scenario"'s own, or the true one, as a file,
+    a frame or a column's name. By default a run brings its own, and other prices are smoothed.
+    `budget` is the runs of the search; 0 tests the scenario as it is. The result is tested on
+    `runs` fresh seeds, and likewise against each file, or date of this file, in `test_on`.
+    `reading` holds arguments of `read_prices`. With `out`, a repeat makes only the missing runs.
+    """
+    if distance not in DISTANCES:
+        raise InputError(unknown("distance", distance, DISTANCES))
+    run_seeds(seed, runs)
+    if tick is not None:
+        require_positive(tick=tick)
+    base = load_scenario(scenario, params, None, plugins)
+    spacing = None if interval is None else parse_duration(interval, base.step)
+    if spacing == 0:
+        raise InputError("the interval is 0; give a time such as 1s")
+    sampling = Sampling(ReadOptions(**(reading or {})), hours, spacing, fundamental)
+    keep = isinstance(fundamental, str) and fundamental == OWN
+    stages = [set_stage(base, each, keep, tick) for each in _targets(prices, test_on, sampling)]
+    stage, yardsticks = stages[0], [Yardstick.of(each.target, seed) for each in stages]
+    parameters = free_parameters(stage.lean, free)
+    if not parameters and budget != 0:
+        raise InputError(
+            f"{base.name} leaves no parameter to fit; name some, as --free KEY=LOW..HIGH"
+        )
+    plan = None if budget == 0 else Budget.of(budget, len(parameters))
+    series = hashlib.sha256(stage.target.prices.tobytes()).hexdigest()
+    identity = [stage.lean.fingerprint, series, seed, distance, parameters, plan]
+    with Lab(Options(jobs, cluster, out, overwrite, progress), Calibration.kind, identity) as lab:
+        found = plan and fit(lab, stage, yardsticks[0], parameters, distance, plan, seed)
+        values = found.values if found else {}
+        tests = [
+            validate(lab, each, yardstick, values, runs, seed)
+            for each, yardstick in zip(stages, yardsticks, strict=True)
+        ]
+        tables = validation_tables(tests)
+        if found:
+            tables |= fit_tables(found, parameters, tests[0], distance, seed)
+        inputs = {path: sha for each in stages for path, sha in each.target.inputs.items()}
+        manifest = stamped(
+            Calibration.kind,
+            **base.provenance() | {"inputs": base.inputs | inputs},
+            title=f"{base.name} {'fitted to' if found else 'tested on'} {stage.target.name}",
+            seed=seed,
+            runs=runs,
+            distance=distance,
+            budget=plan and vars(plan),
+            start=stage.target.start,
+            parameters=values or {p.key: present_value(stage.lean, p.key) for p in parameters},
+        )
+        result = Calibration(manifest, tables)
+        manifest["headline"] = result.describe()
+        manifest["notes"] = [*base.plan.spec.notes, *result.cautions(), *_notes(tests)]
+        manifest["fitted"] = _written(stage, values, parameters, result)
+        if lab.folder is not None:
+            write_file(lab.folder / SCENARIO_FILE, manifest["fitted"])
+        return lab.finish(result)
+
+
+def _targets(prices: Series, test_on: Any, sampling: Sampling) -> Iterator[Target]:
+    first = load_target(prices, sampling)
+    yield first
+    others = list(test_on) if isinstance(test_on, list | tuple) else [test_on]
+    given = sampling.fundamental
+    is_own = isinstance(given, str) and given in (SMOOTHED, OWN)
+    for other in others:
+        is_date = isinstance(other, dt.date | str) and re.fullmatch(r"\d{4}-\d\d-\d\d", str(other))
+        options = sampling.reading.model_dump() | {"date": other if is_date else None}
+        # A true fundamental belongs to one file.
+        fundamental = given if is_own or is_date else None
+        yield load_target(
+            prices if is_date else other,
+            replace(sampling, reading=ReadOptions(**options), fundamental=fundamental),
+        )
+
+
+def _notes(tests: Sequence[Validation]) -> list[str]:
+    notes = []
+    for test in tests:
+        stage, sample = test.stage, test.sample
+        notes += [*stage.target.notes, *test.yardstick.notes, *stage.notes]
+        if faults := [*sample.errors.values(), *sample.reasons.values()]:
+            notes.append(
+                f"Some runs against {stage.target.name} lack a moment, and count as missing "
+                f"the target: {faults[0]}."
+            )
+    if len(tests[0].sample) < _FEWEST_TEST_RUNS:
+        notes.append(f"{len(tests[0].sample)} runs are few for a p-value; the usual number is 60.")
+    return list(dict.fromkeys(notes))
+
+
+def _written(
+    stage: Stage, values: Mapping[str, Any], free: Sequence[FreeParameter], result: Calibration
+) -> str:
+    """The fitted scenario, as a file that needs no other."""
+    fitted = stage.whole.with_params(values)
+    document, spec = dict(fitted.document), fitted.plan.spec
+    document["description"] = result.title
+    document["notes"] = [*spec.notes, f"{result.title}. {result.headline}"]
+    document["report"] = {"title": result.title, "metrics": list(spec.report.metrics)}
+    document["calibration"] = document.get("calibration", {}) | {
+        "free": [[each.key, each.value(0), each.value(1)] for each in free],
+        "fixed": {key: present_value(fitted, key) for key in spec.calibration.fixed},
+    }
+    return commented_toml(Scenario(fitted.name, document, fitted.plugins, fitted.prices))

@@ -1,0 +1,148 @@
+"""The result of a calibration."""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from orderlab.params import Metric
+from orderlab.results.folder import write_file
+from orderlab.results.result import Result
+from orderlab.stats.moments import PAPER_MOMENTS
+from orderlab.workflows.calibrate.distances import LEVEL
+
+if TYPE_CHECKING:
+    from orderlab.results.report.page import Block
+
+SCENARIO_FILE = "fitted.toml"
+
+
+class Calibration(Result):
+    """`p_value` and `coverage` are those of Gao et al. (2024), on the fitted day."""
+
+    kind = "calibration"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The fitted values, as `params=` takes them."""
+        return dict(self.manifest["parameters"])
+
+    @property
+    def scenario(self) -> dict[str, Any]:
+        """The fitted market, ready for `run`, `sweep` or `compare`."""
+        return tomllib.loads(self.manifest["fitted"])
+
+    @property
+    def p_value(self) -> float:
+        """The share of fresh runs that are as near the target as 95% of its resamples are."""
+        return float(self._test("model")["p_value"])
+
+    @property
+    def strict_p_value(self) -> float:
+        """The same test on our stricter distance."""
+        return float(self._test("model")["strict_p_value"])
+
+    @property
+    def rejected(self) -> bool:
+        return self.p_value < LEVEL
+
+    @property
+    def coverage(self) -> dict[str, float]:
+        """For each of the nine moments, the share of fresh runs inside the target's interval."""
+        rows = self.moments.filter(pl.col("moment").is_in(PAPER_MOMENTS), day=0, series="model")
+        return dict(zip(rows["moment"], rows["coverage"], strict=True))
+
+    @property
+    def tests(self) -> pl.DataFrame:
+        """P-values and moments covered, for the model and the control. Day 0 was fitted."""
+        return self.tables["tests"]
+
+    @property
+    def moments(self) -> pl.DataFrame:
+        """Each moment of each target, with the median, 5% and 95% of the model and the control."""
+        return self.tables["moments"]
+
+    @property
+    def identification(self) -> pl.DataFrame:
+        """One row a parameter: the values that fit about as well, and whether they are few."""
+        return self.tables.get("parameters", pl.DataFrame())
+
+    def _test(self, series: str) -> dict[str, Any]:
+        return self.tests.filter(day=0, series=series).row(0, named=True)
+
+    def describe(self) -> str:
+        """The verdict, with what speaks against it."""
+        model, control = self._test("model"), self._test("control")
+        covered = f"covers {model['covered']} of {model['moments']} moments"
+        strict = f"(p = {self.strict_p_value:.2f})"
+        passes_strictly = self.strict_p_value >= LEVEL
+        if self.rejected:
+            return (
+                f"The model does not fit: it is rejected (p = {self.p_value:.2f}) and {covered}. "
+                f"The stricter test {'does not reject it' if passes_strictly else 'agrees'} "
+                f"{strict}."
+            )
+        is_weak = control["p_value"] >= LEVEL
+        stricter = (
+            "and passes the stricter test"
+            if passes_strictly
+            else "but the stricter test rejects it"
+        )
+        return (
+            f"The model is not rejected (p = {self.p_value:.2f}) and {covered}, {stricter} "
+            f"{strict}. A control with no market in it {'also passes' if is_weak else 'fails'} the "
+            f"first test (p = {control['p_value']:.2f}) and covers {control['covered']}."
+        )
+
+    def cautions(self) -> list[str]:
+        """What a reader should know before trusting the fit."""
+        found = []
+        missed = self.moments.filter(pl.col("coverage") < 0.5, day=0, series="model")
+        if missed.height:
+            misses = [
+                f"{moment} ({Metric('').format(median)} against {observed:.3g})"
+                for moment, median, observed in missed.select("moment", "median", "observed").rows()
+            ]
+            found.append(f"Most runs miss {', '.join(misses)}.")
+        if self.identification.height:
+            if ends := self.identification.filter("at_bound")["parameter"].to_list():
+                found.append(f"At an end of its range, which --free can widen: {', '.join(ends)}.")
+            if "unknown" in self.identification["pinned"]:
+                found.append("Too few runs were made to tell what the data pin down.")
+            if loose := self.identification.filter(pinned="no")["parameter"].to_list():
+                found.append(f"The data do not pin down {', '.join(loose)}.")
+        return found
+
+    def brief(self) -> list[pl.DataFrame]:
+        from orderlab.workflows.calibrate import report
+
+        return [report.parameter_table(self), report.moment_table(self), report.verdict_table(self)]
+
+    def blocks(self) -> list[Block]:
+        from orderlab.workflows.calibrate.report import blocks
+
+        return list(blocks(self))
+
+    def to_json(self) -> dict[str, Any]:
+        stored = {"scenario": str((self.folder / SCENARIO_FILE).absolute())} if self.folder else {}
+        return super().to_json() | {
+            "parameters": self.parameters,
+            "p_value": self.p_value,
+            "coverage": self.coverage,
+            "rejected": self.rejected,
+            "strict_p_value": self.strict_p_value,
+            "tests": self.tests.to_dicts(),
+            "identification": self.identification.to_dicts(),
+            **{key: self.manifest.get(key) for key in ("runs_made", "runs_reused")},
+            **stored,
+        }
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write a result folder, with the fitted scenario in it, and return its path."""
+        path = super().save(folder, overwrite=overwrite)
+        write_file(path / SCENARIO_FILE, self.manifest["fitted"])
+        return path

@@ -1,0 +1,1 @@
+"""A baseline against variants, on the same seeds."""

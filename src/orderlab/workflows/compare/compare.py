@@ -1,0 +1,128 @@
+"""A baseline against variants."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from orderlab.errors import InputError
+from orderlab.lab import frames
+from orderlab.lab.lab import MOST_RUNS, Lab, Options, Request, run_seeds
+from orderlab.results.folder import stamped
+from orderlab.runs.metrics import describe
+from orderlab.runs.wording import about, key_metrics
+from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
+from orderlab.stats import Test, require_power_settings
+from orderlab.workflows.compare.effects import LEVEL, effects_frame, power_frame
+from orderlab.workflows.compare.result import Comparison
+
+BASELINE = "baseline"
+_MOST_VARIANTS = 99
+_UNPAIRED_STRIDE = MOST_RUNS // (_MOST_VARIANTS + 1)
+
+
+def compare(
+    scenario: ScenarioLike,
+    variants: ScenarioLike | Sequence[ScenarioLike],
+    *,
+    runs: int = 30,
+    seed: int = 1,
+    params: Mapping[str, Any] | None = None,
+    labels: Sequence[str] = (),
+    metrics: Sequence[str] = (),
+    paired: bool = True,
+    test: Test = "means",
+    alpha: float = LEVEL,
+    power: int | Sequence[int] = (),
+    prices: PricesLike | None = None,
+    plugins: Plugins = (),
+    jobs: int | None = None,
+    cluster: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Comparison:
+    """Run a baseline and its variants on the same seeds, and test each difference.
+
+    A variant is a dict of knobs or dotted paths to set, or another scenario, to which `params`
+    apply too. Without `paired`, each has seeds of its own and the test is Welch's.
+
+    `test="ranks"` uses Wilcoxon's signed-rank test, or unpaired Mann and Whitney's. `alpha` is the
+    level of significance. `power` is one or more numbers of runs, for each of which the result
+    gives the chance that so many would detect each difference.
+    """
+    sizes = list(power) if isinstance(power, Sequence) and not isinstance(power, str) else [power]
+    require_power_settings(sizes, test, alpha)
+    base = load_scenario(scenario, params, prices, plugins)
+    given: list[Any] = list(variants) if isinstance(variants, list | tuple) else [variants]
+    if not 1 <= len(given) <= _MOST_VARIANTS:
+        raise InputError(f"give from 1 to {_MOST_VARIANTS} variants, as --with sell_rate=0.03")
+    names = [BASELINE, *(labels or map(_label, given))]
+    if not len(set(names)) == len(names) == len(given) + 1:
+        raise InputError("each variant needs a label of its own; drop a repeat, or label them all")
+    scenarios = [base] + [
+        base.with_params(each)
+        if isinstance(each, Mapping)
+        else load_scenario(each, params, prices, plugins)
+        for each in given
+    ]
+    if len(run_seeds(seed, runs)) < 2 or (not paired and runs > _UNPAIRED_STRIDE):
+        raise InputError(f"a comparison takes from 2 runs (and unpaired, to {_UNPAIRED_STRIDE:,})")
+    requests = [
+        Request(
+            each, run_seeds(seed, runs, 0 if paired else i * _UNPAIRED_STRIDE), {"variant": name}
+        )
+        for i, (name, each) in enumerate(zip(names, scenarios, strict=True))
+    ]
+    identity = [[each.fingerprint for each in scenarios], seed, paired]
+    with Lab(Options(jobs, cluster, out, overwrite, progress), Comparison.kind, identity) as lab:
+        samples = lab.run(requests, "Comparing")
+        measured = frames.metric_names(samples)
+        tested = key_metrics(base, measured, metrics)
+        meanings = {k: v for each in reversed(scenarios) for k, v in describe(each.plan).items()}
+        cells = [request.label for request in requests]
+        by_name = dict(zip(names, samples, strict=True))
+        tables = {
+            "effects": effects_frame(by_name, tested, paired, meanings, base.start, test, alpha),
+            "runs": frames.runs_frame(cells, samples),
+            "summary": frames.summary_frame(cells, samples, (), measured),
+        }
+        if sizes:
+            tables["power"] = power_frame(by_name, tested, sorted(set(sizes)), paired, test, alpha)
+        notes = [note for each in scenarios for note in each.notes()]
+        manifest = stamped(
+            Comparison.kind,
+            **about(base, measured),
+            notes=[*dict.fromkeys(notes), *frames.caveats(samples, tested)],
+            seed=seed,
+            runs=runs,
+            paired=paired,
+            test=test,
+            alpha=alpha,
+            variants={
+                n: each.provenance() for n, each in zip(names[1:], scenarios[1:], strict=True)
+            },
+            key_metrics=tested,
+        )
+        manifest["meanings"] |= {
+            k: [m.meaning, m.unit] for k, m in meanings.items() if k in measured
+        }
+        result = Comparison(manifest, tables)
+        manifest["headline"] = result.describe()
+        return lab.finish(result)
+
+
+def _label(variant: Any) -> str:
+    if isinstance(variant, Mapping):
+        return ", ".join(f"{key}={_typed(value)}" for key, value in variant.items()) or "unchanged"
+    return str(variant if isinstance(variant, os.PathLike) else getattr(variant, "name", variant))
+
+
+def _typed(value: Any) -> str:
+    """A value as one would type it after --with."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}={_typed(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_typed, value))}]"
+    return str(value).lower() if isinstance(value, bool) else str(getattr(value, "__name__", value))

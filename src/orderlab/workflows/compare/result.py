@@ -1,0 +1,127 @@
+"""The result of a comparison."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from orderlab.errors import InputError
+from orderlab.lab.frames import column_of
+from orderlab.params import Metric
+from orderlab.results.result import Result
+from orderlab.runs.wording import axis_title, on_axis, spoken, with_interval
+from orderlab.stats import Estimate
+from orderlab.workflows.compare.effects import change_of
+
+if TYPE_CHECKING:
+    from orderlab.results.report.page import Block
+
+_MOST_METRICS_DRAWN = 6
+_TESTS = {
+    ("means", True): " on the same seeds; paired t tests",
+    ("means", False): "; Welch's tests",
+    ("ranks", True): " on the same seeds; Wilcoxon's signed-rank tests",
+    ("ranks", False): "; Mann-Whitney tests",
+}
+
+
+class Comparison(Result):
+    kind = "comparison"
+
+    @property
+    def effects(self) -> pl.DataFrame:
+        """One row for each variant and metric. `p_adjusted` allows for the number of rows."""
+        return self.tables["effects"]
+
+    @property
+    def runs(self) -> pl.DataFrame:
+        """One row a run: the variant, the seed, the metrics, and the error if it failed."""
+        return self.tables["runs"]
+
+    @property
+    def summary(self) -> pl.DataFrame:
+        """One row a variant, with the mean and median of every metric and their intervals."""
+        return self.tables["summary"]
+
+    @property
+    def power(self) -> pl.DataFrame:
+        """For each variant, metric and number of runs, the chance of detecting the difference."""
+        if "power" not in self.tables:
+            raise InputError("this comparison has no power; ask for it with power=N (--power N)")
+        return self.tables["power"]
+
+    def describe(self) -> str:
+        """The first metric, in a sentence for each of the first few variants."""
+        rows = self.effects.filter(metric=self.manifest["key_metrics"][0]).head(3).to_dicts()
+        return " ".join(f"{row['variant']} {row['sentence']}." for row in rows)
+
+    def brief(self) -> list[pl.DataFrame]:
+        rows = [
+            {
+                "variant": row["variant"],
+                "finding": row["sentence"],
+                "difference (95% interval)": with_interval(
+                    None
+                    if row["difference"] is None
+                    else Estimate(row["difference"], row["low"], row["high"]),
+                    change_of(self.metric(row["metric"])),
+                ),
+                "effect size": row["effect_size"],
+                "adjusted p": row["p_adjusted"],
+            }
+            for row in self.effects.to_dicts()
+        ]
+        effects = pl.DataFrame(rows, infer_schema_length=None)
+        return [effects, self._written_power()] if "power" in self.tables else [effects]
+
+    def _written_power(self) -> pl.DataFrame:
+        chance = Metric("", "fraction")
+        texts = [
+            with_interval(None if row[0] is None else Estimate(*row), chance)
+            for row in self.power.select(pl.col("power", "low", "high").round(3)).rows()
+        ]
+        written = pl.Series("power (95% interval)", texts)
+        return self.power.select("variant", "metric", "runs").with_columns(written)
+
+    def blocks(self) -> list[Block]:
+        from orderlab.results.charts import estimates, samples
+        from orderlab.results.report.page import Figure, Table
+
+        test = _TESTS[self.manifest["test"], bool(self.manifest["paired"])]
+        level = f"at the {100 * self.manifest['alpha']:g}% level"
+        caption = (
+            f"{self.manifest['runs']:,} runs of each{test} {level}, corrected by Holm's method. "
+            "An effect size is the difference in standard deviations."
+        )
+        blocks: list[Block] = [Table(self.brief()[0], "Effects", caption)]
+        if "power" in self.tables:
+            caption = (
+                f"How often that test alone, {level}, detects the difference in resamples of so "
+                "many runs of each. The interval allows for the error in the measured difference."
+            )
+            blocks.append(Table(self._written_power(), "Power", caption))
+        for name in self.manifest["key_metrics"][:_MOST_METRICS_DRAWN]:
+            metric = self.metric(name)
+            effects = self.effects.filter(metric=name).drop_nulls("difference")
+            if effects.is_empty():
+                continue
+            change = change_of(metric)
+            effects = effects.with_columns(on_axis(pl.col("difference", "low", "high"), change))
+            chart = estimates.intervals(
+                effects,
+                "variant",
+                "difference",
+                x_title=f"Change in {axis_title(name, change).lower()}",
+            )
+            title = spoken(name).capitalize()
+            blocks.append(Figure(name, chart, f"{title}: change from the baseline", metric.meaning))
+            values = on_axis(self.runs[column_of(name, ["variant"])], metric)
+            frame = pl.DataFrame({"variant": self.runs["variant"], "value": values}).drop_nulls()
+            chart = samples.histogram(frame, group="variant", x_title=axis_title(name, metric))
+            blocks.append(Figure(f"{name}-runs", chart, f"{title}: every run"))
+        return blocks
+
+    def to_json(self) -> dict[str, Any]:
+        shown = [name for name in ("effects", "power") if name in self.tables]
+        return super().to_json() | {name: self.tables[name].to_dicts() for name in shown}

@@ -1,0 +1,1 @@
+"""The crashes in a series of prices."""

@@ -1,0 +1,249 @@
+"""Flash crashes and flare-ups, large and mini, in a price file or a run."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from orderlab.data.options import ReadOptions, option
+from orderlab.errors import InputError
+from orderlab.results.folder import require_free, stamped
+from orderlab.results.result import Result
+from orderlab.stats.crashes import (
+    Move,
+    flash_events,
+    largest_fall,
+    largest_rise,
+    mini_events,
+    minute_sigma,
+)
+from orderlab.stats.resampling import resample, session_returns
+from orderlab.stats.series import require_positive
+from orderlab.undefined import Undefined
+from orderlab.units import SECOND, format_duration, parse_duration
+from orderlab.workflows.sources import (
+    Observed,
+    SourceLike,
+    observe,
+    refuse_unused,
+    settings,
+    stored,
+)
+
+if TYPE_CHECKING:
+    from orderlab.results.report.page import Block
+
+__all__ = ["Crashes", "crashes"]
+
+_TIMES = ("start", "extreme_time")
+_MOVE = dict.fromkeys(_TIMES, pl.Int64) | dict.fromkeys(
+    ("size", "start_price", "extreme_price", "duration"), pl.Float64
+)
+_MOST_MARKED = 50
+
+
+class Crashes(Result):
+    """Events, largest first. Sizes are signed fractions; durations and recoveries are seconds."""
+
+    kind = "crashes"
+
+    @property
+    def events(self) -> pl.DataFrame:
+        """Moves past the threshold. `recovery` is null if the price did not come back."""
+        return self.tables["events"]
+
+    @property
+    def mini_events(self) -> pl.DataFrame:
+        """Peaks and troughs that stand out of their ten minutes."""
+        return self.tables["mini_events"]
+
+    @property
+    def largest(self) -> pl.DataFrame:
+        """The largest fall and the largest rise within the window, however small."""
+        return self.tables["largest"]
+
+    def _written(self, events: pl.DataFrame) -> pl.DataFrame:
+        pattern = "%F %T%.3f" if self.manifest["dated"] else "%T%.3f"
+        percent = pl.selectors.by_name("size", "recovered_share", require_all=False)
+        seconds = pl.selectors.by_name("duration", "recovery", require_all=False)
+        return events.with_columns(
+            pl.col(_TIMES).dt.to_string(pattern).str.strip_suffix(".000"),
+            (percent.as_expr() * 100).round_sig_figs(3).cast(pl.String) + "%",
+            pl.col("^.*_price$").round_sig_figs(7).cast(pl.String).str.strip_suffix(".0"),
+            seconds.round(1).cast(pl.String).str.strip_suffix(".0") + " s",
+        ).rename(lambda name: name.replace("_", " "))
+
+    def blocks(self) -> list[Block]:
+        from orderlab.results.charts.events import marked_prices
+        from orderlab.results.report.page import Figure, Table, Tiles
+
+        dated, close_up = self.manifest["dated"], self.tables["close_up"]
+        fall, rise = self.largest["size"]
+        tiles = {
+            "crashes": f"{(self.events['size'] < 0).sum():,}",
+            "flare-ups": f"{(self.events['size'] > 0).sum():,}",
+            "mini events": "undefined" if self.undefined else f"{self.mini_events.height:,}",
+            "largest fall": f"{fall:+.2%}",
+            "largest rise": f"{rise:+.2%}",
+        }
+        marked = self.events if self.events.height else self.mini_events
+        chart = marked_prices(self.tables["prices"], marked.head(_MOST_MARKED), dated)
+        which = "events" if self.events.height else "mini events"
+        blocks: list[Block] = [
+            Tiles(tiles),
+            Figure(
+                "prices", chart, f"The price and its largest {which}" if len(marked) else "Price"
+            ),
+        ]
+        if close_up.height:
+            chart = marked_prices(close_up, self.events.head(1), dated)
+            blocks.append(Figure("largest", chart, "The largest event"))
+        return [
+            *blocks,
+            Table(self._written(self.events), "Crashes and flare-ups"),
+            Table(self._written(self.largest), "The largest fall and rise within the window"),
+            Table(self._written(self.mini_events), "Mini crashes and flare-ups"),
+        ]
+
+    @property
+    def undefined(self) -> dict[str, str]:
+        """Why there is no list of `mini_events`, if there is none."""
+        return dict(self.manifest["undefined"])
+
+    def brief(self) -> list[pl.DataFrame]:
+        return [self._written(self.events.head(20)), self._written(self.mini_events.head(5))]
+
+    def to_json(self) -> dict[str, Any]:
+        def rows(name: str) -> list[dict[str, Any]]:
+            zoned = self.manifest["timezone"] is not None
+            times = pl.col(_TIMES).dt.to_string("%FT%T%.f" + "%:z" * zoned)
+            return self.tables[name].with_columns(times).to_dicts()
+
+        found = {name: rows(name) for name in ("events", "mini_events", "largest")}
+        about = {"timezone": self.manifest["timezone"], "undefined": self.undefined}
+        return super().to_json() | found | about
+
+
+def crashes(
+    source: SourceLike,
+    *,
+    threshold: float = 0.02,
+    window: str = "15m",
+    recovery_window: str = "1h",
+    sigmas: float = 4.0,
+    hours: str | None = None,
+    venue: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    **reading: Any,
+) -> Crashes:
+    """Find the moves of `threshold` or more within `window`, and the mini events of `sigmas`.
+
+    `source` is a price file, a run or its folder, or a frame from `read_prices`, whose arguments
+    are taken here too. `hours`, such as "09:30-16:00", keeps part of each day.
+    """
+    if out is not None:
+        require_free(out, overwrite)
+    span, recovery = parse_duration(window), parse_duration(recovery_window)
+    require_positive(sigmas=sigmas)
+    options = ReadOptions(**reading)
+    seen = observe(source, options, venue).within(hours)
+    refuse_unused([seen], options, venue)
+    series = seen.times, seen.prices
+    found = flash_events(*series, threshold=threshold, window=span, recovery_window=recovery)
+    if isinstance(found, Undefined):
+        remedy = f"give finer prices or a longer {option('window')}"
+        remedy = remedy if (seen.prices > 0).all() else "remove such rows"
+        raise InputError(f"{seen.name}: {found.reason}; {remedy}")
+    rows = [
+        (*_row(event), _seconds(event.recovery), _number(event.recovered_share)) for event in found
+    ]
+    moves = [find(*series, span) for find in (largest_fall, largest_rise)]
+    largest = [move for move in moves if isinstance(move, Move)]
+    minis, sigma = _minis(seen, sigmas)
+    around = (found[0].start - 2 * span, found[0].extreme_time + 2 * span) if found else (0, -1)
+    tables = {
+        "events": _events(seen, rows, "recovery", "recovered_share"),
+        "mini_events": _events(seen, minis, "recovery", "sigmas"),
+        "largest": _events(seen, [_row(move) for move in largest]),
+        "prices": seen.thinned().with_columns(seen.dated(pl.col("time"))),
+        "close_up": seen.thinned(*around).with_columns(seen.dated(pl.col("time"))),
+    }
+    if isinstance(sigma, Undefined):
+        about_minis = f"Mini events cannot be found: {sigma.reason}."
+    else:
+        about_minis = (
+            f"Mini events stand out of their ten minutes by {sigmas:g} sigma or more "
+            f"({len(minis):,} found). Sigma, the sd of one-minute returns, is {sigma * 1e4:.3g} bp."
+        )
+    rule = f"of {100 * threshold:g}% or more within {format_duration(span)}"
+    manifest = stamped(
+        Crashes.kind,
+        title=f"Crashes in {seen.name}",
+        headline=_headline(seen, tables["events"], largest, rule),
+        notes=list(filter(None, [" ".join(seen.notes), about_minis])),
+        inputs=seen.inputs,
+        changes={"threshold": threshold, "window": window, "recovery_window": recovery_window}
+        | settings(options, sigmas=sigmas, hours=hours, venue=venue),
+        timezone=seen.zone,
+        dated=not seen.is_run,
+        undefined={"mini_events": sigma.reason} if isinstance(sigma, Undefined) else {},
+    )
+    return stored(Crashes(manifest, tables), out, overwrite)
+
+
+def _row(move: Move) -> tuple[Any, ...]:
+    prices = move.start_price, move.extreme_price
+    return move.start, move.extreme_time, move.size, *prices, move.duration / SECOND
+
+
+def _number(value: float | Undefined) -> float | None:
+    return None if isinstance(value, Undefined) else value
+
+
+def _seconds(time: int | Undefined) -> float | None:
+    return None if isinstance(time, Undefined) else time / SECOND
+
+
+def _events(seen: Observed, rows: list[tuple[Any, ...]], *more: str) -> pl.DataFrame:
+    frame = pl.DataFrame(rows, _MOVE | dict.fromkeys(more, pl.Float64), orient="row")
+    return frame.with_columns(seen.dated(pl.col(_TIMES)))
+
+
+def _minis(seen: Observed, sigmas: float) -> tuple[list[tuple[Any, ...]], float | Undefined]:
+    """The mini events of every session, largest first, and the one sigma that they share."""
+    if seen.spacing > SECOND:
+        spacing = format_duration(seen.spacing)
+        return [], Undefined(f"they need a price each second, and these are {spacing} apart")
+    sessions = resample(seen.times, seen.prices)
+    returns = session_returns(sessions)
+    if isinstance(returns, Undefined):
+        return [], returns
+    sigma = minute_sigma(np.exp(np.append(0, returns.cumsum())))
+    if isinstance(sigma, Undefined):
+        return [], sigma
+    rows = []
+    for session in sessions:
+        found = mini_events(session.prices, sigmas=sigmas, sigma=sigma)
+        for event in () if isinstance(found, Undefined) else found:
+            time, price = session.start + event.index * SECOND, float(session.prices[event.index])
+            move = Move(time - event.duration * SECOND, time, price / math.exp(event.size), price)
+            rows.append((*_row(move), event.recovery, event.sigmas))
+    return sorted(rows, key=lambda row: -abs(row[2])), sigma
+
+
+def _headline(seen: Observed, events: pl.DataFrame, largest: list[Move], rule: str) -> str:
+    if events.is_empty():
+        fall, rise = (abs(move.size) for move in largest)
+        return f"No move {rule}: the largest fall was {fall:.2%} and the largest rise {rise:.2%}."
+    first = events.row(0, named=True)
+    count = "One move" if events.height == 1 else f"{events.height:,} moves"
+    when = first["extreme_time"].strftime("%H:%M:%S" if seen.is_run else "%H:%M:%S on %Y-%m-%d")
+    return (
+        f"{count} {rule}. The largest was a {'fall' if first['size'] < 0 else 'rise'} of "
+        f"{abs(first['size']):.2%} that ended at {when}{f' ({seen.zone})' if seen.zone else ''}."
+    )

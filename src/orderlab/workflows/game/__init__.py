@@ -1,0 +1,1 @@
+"""Empirical games: which strategies traders would choose."""

@@ -1,0 +1,88 @@
+"""Payoffs from simulation: a reduced game's table, and a mixture's regret on fresh runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from orderlab.lab.lab import Lab, Request, run_seeds
+from orderlab.lab.sample import Sample
+from orderlab.stats import Estimate
+from orderlab.undefined import Undefined
+from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.plays import DEVIANT, Play, played, request
+from orderlab.workflows.game.theory.bootstrap import regret_interval
+from orderlab.workflows.game.theory.components import EXACT
+from orderlab.workflows.game.theory.normal_form import Floats, Game
+from orderlab.workflows.game.theory.reduction import Reduction
+from orderlab.workflows.game.theory.roles import join, opponent_profiles
+
+FIRST_FRESH_SEED = 5_000_000
+
+
+def reduced_game(lab: Lab, lineup: Lineup, players: int, runs: int, seed: int) -> Game:
+    """Price each cell by one player who meets the same luck under each of its strategies."""
+    reduction = Reduction(lineup.roles, players, seed=seed)
+    cells, seeds = list(dict.fromkeys(reduction.sources.values())), run_seeds(seed, runs)
+    requests = [request(lineup, Play.of_cell(cell), seeds) for cell in cells]
+    samples = played(lab, requests, "Estimating payoffs")
+    return reduction.game({cell: each[DEVIANT] for cell, each in zip(cells, samples, strict=True)})
+
+
+def market_request(lineup: Lineup, weights: Sequence[float], runs: int, seed: int) -> Request:
+    """Fresh runs in which every player draws its strategy from a mixture."""
+    play = Play(_rounded(weights), measures_market=True)
+    return request(lineup, play, run_seeds(seed, runs, FIRST_FRESH_SEED))
+
+
+def deviation_requests(
+    lineup: Lineup, weights: Sequence[float], runs: int, seed: int
+) -> list[Request]:
+    """For each strategy, fresh runs in which one player takes it and the rest draw."""
+    seeds = run_seeds(seed, runs, FIRST_FRESH_SEED)
+    return [request(lineup, Play(_rounded(weights), deviant=i), seeds) for i in range(len(weights))]
+
+
+def _rounded(weights: Sequence[float]) -> tuple[float, ...]:
+    return tuple(round(float(weight), 9) for weight in weights)
+
+
+@dataclass(frozen=True)
+class Regret:
+    """What one player gains by its best deviation from a mixture, and what each strategy pays."""
+
+    estimate: Estimate
+    deviation_payoffs: Floats
+    role_payoffs: Floats
+    share_of_payoff: float | Undefined  # for the role that fares worst
+
+    @classmethod
+    def in_game(cls, game: Game, weights: Sequence[float], seed: int) -> "Regret":
+        mixture = np.array(weights, dtype=float)
+        shares = game.scaled_regrets(mixture)
+        regrets = np.where(shares <= EXACT, 0.0, shares) * game.payoff_ranges
+        payoffs = game.expected_payoffs(mixture)
+        payoffs[np.abs(payoffs) <= EXACT * game.payoff_ranges] = 0
+        interval = regret_interval(game, game.named(mixture), seed=seed)
+        low, high = (None, None) if isinstance(interval, Undefined) else interval
+        share: float | Undefined = Undefined("a role's expected payoff is 0")
+        if payoffs.all():
+            share = float((regrets / np.abs(payoffs)).max())
+        estimate = Estimate(float(regrets.max()), low, high)
+        deviations = game.deviation_payoffs(mixture)
+        deviations[np.abs(deviations) <= EXACT * game.payoff_ranges.min()] = 0
+        return cls(estimate, deviations, payoffs, share)
+
+    @classmethod
+    def measured(
+        cls, lineup: Lineup, weights: Sequence[float], deviations: Sequence[Sample], seed: int
+    ) -> "Regret":
+        """From the runs of `deviation_requests`, which make a game of one player a role."""
+        roles = [replace(role, players=1) for role in lineup.roles]
+        samples = {
+            join(others, strategy): deviations[strategy][DEVIANT]
+            for role, where in zip(roles, lineup.slices, strict=True)
+            for others in opponent_profiles(roles, role)
+            for strategy in range(where.start, where.stop)
+        }
+        return cls.in_game(Game(roles, samples), weights, seed)

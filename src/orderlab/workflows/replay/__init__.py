@@ -1,0 +1,1 @@
+"""A record of real orders, through the engine's book."""

@@ -1,0 +1,1 @@
+"""Which of a paper's findings hold."""

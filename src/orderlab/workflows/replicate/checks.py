@@ -1,0 +1,170 @@
+"""The words in which a finding's criterion is written.
+
+Samples are arrays of one metric over runs. Undefined runs (NaN) are left out.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from orderlab import stats
+from orderlab.lab.frames import defined
+from orderlab.params import Metric, Unit
+from orderlab.runs.wording import with_interval
+from orderlab.stats import Estimate
+from orderlab.undefined import Undefined
+
+Value = Estimate | Undefined | float
+Test = Literal["mann_whitney", "paired", "welch"]
+
+_MOST_LISTED = 4
+
+
+@dataclass(frozen=True)
+class Check:
+    """One condition of a criterion, and what was measured for it.
+
+    It is `settled` if more runs are unlikely to change whether it holds.
+    """
+
+    text: str
+    holds: bool
+    settled: bool = True
+
+
+def mean(values: Any) -> Estimate | Undefined:
+    return stats.mean_interval(defined(values))
+
+
+def median(values: Any) -> Estimate | Undefined:
+    return stats.median_interval(defined(values))
+
+
+def quantile(values: Any, share: float) -> Estimate | Undefined:
+    return stats.quantile_interval(defined(values), share)
+
+
+def share(happened: Any) -> Estimate | Undefined:
+    """The share of runs in which something happened."""
+    flags = np.asarray(happened, dtype=bool)
+    return stats.share_interval(int(flags.sum()), flags.size)
+
+
+def joint(statistic: Any, *samples: Any) -> Estimate | Undefined:
+    """A statistic of several samples on the same seeds, such as a ratio of means; bootstrapped."""
+    table = np.array(samples, dtype=np.float64)
+    table = table[:, np.isfinite(table).all(axis=0)]
+    with np.errstate(all="ignore"):
+        return stats.bootstrap_interval(
+            np.arange(table.shape[1]), lambda rows: statistic(*table[:, rows.astype(int)]), seed=0
+        )
+
+
+def shown(name: str, value: Value, unit: Unit = "") -> Check:
+    """A figure that is reported and not judged."""
+    return Check(f"{name} {written(value, unit)}", True)
+
+
+def written(value: Value, unit: Unit = "") -> str:
+    if isinstance(value, Undefined):
+        return f"undefined ({value.reason})"
+    estimate = value if isinstance(value, Estimate) else Estimate(float(value), None, None)
+    return with_interval(estimate, Metric("", unit))
+
+
+def within(name: str, value: Value, low: float, high: float, unit: Unit = "") -> Check:
+    """The estimate lies in a range. That is settled if its interval is on one side of each end."""
+    text = f"{name} {written(value, unit)}"
+    if isinstance(value, Undefined):
+        return Check(text, False, False)
+    if not isinstance(value, Estimate):
+        return Check(text, bool(low <= value <= high))
+    least = -math.inf if value.low is None else value.low
+    most = math.inf if value.high is None else value.high
+    settled = (low <= least and most <= high) or most < low or high < least
+    return Check(text, low <= value.value <= high, settled)
+
+
+def above(name: str, value: Value, bound: float, unit: Unit = "") -> Check:
+    """At or above."""
+    return within(name, value, bound, math.inf, unit)
+
+
+def below(name: str, value: Value, bound: float, unit: Unit = "") -> Check:
+    """At or below."""
+    return within(name, value, -math.inf, bound, unit)
+
+
+def clear_of_zero(name: str, value: Estimate | Undefined, sign: int, unit: Unit = "") -> Check:
+    """The whole 95% interval lies on the side of zero that `sign` gives."""
+    text = f"{name} {written(value, unit)}"
+    if isinstance(value, Undefined) or value.low is None or value.high is None:
+        return Check(text, False, False)
+    holds = min(sign * value.low, sign * value.high) > 0
+    return Check(text, holds, holds or max(sign * value.low, sign * value.high) <= 0)
+
+
+def higher(
+    name: str,
+    values: Any,
+    than: Any,
+    unit: Unit = "",
+    test: Test = "mann_whitney",
+    level: float = 0.05,
+) -> Check:
+    """`values` lie above `than`: by a one-sided rank test, or a two-sided test of the means."""
+    centre = median if test == "mann_whitney" else mean
+    text = f"{name} {written(centre(values), unit)} against {written(centre(than), unit)}"
+    if test == "mann_whitney":
+        ranks = stats.mann_whitney(defined(than), defined(values), alternative="higher")
+        if isinstance(ranks, Undefined):
+            return Check(text, False, False)
+        p_value, holds = ranks.p_value, ranks.p_value < level
+        settled = holds or p_value > 1 - level
+    else:
+        both = np.isfinite(values) & np.isfinite(than) if test == "paired" else None
+        found = (
+            stats.welch(defined(than), defined(values))
+            if both is None
+            else stats.paired_difference(np.asarray(than)[both], np.asarray(values)[both])
+        )
+        if isinstance(found, Undefined):
+            return Check(text, False, False)
+        p_value, settled = found.p_value, found.p_value < level
+        holds = settled and found.estimate.value > 0
+    return Check(f"{text}, {_p(p_value)}", holds, settled)
+
+
+def correlated(name: str, x: Any, y: Any, sign: int, level: float = 0.05) -> Check:
+    """Spearman's correlation has this sign, by a one-sided test."""
+    both = np.isfinite(x) & np.isfinite(y)
+    side: stats.Alternative = "higher" if sign > 0 else "lower"
+    found = stats.spearman(np.asarray(x)[both], np.asarray(y)[both], alternative=side)
+    if isinstance(found, Undefined):
+        return Check(f"{name} {written(found)}", False, False)
+    holds = found.p_value < level
+    text = f"{name} {written(found.estimate)}, {_p(found.p_value)}"
+    return Check(text, holds, holds or found.p_value > 1 - level)
+
+
+def every(
+    name: str, checks: Iterable[Check], least: int | None = None, between: str = ", "
+) -> Check:
+    """All of the checks hold, or at `least` so many. A long list shows a few, failures first."""
+    found = list(checks)
+    needed, held = least or len(found), sum(bool(check.holds) for check in found)
+    sure = sum(bool(check.holds and check.settled) for check in found)
+    lost = sum(bool(not check.holds and check.settled) for check in found)
+    listed = found
+    if len(found) > _MOST_LISTED:
+        listed = sorted(found, key=lambda check: bool(check.holds))[:2]
+        name += f" in {held} of {len(found)} cases, such as"
+    text = f"{name} {between.join(check.text.strip() for check in listed)}"
+    return Check(text, held >= needed, sure >= needed or len(found) - lost < needed)
+
+
+def _p(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"

@@ -1,0 +1,152 @@
+"""Run a study's experiments, and judge its findings."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, get_args
+
+import polars as pl
+
+from orderlab.errors import InputError, unknown
+from orderlab.fingerprints import engine_digest
+from orderlab.lab.frames import caveats
+from orderlab.lab.lab import Lab, Options
+from orderlab.results.folder import stamped
+from orderlab.workflows.replicate.checks import Check
+from orderlab.workflows.replicate.result import Scorecard
+from orderlab.workflows.replicate.study import (
+    Cells,
+    Experiment,
+    Finding,
+    Size,
+    experiments_of,
+    find_study,
+)
+
+_SIZES = {
+    "quick": "This is the quick size, which cuts seeds and grids hard.",
+    "default": "This is the default size, which cuts some seeds, grids and searches.",
+    "full": "This is the full size.",
+}
+_SECONDS_TO_ESTIMATE = 1.0
+
+
+def replicate(
+    study: str,
+    *,
+    size: Size = "default",
+    only: Sequence[str] = (),
+    seed: int = 1,
+    jobs: int | None = None,
+    cluster: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Scorecard:
+    """Say which of a paper's findings hold. `only` takes their ids, such as "G9"."""
+    if size not in get_args(Size):
+        raise InputError(unknown("size", size, get_args(Size)))
+    declared = find_study(study)
+    findings = _chosen(declared.findings, [only] if isinstance(only, str) else only)
+    needed = list(dict.fromkeys(each for finding in findings for each in experiments_of(finding)))
+    identity = [study, seed, engine_digest()]
+    with Lab(Options(jobs, cluster, out, overwrite, progress), Scorecard.kind, identity) as lab:
+        if size == "full" and progress is not False:
+            print(_estimate(lab, needed, seed), file=sys.stderr, flush=True)
+        outcomes = {experiment: experiment.perform(lab, size, seed) for experiment in needed}
+        tables = {"findings": pl.DataFrame([_judged(each, outcomes, size) for each in findings])}
+        exhibits = [e for e in declared.exhibits if outcomes.keys() >= set(experiments_of(e))]
+        for exhibit in exhibits:
+            used = [outcomes[experiment] for experiment in experiments_of(exhibit)]
+            tables[f"exhibit-{exhibit.name}"] = exhibit.table(*used)
+        grids = [outcome for outcome in outcomes.values() if isinstance(outcome, Cells)]
+        manifest = stamped(
+            Scorecard.kind,
+            study=study,
+            title=declared.title,
+            source=declared.source,
+            size=size,
+            seed=seed,
+            exhibits={each.name: [each.title, each.caption] for each in exhibits},
+            notes=[
+                _SIZES[size],
+                *declared.notes,
+                *caveats([sample for cells in grids for sample in cells.samples], ()),
+            ],
+        )
+        result = Scorecard(manifest, tables)
+        manifest["headline"] = result.describe()
+        return lab.finish(result)
+
+
+def _chosen(findings: Sequence[Finding], only: Iterable[str]) -> list[Finding]:
+    ids = {finding.id.lower(): finding.id for finding in findings}
+    wanted = [each.strip() for given in only for each in given.split(",") if each.strip()]
+    for each in wanted:
+        if each.lower() not in ids:
+            raise InputError(unknown("finding", each, ids.values()))
+    chosen = {ids[each.lower()] for each in wanted}
+    return [finding for finding in findings if not chosen or finding.id in chosen]
+
+
+def verdict(checks: Sequence[Check], is_cut: bool) -> str:
+    """With too few runs, only a check that more runs would not overturn decides anything."""
+    if any(not check.holds and (check.settled or not is_cut) for check in checks):
+        return "not reproduced"
+    if is_cut and not all(check.settled for check in checks):
+        return "inconclusive"
+    return "reproduced"
+
+
+def _judged(finding: Finding, outcomes: dict[Experiment, Any], size: Size) -> dict[str, str]:
+    used = experiments_of(finding)
+    judged = finding.judge(*(outcomes[experiment] for experiment in used))
+    checks = [judged] if isinstance(judged, Check) else list(judged)
+    found = verdict(checks, any(experiment.is_cut(size) for experiment in used))
+    missed = [check for check in checks if not check.holds]
+    marks = {False: " [fails]", True: ""} if len(checks) > 1 else {False: "", True: ""}
+    reason = finding.reason if found == "not reproduced" else ""
+    if found == "inconclusive":
+        leaning = "miss" if missed else "meet"
+        reason = (
+            f"The estimates {leaning} the criterion, but this size has too few runs to be sure."
+        )
+    return {
+        "id": finding.id,
+        "preset": finding.preset,
+        "claim": finding.claim,
+        "paper": finding.paper,
+        "measured": "; ".join(check.text + marks[bool(check.holds)] for check in checks),
+        "verdict": found,
+        "criterion": finding.criterion,
+        "reason": reason,
+    }
+
+
+def _estimate(lab: Lab, experiments: Sequence[Experiment], seed: int) -> str:
+    """Time a run or two of each experiment here, and scale up."""
+    runs, seconds, counted = 0, 0.0, set()
+    for experiment in experiments:
+        load = [
+            (request, count)
+            for request, count in experiment.workload("full", seed)
+            if (request.fingerprint(), count) not in counted
+        ]
+        counted |= {(request.fingerprint(), count) for request, count in load}
+        times: list[float] = []
+        for request, _ in load[len(load) // 2 :: max(len(load) // 6, 1)]:
+            began = time.perf_counter()
+            Lab(Options(jobs=1, progress=False)).run([replace(request, seeds=request.seeds[:1])])
+            times.append(time.perf_counter() - began)
+            if sum(times) > _SECONDS_TO_ESTIMATE:
+                break
+        total = sum(count for _, count in load)
+        runs, seconds = runs + total, seconds + total * sum(times) / max(len(times), 1)
+    workers = lab.dispatch.workers.count()
+    minutes = seconds / workers / 60
+    span = f"{minutes / 60:.1f} hours" if minutes > 90 else f"{max(minutes, 1):.0f} minutes"
+    return f"The full size is about {runs:,} runs: roughly {span} on {workers} workers."

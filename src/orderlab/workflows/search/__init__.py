@@ -1,0 +1,1 @@
+"""Find the settings that give a wanted behaviour."""
