@@ -1,4 +1,4 @@
-"""Compile every module that has a .pxd beside it. The rest is in pyproject.toml."""
+"""Compile every module that has a .pxd beside it, but `native`. The rest is in pyproject.toml."""
 
 import os
 import re
@@ -15,9 +15,9 @@ SHARED = "orderlab._cyutil"  # one copy of Cython's support code, not one for ea
 FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
 # Each is worth a few percent. GCC's own memset is slow on objects as small as an order.
 FLAGS += ["-fno-plt", "-fno-builtin-memset", "-fno-tree-slp-vectorize"] * (sys.platform == "linux")
-# Half of the generated C only imports a module or pickles its classes. Optimising that lightly
-# halves the time to compile.
-SMALL_CODE = '-DCYTHON_SMALL_CODE=__attribute__((cold, optimize("Og")))'
+# Half of the generated C only imports a module or pickles its classes. Not optimising that
+# nearly halves the time to compile.
+SMALL_CODE = '-DCYTHON_SMALL_CODE=__attribute__((cold, optimize("O0")))'
 FLAGS += [SMALL_CODE, "-w"] * (sys.platform == "linux")
 PICKLING = re.compile(r"^static (?=PyObject \*\w*(?:_cython__|pyx_unpickle)\w*\(.*\{$)", re.M)
 
@@ -50,7 +50,7 @@ class Build(build_ext):
 
 
 headers = sorted(Path("src").rglob("*.pxd"))
-extensions = [extension(h.with_suffix(".py")) for h in headers if not h.name.startswith("_")]
+extensions = [extension(h.with_suffix(".py")) for h in headers if h.stem != "native"]
 extensions.append(Extension(SHARED, ["src/orderlab/_cyutil.c"], extra_compile_args=FLAGS))
 
 if os.environ.get("ORDERLAB_COMPILED"):  # `make build` has compiled in place, which is incremental

@@ -1,6 +1,6 @@
 cimport cython
 
-from orderlab.engine._native cimport CASH_PER_TICK, CHARGED, DELIVER, FILLED, RELEASED
+from orderlab.engine.native cimport CASH_PER_TICK, CHARGED, DELIVER, FILLED, RELEASED
 from orderlab.engine.clock cimport Task
 from orderlab.engine.column cimport Column
 from orderlab.engine.orders cimport Order, OrderTable

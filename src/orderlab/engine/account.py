@@ -16,13 +16,23 @@ from orderlab.engine.part import Part
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK, CHARGED, DELIVER, FILLED, RELEASED
+    from orderlab.engine.native import CASH_PER_TICK, CHARGED, DELIVER, FILLED, RELEASED
 
 
 @cython.freelist(16)
 @cython.cclass
 class Fill:
-    """One trade of one order. `price` is in ticks; `cash` is what it brought in, before fees."""
+    """One trade of one of a trader's own orders: its execution report.
+
+    Attributes:
+        order_id: The order that traded.
+        side: 1 for a purchase, -1 for a sale.
+        qty: The quantity traded.
+        price: In ticks.
+        cash: What it brought in, in ticks and before fees; negative for a purchase.
+        time: When it traded, in nanoseconds. The report comes a receipt delay later.
+        venue: The name of the venue.
+    """
 
     if not cython.compiled:
         order_id = side = qty = time = 0
@@ -35,7 +45,21 @@ class Fill:
 
 
 class Account(Part):
-    """The `settled_` fields are the venue's record. The others change when a receipt arrives."""
+    """A trader's holdings at one venue. What it knows changes when an execution report arrives.
+
+    Attributes:
+        group: The name of its group of traders.
+        members: How many traders it stands for.
+        position: The holding that it knows of.
+        traded: The quantity that it knows it has traded, on both sides.
+        pending_buys: What may still trade of its buy orders, as far as it knows.
+        pending_sells: The same for its sell orders.
+        settled_position: Its holding in the venue's record, which a delayed trader does not know.
+        bought: All that it has bought, in the venue's record.
+        sold: All that it has sold, likewise.
+        ordered: The quantity of all the orders that it has sent.
+        missed_cancels: Cancels and amendments that came after their order had gone.
+    """
 
     # What its orders are labelled in an export, such as "spoofing".
     conduct: ClassVar[str | None] = None
@@ -71,7 +95,7 @@ class Account(Part):
         return self.pending_buys - self.pending_sells
 
     def on_fill(self, fill: Fill) -> None:
-        """Called for each trade once its receipt arrives. Position and cash already count it."""
+        """Called with each execution report as it arrives. Position and cash already count it."""
 
     def on_reject(self, order_id: i64, reason: str) -> None:
         """Called when the venue's refusal of an order arrives."""

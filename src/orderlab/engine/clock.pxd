@@ -1,7 +1,7 @@
 cimport cython
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport MESSAGE, WAKE, check_signals
+from orderlab.engine.native cimport MESSAGE, WAKE, check_signals
 from orderlab.engine.column cimport Column
 from orderlab.engine.events cimport EventQueue
 

@@ -10,7 +10,7 @@ from orderlab.engine.column import Column
 from orderlab.engine.events import EventQueue
 
 if not cython.compiled:
-    from orderlab.engine._native import MESSAGE, WAKE, check_signals
+    from orderlab.engine.native import MESSAGE, WAKE, check_signals
 
 CALLS_IN_ONE_INSTANT = 1_000_000  # and 100 more for each part
 

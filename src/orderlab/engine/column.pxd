@@ -1,7 +1,7 @@
 cimport cython
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport as_bytes, float_bits, release, resized
+from orderlab.engine.native cimport as_bytes, float_bits, release, resized
 
 @cython.final
 cdef class Column:

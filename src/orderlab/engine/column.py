@@ -10,7 +10,7 @@ import numpy as np
 from cython import longlong as i64
 
 if not cython.compiled:
-    from orderlab.engine._native import as_bytes, float_bits, release, resized
+    from orderlab.engine.native import as_bytes, float_bits, release, resized
 
 
 class Column:

@@ -1,6 +1,6 @@
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport AMEND, CANCEL, DELIVER, NEW
+from orderlab.engine.native cimport AMEND, CANCEL, DELIVER, NEW
 from orderlab.engine.account cimport Account
 from orderlab.engine.orders cimport MAX_PRICE, MAX_QTY, Order
 from orderlab.engine.quotes cimport Quote
@@ -11,7 +11,7 @@ cdef long long _whole(double value, long long low, long long high, str what) exc
 cdef class Desk(Account):
     cdef readonly Venue venue
     cdef readonly object latency
-    cdef long long _order_delay, _data_age
+    cdef long long _order_delay, data_age
 
     cdef _seat(self, Venue venue, Account owner, latency)
     cdef inline Quote look(self)

@@ -15,12 +15,21 @@ from orderlab.engine.venue import Request, Venue
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import AMEND, CANCEL, DELIVER, NEW
+    from orderlab.engine.native import AMEND, CANCEL, DELIVER, NEW
     from orderlab.engine.orders import MAX_PRICE, MAX_QTY
 
 
 class OpenOrder(NamedTuple):
-    """An order as its trader knows it. It is in flight until the venue's answer could be back."""
+    """An order as its trader knows it.
+
+    Attributes:
+        id: The order's number.
+        side: `BUY` or `SELL`.
+        price: Its limit in ticks, or None for a market order.
+        qty: What may still trade.
+        in_flight: Whether it is too soon for the venue's answer to be back.
+        cancelling: Whether a cancel has been sent.
+    """
 
     id: int
     side: Side
@@ -39,7 +48,12 @@ def _whole(value: float, low: i64, high: i64, what: str) -> i64:
 
 
 class Desk(Account):
-    """Prices are whole ticks, times are nanoseconds, and everything seen is suitably delayed."""
+    """Prices are whole ticks, times are nanoseconds, and everything seen is suitably delayed.
+
+    Attributes:
+        venue: Where it trades. `self.venue.tick` is the size of a tick in price units.
+        latency: Its delays, as a `Latency`.
+    """
 
     def _seat(self, venue: Venue, owner: Account, latency: Latency) -> None:
         self.venue = venue
@@ -47,16 +61,16 @@ class Desk(Account):
         self._owner = owner
         self._hears_fills = overrides(owner, Account, "on_fill")
         self._order_delay = latency.order + venue.request_delay
-        self._data_age = latency.data + latency.think
+        self.data_age = latency.data + latency.think
         self._open_account(venue.orders, len(venue.accounts), venue.name, latency.receipt)
         venue.accounts.append(self)
-        if self._data_age:
-            venue.keep_history(self._data_age)
+        if self.data_age:
+            venue.keep_history(self.data_age)
 
     def look(self) -> Quote:
         """Return the quote that the trader sees. It may change, so do not keep it."""
         now: i64 = self._joined().now
-        return self.venue.quote_at(now - self._data_age) if self._data_age else self.venue.quote
+        return self.venue.quote_at(now - self.data_age) if self.data_age else self.venue.quote
 
     @property
     def quote(self) -> Quote:
@@ -65,21 +79,25 @@ class Desk(Account):
 
     @property
     def best_bid(self) -> int | None:
+        """The highest bid that it sees, in ticks, or None if there is none."""
         quote: Quote = self.look()
         return quote.bid if quote.has_bid else None
 
     @property
     def best_ask(self) -> int | None:
+        """The lowest ask that it sees, in ticks, or None if there is none."""
         quote: Quote = self.look()
         return quote.ask if quote.has_ask else None
 
     @property
     def mid(self) -> float | None:
+        """The mid-price that it sees, in ticks, or None until there is one."""
         quote: Quote = self.look()
         return None if isnan(quote.mid) else quote.mid
 
     @property
     def last_price(self) -> float | None:
+        """The price of the last trade that it has seen, in ticks, or None."""
         quote: Quote = self.look()
         return None if isnan(quote.last) else quote.last
 
@@ -93,7 +111,7 @@ class Desk(Account):
 
         It includes any fake news that has reached the trader's group.
         """
-        time: i64 = self._joined().now - self._data_age
+        time: i64 = self._joined().now - self.data_age
         value: float = self.venue.value_at(time)
         if self.venue.has_rumours and self.venue.fundamental is not None:
             rumour: float = self.venue.fundamental.rumour(self.group, time)
@@ -139,7 +157,7 @@ class Desk(Account):
     ) -> i64:
         """Send a limit order and return its id.
 
-        What cannot trade at once rests, unless it is `immediate` (immediate-or-cancel).
+        What cannot trade at once rests, unless it is `immediate` (immediate-or-cancel, IOC).
         `post_only` is refused if it would trade. It expires `lifetime` nanoseconds after it
         arrives, if given. An iceberg shows `peak` at a time.
         """

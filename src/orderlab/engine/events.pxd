@@ -1,7 +1,7 @@
 cimport cython
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport DELIVER, Event, release, resized
+from orderlab.engine.native cimport DELIVER, Event, release, resized
 from orderlab.engine.column cimport Column
 
 cdef bint _before(Event a, Event b) noexcept

@@ -9,7 +9,7 @@ from cython import bint, longlong as i64
 from orderlab.engine.column import Column
 
 if not cython.compiled:
-    from orderlab.engine._native import DELIVER, Event, release, resized
+    from orderlab.engine.native import DELIVER, Event, release, resized
 
 
 def _before(a: Event, b: Event) -> bint:

@@ -10,8 +10,11 @@ from orderlab.errors import InputError
 class Latency:
     """Delays in nanoseconds.
 
-    A trader decides on quotes that are `data + think` old. Its requests reach the venue after
-    `order`, and it hears what became of them after `receipt`.
+    Attributes:
+        data: For market data to reach the trader.
+        think: For it to decide, so that it acts on quotes that are `data + think` old.
+        order: For a request to reach the venue.
+        receipt: For an execution report, or word of a cancel or a rejection, to come back.
     """
 
     data: int = 0

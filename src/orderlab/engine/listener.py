@@ -14,7 +14,15 @@ REASONS = ("cancelled", "expired", "lapsed", "amended", "self_trade", "rejected"
 @cython.freelist(4)
 @cython.cclass
 class Trade:
-    """Two orders met. `aggressor` is the side of the incoming one, or 0 in an auction."""
+    """Two orders met.
+
+    Attributes:
+        buy: The buying `Order`.
+        sell: The selling `Order`.
+        price: In ticks; a midpoint trade's may be a fraction.
+        qty: The quantity traded.
+        aggressor: The side of the incoming order (the taker), or 0 in an auction.
+    """
 
     if not cython.compiled:
         buy: Order

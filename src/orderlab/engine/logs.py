@@ -1,7 +1,5 @@
 """Observers that keep every trade, or every order event. Get one with `venue.shared`."""
 
-from typing import Any
-
 import cython
 from cython import longlong as i64
 
@@ -10,6 +8,7 @@ from orderlab.engine.listener import REASONS, Trade
 from orderlab.engine.observer import Observer
 from orderlab.engine.orders import Order
 from orderlab.engine.samplers import unpack
+from orderlab.undefined import Columns
 
 if not cython.compiled:
     from math import nan as NAN  # noqa: N812
@@ -42,7 +41,7 @@ class TradeLog(Observer):
         rows.append(trade.buy.id)
         rows.append(trade.sell.id)
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         names = "time price qty buyer seller aggressor buy_order sell_order"
         return unpack(self.rows.to_numpy(), names, "price")
 
@@ -77,5 +76,5 @@ class OrderLog(Observer):
     def on_cancel(self, order: Order, qty: i64, reason: i64) -> None:
         self._note(3 + reason, order, _limit_of(order), qty)
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         return unpack(self.rows.to_numpy(), "time event order trader side price qty shown", "price")

@@ -1,6 +1,6 @@
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport CASH_PER_TICK, DONE, REJECTED, RESTING, SENT, WAITING, is_kept
+from orderlab.engine.native cimport CASH_PER_TICK, DONE, REJECTED, RESTING, SENT, WAITING, is_kept
 from orderlab.engine.account cimport Account
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.fundamental cimport Fundamental

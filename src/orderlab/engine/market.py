@@ -18,7 +18,7 @@ from orderlab.engine.quotes import Quote, QuoteHistory
 from orderlab.errors import InputError, unknown
 
 if not cython.compiled:
-    from orderlab.engine._native import (
+    from orderlab.engine.native import (
         CASH_PER_TICK,
         DONE,
         REJECTED,
@@ -33,7 +33,19 @@ EMPTY_SIDE_RULES = ("hold", "last_trade", "other_side")
 
 
 class Market(Part):
-    """A mechanism builds its rules from `rest`, `trade`, `withdraw`, `reject` and `publish`."""
+    """A mechanism builds its rules from `rest`, `trade`, `withdraw`, `reject` and `publish`.
+
+    Attributes:
+        tick: The size of a tick, in price units.
+        quote: The `Quote` that it last published.
+        bids: The buying side of the live book; `levels(count)` lists (price, shown size).
+        asks: The selling side.
+        last_price: The price of the last trade in ticks, or NaN.
+        volume: The quantity traded so far.
+        trades: The number of trades so far.
+        halted: Whether trading has stopped for an auction.
+        accounts: Every trader's account here.
+    """
 
     if not cython.compiled:
         instrument = ""
@@ -66,6 +78,7 @@ class Market(Part):
         self.hear_clear: list[Listener] = []
 
     def owner(self, order: Order) -> Account:
+        """Return the account that sent an order."""
         if order is None:
             raise TypeError("expected an order, not None")
         account: Account = cython.cast(Account, self.accounts[order.owner])

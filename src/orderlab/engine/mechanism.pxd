@@ -4,8 +4,8 @@ from orderlab.engine.part cimport Part
 
 cdef class Mechanism(Part):
     cdef readonly Market venue
-    cdef Mechanism _stand_in
-    cdef long long _missed_wakes
+    cdef Mechanism stand_in
+    cdef long long missed_wakes
 
     cdef _perform(self)
     cpdef on_order(self, Order order)

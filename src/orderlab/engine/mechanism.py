@@ -21,14 +21,14 @@ class Mechanism(Part):
     venue: Market
 
     if not cython.compiled:
-        _stand_in: Mechanism | None = None
-        _missed_wakes = 0
+        stand_in: Mechanism | None = None
+        missed_wakes = 0
 
     def _perform(self) -> None:
-        if self._stand_in is None:
+        if self.stand_in is None:
             Part._perform(self)
         else:
-            self._missed_wakes += 1
+            self.missed_wakes += 1
 
     def on_order(self, order: Order) -> None:
         """Trade, rest or withdraw all of an incoming order."""
@@ -45,6 +45,6 @@ class Mechanism(Part):
 
         A mechanism that does not look finishes the order or the batch that it has in hand.
         """
-        if self._stand_in is None:
+        if self.stand_in is None:
             raise ValueError("an order can be handed over only while the venue is halted")
-        self._stand_in.on_order(order)
+        self.stand_in.on_order(order)

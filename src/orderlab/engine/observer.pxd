@@ -1,4 +1,4 @@
-from orderlab.engine._native cimport RECORD
+from orderlab.engine.native cimport RECORD
 from orderlab.engine.clock cimport Clock, Task
 from orderlab.engine.listener cimport Listener
 from orderlab.engine.part cimport Part

@@ -1,7 +1,5 @@
 """The base class of parts that watch a venue."""
 
-from typing import Any
-
 import cython
 from cython import longlong as i64
 
@@ -9,15 +7,19 @@ from orderlab.engine.clock import Clock, Task
 from orderlab.engine.listener import Listener
 from orderlab.engine.part import Part, overrides
 from orderlab.engine.venue import Venue
+from orderlab.undefined import Tables
 
 if not cython.compiled:
-    from orderlab.engine._native import RECORD
+    from orderlab.engine.native import RECORD
 
 
 class Observer(Listener):
     """Keeps a record, a shared indicator or a measure as the run goes.
 
     Override the hooks that you need. Its wake-ups come last in an instant, after the matching.
+
+    Attributes:
+        venue: The venue that it watches.
     """
 
     def _watch(self, venue: Part, name: str) -> None:
@@ -33,7 +35,7 @@ class Observer(Listener):
     def on_round(self) -> None:
         """A step has ended."""
 
-    def tables(self) -> dict[str, Any]:
+    def tables(self) -> Tables:
         """Tables for the run's result, by name: each a frame, or a dict of columns."""
         return {}
 

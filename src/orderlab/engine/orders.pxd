@@ -1,7 +1,7 @@
 cimport cython
 from cpython.list cimport PyList_GET_ITEM
 
-from orderlab.engine._native cimport hide_from_collector, prefetch
+from orderlab.engine.native cimport hide_from_collector, prefetch
 
 cdef long long MAX_PRICE, MAX_QTY
 

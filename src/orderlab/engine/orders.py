@@ -6,7 +6,7 @@ from enum import IntEnum
 import cython
 
 if not cython.compiled:
-    from orderlab.engine._native import hide_from_collector
+    from orderlab.engine.native import hide_from_collector
 
 MAX_PRICE = 1_000_000_000_000  # ticks either side of zero; a market order is priced one beyond
 MAX_QTY = 1_000_000_000_000
@@ -36,10 +36,26 @@ class Level:
 @cython.freelist(256)
 @cython.cclass
 class Order:
-    """One order, as the venue holds it (`qty`) and as its trader knows it (`known`).
+    """One order as the venue holds it. It changes as it trades, so copy what you keep.
 
-    `wanted` and `wanted_price` are what the trader last asked for; `time` sets its priority.
+    Attributes:
+        id: The number that `limit`, `market` or `stop` returned; unique within a venue.
+        owner: Its account's place in `venue.accounts`; `venue.owner(order)` gives the account.
+        side: 1 to buy, -1 to sell.
+        price: Its limit in ticks. A market order's lies beyond every limit.
+        qty: What is left of it, hidden size included.
+        shown: How much of that the book shows.
+        time: When it arrived or joined its queue, in nanoseconds.
+        is_market: Whether it trades at any price.
+        is_stop: Whether it began as a stop order.
+        trigger: A stop order's trigger, in ticks.
+        immediate: Whether it is immediate-or-cancel (IOC), as market orders are.
+        post_only: Whether it is refused if it would trade on arrival.
+        peak: What an iceberg shows at a time, or 0.
+        lifetime: Nanoseconds from its arrival until it expires, or 0.
     """
+
+    # `known` is what its trader thinks is left; `wanted` and `wanted_price` what it last asked for.
 
     if not cython.compiled:
         id = owner = side = price = qty = shown = peak = trigger = lifetime = time = 0

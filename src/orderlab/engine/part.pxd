@@ -1,6 +1,6 @@
 from libc.limits cimport LLONG_MIN
 
-from orderlab.engine._native cimport DECIDE, WAKE
+from orderlab.engine.native cimport DECIDE, WAKE
 from orderlab.engine.clock cimport Clock, Task
 from orderlab.engine.rng cimport Rng
 

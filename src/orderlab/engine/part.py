@@ -9,9 +9,10 @@ from cython import longlong as i64
 from orderlab.engine.clock import Clock, Task
 from orderlab.engine.rng import Rng
 from orderlab.errors import InputError
+from orderlab.undefined import Metrics
 
 if not cython.compiled:
-    from orderlab.engine._native import DECIDE, WAKE
+    from orderlab.engine.native import DECIDE, WAKE
 
 
 def overrides(part: object, base: type, method: str) -> bool:
@@ -24,6 +25,10 @@ class Part(Task):
 
     A part that scenarios can name sets `kind`, and declares its parameters as a `Params` class.
     Its state is set when it joins a run, so a subclass need not call `__init__`.
+
+    Attributes:
+        name: Its name in the run.
+        rng: Its own stream of random numbers, derived from the run's seed.
     """
 
     if not cython.compiled:
@@ -94,7 +99,7 @@ class Part(Task):
     def _wake_at(self, time: i64) -> None:
         self.clock.queue.push(time, self._phase, WAKE, self._slot)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         """Numbers for the run's result: floats, `Undefined`, or NumPy arrays for paths."""
         return {}
 

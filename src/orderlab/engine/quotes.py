@@ -14,9 +14,19 @@ from orderlab.engine.column import Column
 class Quote:
     """The public state of a venue, in ticks.
 
-    While a side is empty its price keeps its last value, so check `has_bid` and `has_ask`.
-    `mid` and `last` are NaN until there is one. `volume` is all that has traded so far.
-    While the venue is `halted`, the rest stands still.
+    Attributes:
+        has_bid: Whether there is a bid. Without one, `bid` keeps its last value.
+        has_ask: The same for `ask`.
+        bid: The best bid.
+        ask: The best ask.
+        bid_size: The size shown at the best bid.
+        ask_size: The size shown at the best ask.
+        bid_depth: The size shown at all bids.
+        ask_depth: The size shown at all asks.
+        mid: Halfway between the best prices; NaN until there is one.
+        last: The price of the last trade; NaN until there is one.
+        volume: All that has traded so far.
+        halted: Whether trading has stopped. Meanwhile the rest stands still.
     """
 
     if not cython.compiled:

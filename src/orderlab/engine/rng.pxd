@@ -4,7 +4,7 @@ from libc.limits cimport LLONG_MIN
 cdef unsigned long long _MASK, _GOLDEN, _MIX_1, _MIX_2
 
 cdef unsigned long long _rotl(unsigned long long x, unsigned long long k) noexcept
-cdef unsigned long long _splitmix(unsigned long long key, unsigned long long index) noexcept
+cdef unsigned long long splitmix(unsigned long long key, unsigned long long index) noexcept
 
 @cython.final
 cdef class Rng:

@@ -19,7 +19,7 @@ def _rotl(x: u64, k: u64) -> u64:
     return ((x << k) | (x >> (64 - k))) & _MASK
 
 
-def _splitmix(key: u64, index: u64) -> u64:
+def splitmix(key: u64, index: u64) -> u64:
     z: u64 = (key + index * _GOLDEN) & _MASK
     z = ((z ^ (z >> 30)) * _MIX_1) & _MASK
     z = ((z ^ (z >> 27)) * _MIX_2) & _MASK
@@ -36,14 +36,14 @@ class Rng:
         self.reseed(seed)
 
     def reseed(self, seed: u64) -> None:
-        key: u64 = _splitmix(seed, 1)
+        key: u64 = splitmix(seed, 1)
         for letter in self.name:
-            key = _splitmix(key, 1 + cython.cast(u64, ord(letter)))
-        self.s0 = _splitmix(key, 1)
-        self.s1 = _splitmix(key, 2)
-        self.s2 = _splitmix(key, 3)
-        self.s3 = _splitmix(key, 4)
-        self.key = _splitmix(key, 5)
+            key = splitmix(key, 1 + cython.cast(u64, ord(letter)))
+        self.s0 = splitmix(key, 1)
+        self.s1 = splitmix(key, 2)
+        self.s2 = splitmix(key, 3)
+        self.s3 = splitmix(key, 4)
+        self.key = splitmix(key, 5)
         self.ranks = 0
         self.spare: float = 0.0
         self.has_spare = False
@@ -62,7 +62,7 @@ class Rng:
     def rank(self) -> i64:
         """Draw a place in a shuffle, from a side stream that leaves the other draws alone."""
         self.ranks += 1
-        return _splitmix(self.key, self.ranks) >> 1
+        return splitmix(self.key, self.ranks) >> 1
 
     def random(self) -> float:
         """Draw from [0, 1)."""

@@ -1,4 +1,4 @@
-from orderlab.engine._native cimport (
+from orderlab.engine.native cimport (
     CANCEL, CASH_PER_TICK, DELIVER, EXPIRE, EXPIRED, LAPSED, RESTING, TRIGGER,
 )
 from orderlab.engine.account cimport Account

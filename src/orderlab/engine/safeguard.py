@@ -15,7 +15,7 @@ from orderlab.engine.venue import Request, Venue
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import (
+    from orderlab.engine.native import (
         CANCEL,
         CASH_PER_TICK,
         DELIVER,

@@ -15,6 +15,7 @@ from orderlab.engine.column import Column
 from orderlab.engine.observer import Observer
 from orderlab.engine.orders import Level
 from orderlab.engine.quotes import Quote
+from orderlab.undefined import Columns
 
 if not cython.compiled:
     from math import nan as NAN  # noqa: N812
@@ -25,7 +26,7 @@ MOST_SNAPSHOTS = 2000
 SNAPSHOT_LEVELS = 40
 
 
-def unpack(rows: Any, names: str, floats: str = "") -> dict[str, Any]:
+def unpack(rows: Any, names: str, floats: str = "") -> Columns:
     """Split values that were appended row by row into named NumPy columns."""
     columns = names.split()
     table = rows.reshape(-1, len(columns))
@@ -91,7 +92,7 @@ class QuoteSampler(Sampler):
         rows.append(quote.volume)
         self.low = self.high = NAN
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         prices = "bid ask mid low high last fundamental"
         columns = unpack(self.rows.to_numpy(), f"time {prices} bid_depth ask_depth volume", prices)
         columns["volume"] = np.diff(columns["volume"], prepend=0)
@@ -132,10 +133,10 @@ class GroupSampler(Sampler):
             self.rows.append(position)
             self.rows.append_float(signal)
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         return unpack(self.rows.to_numpy(), "time group position signal", "signal")
 
-    def of(self, group: str) -> dict[str, Any]:
+    def of(self, group: str) -> Columns:
         """Return one group's columns, which are empty if it has no traders."""
         columns = self.columns()
         chosen = columns["group"] == self.groups.get(group, -1)
@@ -170,6 +171,6 @@ class BookSampler(Sampler):
                 left -= 1
             level = book.after(level)
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         pieces = [np.empty(0, np.int64), *[rows.to_numpy() for _, rows in self.snapshots]]
         return unpack(np.concatenate(pieces), "time side price qty")

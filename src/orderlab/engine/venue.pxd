@@ -1,4 +1,4 @@
-from orderlab.engine._native cimport (
+from orderlab.engine.native cimport (
     AMEND, AMENDED, CANCEL, CANCELLED, DONE, EXPIRE, EXPIRED, NEW, RESTING, SENT, TRIGGER, WAITING,
 )
 from orderlab.engine.account cimport Account

@@ -18,7 +18,7 @@ from orderlab.engine.orders import Level, Order
 from orderlab.engine.shuffle import Shuffle
 
 if not cython.compiled:
-    from orderlab.engine._native import (
+    from orderlab.engine.native import (
         AMEND,
         AMENDED,
         CANCEL,

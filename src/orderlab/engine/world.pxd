@@ -1,6 +1,6 @@
 cimport cython
 
-from orderlab.engine._native cimport CASH_PER_TICK, CLEAR, INTAKE
+from orderlab.engine.native cimport CASH_PER_TICK, CLEAR, INTAKE
 from orderlab.engine.account cimport Account
 from orderlab.engine.clock cimport Clock
 from orderlab.engine.fundamental cimport Fundamental

@@ -20,7 +20,7 @@ from orderlab.engine.venue import Venue
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK, CLEAR, INTAKE
+    from orderlab.engine.native import CASH_PER_TICK, CLEAR, INTAKE
     from orderlab.engine.orders import MAX_PRICE
 
 

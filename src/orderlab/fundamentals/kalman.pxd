@@ -1,1 +1,1 @@
-from orderlab.engine._native cimport Floats
+from orderlab.engine.native cimport Floats

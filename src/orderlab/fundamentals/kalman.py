@@ -7,7 +7,7 @@ import numpy as np
 from cython import longlong as i64
 
 if not cython.compiled:
-    from orderlab.engine._native import Floats
+    from orderlab.engine.native import Floats
 
 
 def smooth(observed: Any, walk_variance: float, noise_variance: float) -> tuple[Any, Any, Any]:

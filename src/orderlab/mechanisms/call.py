@@ -1,6 +1,6 @@
 """Call auctions."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import cython
 from cython import bint, longlong as i64
@@ -12,6 +12,7 @@ from orderlab.engine.quotes import Quote
 from orderlab.mechanisms.clearing_rules import CallParams, Wait
 from orderlab.mechanisms.uncrossing import Outcome, Uncrossing
 from orderlab.params import Metric
+from orderlab.undefined import Metrics
 from orderlab.units import format_duration
 
 if not cython.compiled:
@@ -22,13 +23,13 @@ LOCKED_SHARE = 0.1  # of the run, spent waiting for one clear that never came
 
 @cython.cclass
 class Call(Mechanism):
-    """Orders gather unseen and trade together at each clear, which publishes the quote.
+    """Call market, or frequent batch auction (FBA): orders gather unseen and trade together.
 
-    The rules combine (Liu 2024). A clear falls due when the `interval` has passed, when `volume`
-    has been sent, or when the `imbalance` of orders that cross the published quote turns extreme
-    or normal. `stability` and a held imbalance put it off, and it is tried again after each
-    order, until `max_wait`. A market order lapses after one clear, or one that is refused as
-    unstable.
+    Each clear publishes the quote. The rules combine (Liu 2024): a clear falls due when the
+    `interval` has passed, when `volume` has been sent, or when the `imbalance` of orders that
+    cross the published quote turns extreme or normal. `stability` and a held imbalance put it
+    off, and it is tried again after each order, until `max_wait`. A market order lapses after one
+    clear, or one that is refused as unstable.
     """
 
     kind = "call"
@@ -40,7 +41,7 @@ class Call(Mechanism):
         "locked": Metric("1 if an auction was still put off after the last tenth of the run"),
     }
 
-    params: Any
+    params: CallParams
     auction: Uncrossing
     interval_time: i64
     interval_orders: i64
@@ -176,7 +177,7 @@ class Call(Mechanism):
         self.longest_wait = max(self.longest_wait, self.clock.now - self.opened_at)
         self.open_batch(self.auction.clear().mid)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         now = self.clock.now
         return {
             "clears": self.clears,

@@ -11,7 +11,7 @@ from orderlab.engine.orders import Level, Order
 from orderlab.params import Params, param
 
 if not cython.compiled:
-    from orderlab.engine._native import LAPSED, SELF_TRADE
+    from orderlab.engine.native import LAPSED, SELF_TRADE
 
 
 class ContinuousParams(Params):
@@ -28,7 +28,7 @@ class ContinuousParams(Params):
 
 @cython.cclass
 class Continuous(Mechanism):
-    """An order trades on arrival for as long as it crosses; the rest joins the book.
+    """Continuous double auction (CDA): an order trades while it crosses, and the rest waits.
 
     Pro rata gives each order at a price its share of the shown size, rounded down, and the odd
     lots to the oldest. A market order always trades at the resting price.

@@ -1,4 +1,4 @@
-from orderlab.engine._native cimport CASH_PER_TICK, LAPSED
+from orderlab.engine.native cimport CASH_PER_TICK, LAPSED
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.column cimport Column
 from orderlab.engine.listener cimport Listener, Trade

@@ -16,7 +16,7 @@ from orderlab.mechanisms.rounds import RoundTape
 from orderlab.params import Params, Quantity, param
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK, LAPSED
+    from orderlab.engine.native import CASH_PER_TICK, LAPSED
 
 
 class DealerBatchParams(Params):

@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY, NAN
 
-from orderlab.engine._native cimport CLEAR
+from orderlab.engine.native cimport CLEAR
 from orderlab.engine.column cimport Column
 from orderlab.engine.observer cimport Observer
 from orderlab.engine.orders cimport Level, Order

@@ -1,7 +1,5 @@
 """The public record of a market that is watched round by round."""
 
-from typing import Any
-
 import cython
 from cython import bint, longlong as i64
 from cython.cimports.libc.math import isnan
@@ -12,11 +10,12 @@ from orderlab.engine.orders import Level, Order
 from orderlab.engine.quotes import Quote
 from orderlab.engine.samplers import unpack
 from orderlab.engine.trader import Trader
+from orderlab.undefined import Columns
 
 if not cython.compiled:
     from math import inf as INFINITY, nan as NAN  # noqa: N812
 
-    from orderlab.engine._native import CLEAR
+    from orderlab.engine.native import CLEAR
 
 
 class RoundTape(Observer):
@@ -84,8 +83,8 @@ class RoundTape(Observer):
             self.windows.append(self.rounds)
         reader: Trader
         for reader in self.readers:
-            if reader._data_age:
-                reader.wake_in(reader._data_age)
+            if reader.data_age:
+                reader.wake_in(reader.data_age)
             else:  # at once, so that its answer is in this round's record
                 reader._perform()
 
@@ -106,7 +105,7 @@ class RoundTape(Observer):
         """Return the value that a dealer last announced, or else the mid, in ticks."""
         return self.venue.quote.mid if isnan(self.announced) else self.announced
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         """Each round's closing price and spread in ticks, and the sign of its net orders.
 
         The spread is infinite while a side is empty.

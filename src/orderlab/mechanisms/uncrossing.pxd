@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport NAN
 
-from orderlab.engine._native cimport LAPSED, RESTING
+from orderlab.engine.native cimport LAPSED, RESTING
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.column cimport Column
 from orderlab.engine.market cimport Market

@@ -13,7 +13,7 @@ from orderlab.errors import InputError, unknown
 if not cython.compiled:
     from math import nan as NAN  # noqa: N812
 
-    from orderlab.engine._native import LAPSED, RESTING
+    from orderlab.engine.native import LAPSED, RESTING
 
 PRICING_RULES = ("midpoint", "marginal", "pairwise")
 PRIORITIES = ("oldest", "random")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from orderlab.engine._native import CASH_PER_TICK
+from orderlab.engine.native import CASH_PER_TICK
 from orderlab.engine.venue import Venue
 from orderlab.engine.world import World
 from orderlab.errors import InputError

@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from orderlab.engine._native import CASH_PER_TICK
 from orderlab.engine.logs import EVENTS
+from orderlab.engine.native import CASH_PER_TICK
 from orderlab.engine.venue import Venue
 from orderlab.engine.world import World
 from orderlab.runs.metrics import profits

@@ -62,9 +62,9 @@ class QuoteAlarm(Observer):
 
     @cython.ccall
     def on_publish(self, moved: bint) -> None:
-        if moved and self.set_for != self.clock.now + self.trader._data_age:
-            self.set_for = self.clock.now + self.trader._data_age
-            self.wake_in(self.trader._data_age)
+        if moved and self.set_for != self.clock.now + self.trader.data_age:
+            self.set_for = self.clock.now + self.trader.data_age
+            self.wake_in(self.trader.data_age)
 
     @cython.ccall
     def on_wake(self) -> None:

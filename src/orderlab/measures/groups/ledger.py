@@ -13,7 +13,7 @@ from orderlab.engine.orders import Order
 from orderlab.engine.samplers import Sampler, unpack
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK
+    from orderlab.engine.native import CASH_PER_TICK
 
 
 class Entry:

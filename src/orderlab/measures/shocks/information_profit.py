@@ -18,7 +18,7 @@ from orderlab.params import Metric, param
 from orderlab.undefined import Undefined
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK
+    from orderlab.engine.native import CASH_PER_TICK
 
 _ROLES = ("informed", "uninformed", "random", "dealer")
 

@@ -1,12 +1,12 @@
 """Auctions at the start and the end of the day."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from orderlab.engine.safeguard import Safeguard
 from orderlab.errors import InputError
 from orderlab.mechanisms.safeguards.halt import halt_of, halts_table
 from orderlab.params import Duration, Metric, Moment, Params, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Tables, Undefined
 from orderlab.units import format_duration
 
 
@@ -27,7 +27,7 @@ class ScheduledAuction(Safeguard):
     def __init__(self, length: int) -> None:
         self.length = length
         self.volume_before: int | None = None
-        self.outcome: dict[str, Any] = {}
+        self.outcome: Metrics = {}
 
     def gather(self, until: int, closing: bool) -> None:
         self.volume_before = self.venue.volume
@@ -42,11 +42,11 @@ class ScheduledAuction(Safeguard):
                 "volume": volume,
             }
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         early = Undefined("the run ended before the auction")
         return self.outcome or dict.fromkeys(self.METRICS, early)
 
-    def tables(self) -> dict[str, Any]:
+    def tables(self) -> Tables:
         return {"halts": halts_table(self.venue)}
 
 

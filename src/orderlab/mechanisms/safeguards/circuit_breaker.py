@@ -12,11 +12,11 @@ from orderlab.engine.listener import Trade
 from orderlab.engine.safeguard import Safeguard
 from orderlab.mechanisms.safeguards.halt import halt_of, halts_table
 from orderlab.params import Duration, Metric, Params, Positive, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Tables, Undefined
 from orderlab.units import SECOND
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK
+    from orderlab.engine.native import CASH_PER_TICK
 
 
 class CircuitBreakerParams(Params):
@@ -79,7 +79,7 @@ class CircuitBreaker(Safeguard):
         "first_halt": Metric("When it first tripped", "clock"),
     }
 
-    params: Any
+    params: CircuitBreakerParams
     move: float
     window: i64
     falls: bint
@@ -140,7 +140,7 @@ class CircuitBreaker(Safeguard):
         self.highs.restart()
         self.lows.restart()
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         spans = [min(self.params.pause, self.clock.now - trip) for trip in self.trips]
         return {
             "halts": len(self.trips),
@@ -148,5 +148,5 @@ class CircuitBreaker(Safeguard):
             "first_halt": self.trips[0] / SECOND if self.trips else Undefined("it never tripped"),
         }
 
-    def tables(self) -> dict[str, Any]:
+    def tables(self) -> Tables:
         return {"halts": halts_table(self.venue)}

@@ -1,4 +1,4 @@
-from orderlab.engine._native cimport AMENDED, CANCELLED
+from orderlab.engine.native cimport AMENDED, CANCELLED
 from orderlab.engine.listener cimport Trade
 from orderlab.engine.orders cimport Order
 from orderlab.engine.safeguard cimport Safeguard

@@ -1,6 +1,6 @@
 """Rules that charge. What they take leaves the payer's cash, and so its profit."""
 
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import cython
 from cython import bint, longlong as i64
@@ -10,16 +10,17 @@ from orderlab.engine.listener import Trade
 from orderlab.engine.orders import Order
 from orderlab.engine.safeguard import Safeguard
 from orderlab.params import Duration, Metric, NonNegative, Params, Probability, param
+from orderlab.undefined import Metrics
 
 if not cython.compiled:
-    from orderlab.engine._native import AMENDED, CANCELLED
+    from orderlab.engine.native import AMENDED, CANCELLED
 
 
 @cython.cclass
 class Fee(Safeguard):
     METRICS: ClassVar = {"collected": Metric("Fees taken, less rebates paid", "cash")}
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"collected": self.collected}
 
 

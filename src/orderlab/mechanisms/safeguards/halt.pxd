@@ -1,4 +1,4 @@
-from orderlab.engine._native cimport CLEAR, DELIVER
+from orderlab.engine.native cimport CLEAR, DELIVER
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.clock cimport Clock, Task
 from orderlab.engine.desk cimport Desk

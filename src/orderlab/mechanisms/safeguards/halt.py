@@ -15,9 +15,10 @@ from orderlab.engine.part import overrides
 from orderlab.engine.trader import Trader
 from orderlab.engine.venue import Venue
 from orderlab.mechanisms.uncrossing import Uncrossing
+from orderlab.undefined import Columns
 
 if not cython.compiled:
-    from orderlab.engine._native import CLEAR, DELIVER
+    from orderlab.engine.native import CLEAR, DELIVER
 
 
 @cython.cclass
@@ -66,7 +67,7 @@ class Halt(Mechanism):
         venue: Venue = self.host
         venue.halted = venue.quote.halted = halted
         venue.active = self if halted else venue.mechanism
-        venue.mechanism._stand_in = self if halted else None
+        venue.mechanism.stand_in = self if halted else None
         if venue.history is not None:
             venue.history.add(self.clock.now, venue.quote)
 
@@ -114,8 +115,8 @@ class Halt(Mechanism):
         self.switch(False)
         mechanism: Mechanism = self.host.mechanism
         mechanism.on_reopen()
-        while mechanism._missed_wakes:
-            mechanism._missed_wakes -= 1
+        while mechanism.missed_wakes:
+            mechanism.missed_wakes -= 1
             mechanism.wake_in(0)
         self.clock.defer(News(self.host, None, "on_reopen", (self.host.name,)))
 
@@ -143,7 +144,7 @@ class News(Task):
             desk: Desk = cython.cast(Desk, account)
             if overrides(desk._owner, Trader, self.hook):
                 news = News(self.venue, desk, self.hook, self.arguments)
-                clock.send(clock.now + desk._data_age, DELIVER, news)
+                clock.send(clock.now + desk.data_age, DELIVER, news)
 
 
 def halt_of(venue: Venue) -> Halt:
@@ -153,7 +154,7 @@ def halt_of(venue: Venue) -> Halt:
     return halt
 
 
-def halts_table(venue: Venue) -> dict[str, Any]:
+def halts_table(venue: Venue) -> Columns:
     """The halts of every venue in this one's run. `end` may lie after the run's."""
     rows = []
     other: Venue

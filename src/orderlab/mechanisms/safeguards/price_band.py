@@ -1,6 +1,6 @@
 """Limits on the prices that orders may carry."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import cython
 from cython import bint, longlong as i64
@@ -11,6 +11,7 @@ from orderlab.engine.book import BookSide
 from orderlab.engine.orders import Level, Order
 from orderlab.engine.safeguard import Safeguard
 from orderlab.params import Duration, Metric, Params, Positive, param
+from orderlab.undefined import Metrics
 
 
 class PriceBandParams(Params):
@@ -88,5 +89,5 @@ class PriceBand(Safeguard):
         self.refused += 1
         return "its price is outside the price band"
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"refused": self.refused, "removed": self.removed}

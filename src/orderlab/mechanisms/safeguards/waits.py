@@ -1,6 +1,6 @@
 """Rules that make requests wait."""
 
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import cython
 from cython import bint, longlong as i64
@@ -9,6 +9,7 @@ from orderlab.engine.desk import Desk
 from orderlab.engine.orders import Level, Order
 from orderlab.engine.safeguard import Safeguard
 from orderlab.params import Duration, Metric, Params, param
+from orderlab.undefined import Metrics
 
 
 class MinimumRestingTimeParams(Params):
@@ -40,7 +41,7 @@ class MinimumRestingTime(Safeguard):
         self.held += wait > 0
         return wait
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"held": self.held}
 
 
@@ -89,6 +90,6 @@ class SpeedBump(Safeguard):
             return self.delay
         return 0
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         every = self.applies_to_all and self.delay
         return {"delayed": self.venue.messages if every else self.delayed}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from orderlab.engine._native import CASH_PER_TICK
+from orderlab.engine.native import CASH_PER_TICK
 from orderlab.measures.shocks.verdicts import cases_at
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario

@@ -8,7 +8,7 @@ from orderlab.traders.background.offers import Offers, OffersParams
 
 @cython.cclass
 class RandomOffer(Offers):
-    """Bids or asks with equal chance, at a random price and with no budget (Gylfason 2012).
+    """Zero intelligence with no budget: bids or asks at a random price (Gylfason 2012).
 
     Centred on the previous close it is that thesis's zero-intelligence trader, and on the mid its
     near-zero-intelligence one.

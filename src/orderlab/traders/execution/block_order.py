@@ -1,9 +1,10 @@
 """One large market order."""
 
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from orderlab.engine.trader import Trader
 from orderlab.params import REQUIRED, Metric, Moment, Params, Quantity, param
+from orderlab.undefined import Metrics
 
 
 class BlockOrderParams(Params):
@@ -13,7 +14,7 @@ class BlockOrderParams(Params):
 
 
 class BlockOrder(Trader):
-    """Sends one market order at a set time. What cannot trade lapses."""
+    """Sends one market order at a set time. What cannot trade lapses (IOC)."""
 
     kind = "block_order"
     Params = BlockOrderParams
@@ -28,5 +29,5 @@ class BlockOrder(Trader):
         elif not self.ordered:
             self.market(1 if self.params.side == "buy" else -1, self.params.quantity)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"filled": self.bought + self.sold}

@@ -1,12 +1,12 @@
 """A large order that shows a little at a time."""
 
 from math import ceil
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
-from orderlab.engine._native import CASH_PER_TICK
+from orderlab.engine.native import CASH_PER_TICK
 from orderlab.engine.trader import Trader
 from orderlab.params import Duration, Metric, Moment, Params, Quantity, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 
 class IcebergParams(Params):
@@ -68,7 +68,7 @@ class Iceberg(Trader):
         """What a unit is worth to it, in ticks: its limit before rounding."""
         return self.worth
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         if self.worth is None:
             return dict.fromkeys(self.METRICS, Undefined("the run ended before its order"))
         cash = (self.settled_cash - self.opening_cash) / CASH_PER_TICK

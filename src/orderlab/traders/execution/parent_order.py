@@ -7,7 +7,7 @@ from cython import bint, longlong as i64
 
 from orderlab.engine.trader import Trader
 from orderlab.params import Count, Duration, Metric, Moment, Params, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 
 class ExecutionParams(Params):
@@ -105,9 +105,9 @@ class Execution(Trader):
     def signal(self) -> float:
         return self.latest_order
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         filled = self.bought + self.sold
-        found: dict[str, Any] = dict.fromkeys(self.METRICS, Undefined("it sent no order"))
+        found: Metrics = dict.fromkeys(self.METRICS, Undefined("it sent no order"))
         found.update(sent=self.ordered, filled=filled, rejected=self.rejected)
         if self.ordered:
             end = self.venue.volume if self.closing_volume < 0 else self.closing_volume

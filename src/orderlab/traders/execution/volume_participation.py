@@ -22,7 +22,7 @@ class VolumeParticipationParams(ExecutionParams):
 
 
 class VolumeParticipation(Execution):
-    """Sends market orders sized by recent volume, whatever the price (Gao et al. 2024).
+    """Percentage of volume (POV): market orders sized by recent volume (Gao et al. 2024).
 
     A slice is `rate` times the volume of the last `window`, scaled to one `interval`.
     """
@@ -37,14 +37,14 @@ class VolumeParticipation(Execution):
     def on_start(self) -> None:
         Execution.on_start(self)
         params = self.params
-        self.venue.keep_history(self._data_age + params.window + 1)
+        self.venue.keep_history(self.data_age + params.window + 1)
         burst = params.orders_per_interval
         if burst > 1 and burst * self.need_step() > params.interval:
             raise InputError(f"{burst} orders_per_interval do not fit in the interval, one a step")
 
     def work(self) -> None:
         params = self.params
-        before: i64 = self.clock.now - self._data_age - params.window - 1
+        before: i64 = self.clock.now - self.data_age - params.window - 1
         volume: i64 = self.look().volume - self.venue.quote_at(before).volume
         self.send(round(volume * params.rate * params.interval / params.window))
         self.slices += 1

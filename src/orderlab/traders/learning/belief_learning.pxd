@@ -1,4 +1,4 @@
-from orderlab.engine._native cimport Floats
+from orderlab.engine.native cimport Floats
 from orderlab.traders.learning.order_memory cimport OrderMemory, Remembered
 from orderlab.traders.value.valuing cimport ValuingTrader
 

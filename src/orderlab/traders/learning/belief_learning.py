@@ -11,7 +11,7 @@ from orderlab.traders.learning.order_memory import OrderMemory, Remembered
 from orderlab.traders.value.valuing import ValuingParams, ValuingTrader
 
 if not cython.compiled:
-    from orderlab.engine._native import Floats
+    from orderlab.engine.native import Floats
 
 _NEAR = 1024  # prices within this many ticks of the value are tallied in an array
 
@@ -25,7 +25,7 @@ class BeliefLearningParams(ValuingParams):
 
 @cython.cclass
 class BeliefLearning(ValuingTrader):
-    """Heuristic belief learning: quotes the price of greatest expected surplus (Liu 2024).
+    """Heuristic belief learning (HBL): quotes the price of most expected surplus (Liu 2024).
 
     For a bid, filled bids and all asks at or below a price speak for its trading, and unfilled
     bids at or above it speak against. Asks mirror that. Ties go to the less eager price, and
@@ -51,7 +51,7 @@ class BeliefLearning(ValuingTrader):
     def on_start(self) -> None:
         ValuingTrader.on_start(self)
         self.memory = self.venue.shared(OrderMemory)
-        self.memory.keep(self.span + self._data_age, self.trades)
+        self.memory.keep(self.span + self.data_age, self.trades)
         if self.memory.scratch is None:
             self.memory.scratch = array("d", bytes(16 * _NEAR))
 
@@ -60,7 +60,7 @@ class BeliefLearning(ValuingTrader):
         # Prices are counted in ticks back from the keenest one that gains anything.
         keenest: i64 = cython.cast(i64, ceil(min(max(side * value, -4e12), 4e12))) - 1
         least_gain: float = side * value - keenest
-        seen: i64 = self.clock.now - self._data_age
+        seen: i64 = self.clock.now - self.data_age
         start: i64 = self.memory.start_of_trades(self.trades) if self.trades else seen - self.span
         near: Floats = self.memory.scratch  # for and against at each distance; left all zero
         far: dict[int, list[float]] = {}

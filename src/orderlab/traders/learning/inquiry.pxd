@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport INFINITY
 
-from orderlab.engine._native cimport check_signals
+from orderlab.engine.native cimport check_signals
 from orderlab.engine.column cimport Column
 from orderlab.engine.observer cimport Observer
 from orderlab.fundamentals.announcement cimport Announcement

@@ -18,7 +18,7 @@ from orderlab.traders.value.noisy_value import NoisyValue
 if not cython.compiled:
     from math import inf as INFINITY  # noqa: N812
 
-    from orderlab.engine._native import check_signals
+    from orderlab.engine.native import check_signals
 
 TYPES = ("informed", "uninformed", "random")
 
@@ -180,5 +180,5 @@ class Inquiry(Observer):
         case.verdict = "fake" if case.log_odds > 0 else "real"
         if case.log_odds > 0:
             case.learner.discount = self.news.change / self.venue.tick
-            case.learner.discount_from = self.clock.now + 1 + case.learner._data_age
+            case.learner.discount_from = self.clock.now + 1 + case.learner.data_age
         return True

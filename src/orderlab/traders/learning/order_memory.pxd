@@ -1,6 +1,6 @@
 cimport cython
 
-from orderlab.engine._native cimport AMENDED, REJECTED
+from orderlab.engine.native cimport AMENDED, REJECTED
 from orderlab.engine.listener cimport Trade
 from orderlab.engine.observer cimport Observer
 from orderlab.engine.orders cimport Order

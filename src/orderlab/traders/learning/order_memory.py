@@ -10,7 +10,7 @@ from orderlab.engine.observer import Observer
 from orderlab.engine.orders import Order
 
 if not cython.compiled:
-    from orderlab.engine._native import AMENDED, REJECTED
+    from orderlab.engine.native import AMENDED, REJECTED
 
 
 class Remembered:

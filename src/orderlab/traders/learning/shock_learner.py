@@ -35,7 +35,7 @@ class ShockLearner(NoisyValue):
     Params = ShockLearnerParams
     signal_name = "verdicts of fake"
 
-    params: Any
+    params: ShockLearnerParams
     _case: Any
 
     def __init__(self, params: ShockLearnerParams) -> None:

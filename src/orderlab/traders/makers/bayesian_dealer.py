@@ -1,7 +1,5 @@
 """The market maker of Glosten and Milgrom (1985) and Das (2005)."""
 
-from typing import Any
-
 import cython
 from cython import longlong as i64
 from cython.cimports.libc.math import ceil, floor
@@ -44,7 +42,7 @@ class BayesianDealer(Trader):
     kind = "bayesian_dealer"
     Params = BayesianDealerParams
 
-    params: Any
+    params: BayesianDealerParams
     belief: ValueBelief
     tape: RoundTape
     size: i64
@@ -90,7 +88,7 @@ class BayesianDealer(Trader):
     def on_wake(self) -> None:
         windows: Column = self.tape.windows
         belief: ValueBelief = self.belief
-        while self.read < windows.size and windows.at(self.read) + self._data_age <= self.clock.now:
+        while self.read < windows.size and windows.at(self.read) + self.data_age <= self.clock.now:
             buys: i64 = windows.at(self.read + 1)
             sells: i64 = windows.at(self.read + 2)
             nulls: i64 = max(windows.at(self.read + 3) - buys - sells, 0)

@@ -61,7 +61,7 @@ class FastTrader(Trader):
 
     def cycle_time(self) -> i64:
         """The request travels as an order does, and the answer as data."""
-        return self._order_delay + self._data_age
+        return self._order_delay + self.data_age
 
     def decide(self, quote: Quote) -> None:
         raise NotImplementedError

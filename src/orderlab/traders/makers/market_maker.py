@@ -1,6 +1,6 @@
 """Market makers with an inventory limit."""
 
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import cython
 from cython import bint, longlong as i64
@@ -18,6 +18,7 @@ from orderlab.params import (
     param,
 )
 from orderlab.traders.background.activity import Activity
+from orderlab.undefined import Metrics
 
 
 class MarketMakerParams(Params):
@@ -54,7 +55,7 @@ class MarketMaker(Trader):
     signal_name = "quoting"
     METRICS: ClassVar = {"breaches": Metric("Times that a maker reached its inventory limit")}
 
-    params: Any
+    params: MarketMakerParams
     quote_chance: float
     cancel_chance: float
     replaces: bint
@@ -136,5 +137,5 @@ class MarketMaker(Trader):
     def breach_times(self) -> list[int]:
         return self.breaches
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"breaches": len(self.breaches)}

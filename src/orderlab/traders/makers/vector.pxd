@@ -1,6 +1,6 @@
 cimport cython
 
-from orderlab.engine._native cimport Floats
+from orderlab.engine.native cimport Floats
 
 @cython.final
 cdef class Vector:

@@ -12,6 +12,7 @@ from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import Count, Duration, Metric, Moment, Params, Quantity, param
+from orderlab.undefined import Metrics
 from orderlab.units import LONGEST
 
 USUAL_ORDERS = 30
@@ -63,7 +64,7 @@ class Ramper(Trader):
         "cost": Metric("What it paid beyond the mid that it saw before each order", "cash"),
     }
 
-    params: Any
+    params: RamperParams
     side: i64
     size: i64
     start: i64
@@ -172,5 +173,5 @@ class Ramper(Trader):
     def on_fill(self, fill: Fill) -> None:
         self.cost += self.side * (fill.price - self.mids[fill.order_id]) * fill.qty
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"orders": self.sent, "filled": self.traded, "cost": self.cost * self.venue.tick}

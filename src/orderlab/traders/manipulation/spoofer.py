@@ -14,7 +14,7 @@ from orderlab.engine.orders import Level, Order
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import Duration, Metric, Moment, Params, Quantity, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Measured, Metrics, Undefined
 
 
 class SpooferParams(Params):
@@ -83,11 +83,11 @@ class Spoofer(Trader):
 
     @cython.cfunc
     def hear(self, price: object) -> None:
-        if self._data_age:
-            self.news.append((self.clock.now + self._data_age, price))  # type: ignore[arg-type]
+        if self.data_age:
+            self.news.append((self.clock.now + self.data_age, price))  # type: ignore[arg-type]
         else:
             self.followed = price
-        self.react(self._data_age)
+        self.react(self.data_age)
 
     @cython.cfunc
     def react(self, delay: i64) -> None:
@@ -124,9 +124,9 @@ class Spoofer(Trader):
         if fill.order_id == self.order_id and not self.remaining(self.order_id):
             self.react(0)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         venue = self.venue
-        payoff: Any = Undefined("the venue has no fundamental value")
+        payoff: Measured = Undefined("the venue has no fundamental value")
         if venue.fundamental is not None:
             held: Any = self.inventory
             moved = venue.quote.mid - venue.value_at(self.clock.now - 1)

@@ -13,6 +13,7 @@ from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import REQUIRED, Calendar, Metric, Params, Positive, param
 from orderlab.traders.recorded.recorded_orders import RecordedOrders
+from orderlab.undefined import Metrics
 from orderlab.units import SECOND, format_clock, parse_clock
 
 if TYPE_CHECKING:
@@ -140,7 +141,7 @@ class Replayer(Trader):
             follow = self.orders.follow
             self.corrected += follow(-1, asks, self.levels) | follow(1, bids, self.levels)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"replayed": self.played, "diverted": self.orders.diverted}
 
     def notes(self) -> list[str]:

@@ -37,7 +37,7 @@ class FastChartist(FastTrader):
     def on_start(self) -> None:
         FastTrader.on_start(self)
         self.history: PriceHistory = self.venue.shared(PriceHistory)
-        self.history.keep(self._data_age + self.horizon)
+        self.history.keep(self.data_age + self.horizon)
 
     def decide(self, quote: Quote) -> None:
         if not (self.pending_buys or self.pending_sells):
@@ -51,7 +51,7 @@ class FastChartist(FastTrader):
         return 1 if gap > self.threshold else -1 if gap < -self.threshold else 0
 
     def average(self) -> float:
-        return self.history.mean(self.clock.now - self._data_age, self.horizon)
+        return self.history.mean(self.clock.now - self.data_age, self.horizon)
 
     def chase(self, side: i64, mid: float) -> None:
         if side and self.may_send(side):

@@ -81,7 +81,7 @@ class Technical(Offers):
     def on_start(self) -> None:
         Offers.on_start(self)
         series = self.venue.shared(PriceSeries, self.reads)
-        self.feed = series.feed(self._data_age, *self.indicator)
+        self.feed = series.feed(self.data_age, *self.indicator)
 
     @cython.ccall
     def on_wake(self) -> None:

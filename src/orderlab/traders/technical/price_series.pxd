@@ -1,6 +1,6 @@
 cimport cython
 
-from orderlab.engine._native cimport CASH_PER_TICK
+from orderlab.engine.native cimport CASH_PER_TICK
 from orderlab.engine.column cimport Column
 from orderlab.engine.listener cimport Trade
 from orderlab.engine.observer cimport Observer

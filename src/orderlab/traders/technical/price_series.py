@@ -14,7 +14,7 @@ from orderlab.engine.orders import Order
 from orderlab.traders.technical.indicators import Indicator
 
 if not cython.compiled:
-    from orderlab.engine._native import CASH_PER_TICK
+    from orderlab.engine.native import CASH_PER_TICK
 
 Reads = Literal["trades", "orders"]
 

@@ -1,6 +1,6 @@
 """Traders who tie two venues together."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import cython
 from cython import longlong as i64
@@ -10,6 +10,7 @@ from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import REQUIRED, Duration, Metric, NonNegative, Params, Quantity, param
+from orderlab.undefined import Metrics
 
 
 class ArbitrageurParams(Params):
@@ -37,7 +38,7 @@ class Arbitrageur(Trader):
         "peak_position": Metric("Its largest position here, long or short", "shares"),
     }
 
-    params: Any
+    params: ArbitrageurParams
     there: Desk
     ratio: i64
     threshold: float
@@ -118,5 +119,5 @@ class Arbitrageur(Trader):
             self.there.market(-side, size * self.ratio)
         return size
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return {"pairs": self.pairs, "peak_position": self.peak_position}

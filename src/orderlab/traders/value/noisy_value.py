@@ -31,7 +31,7 @@ class NoisyValue(TurnTaker):
         valuation: float
         if type(self.venue.fundamental) is Announcement:  # `value`, without its call into Python
             news: Announcement = cython.cast(Announcement, self.venue.fundamental)
-            time: i64 = self.clock.now - self._data_age
+            time: i64 = self.clock.now - self.data_age
             valuation = (
                 self.venue.value_at(time) + news.misleads(self.group, time) / self.venue.tick
             )

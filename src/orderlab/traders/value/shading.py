@@ -22,7 +22,7 @@ class ShadingParams(ValuingParams):
 
 
 class Shading(ValuingTrader):
-    """Bids below its own value, or asks above it, by a margin drawn for each order (Liu 2024)."""
+    """Zero intelligence (ZI): bids below its value, or asks above, by a margin (Liu 2024)."""
 
     kind = "shading"
     Params = ShadingParams

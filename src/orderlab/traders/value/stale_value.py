@@ -65,7 +65,7 @@ class StaleValue(Trader):
         self.grain = self.clock.step or 1
         longest = int(min(_MOST_DEVIATIONS * self.delay_sd, 1e18)) + self.delay + self.grain
         self.history = self.venue.shared(PriceHistory)
-        self.history.keep(self._data_age + longest)
+        self.history.keep(self.data_age + longest)
 
     @cython.ccall
     def on_wake(self) -> None:
@@ -79,7 +79,7 @@ class StaleValue(Trader):
         deviations: float = min(fabs(self.rng.normal()), _MOST_DEVIATIONS)
         extra: float = min(deviations * self.delay_sd, 1e18)
         age: i64 = self.delay + self.grain * cython.cast(i64, floor(extra / self.grain + 0.5))
-        seen: i64 = max(self.clock.now - self._data_age - age, 0)
+        seen: i64 = max(self.clock.now - self.data_age - age, 0)
         row: i64 = self.history.row(seen)
         bid: i64 = self.history.bids.at(row)
         ask: i64 = self.history.asks.at(row)

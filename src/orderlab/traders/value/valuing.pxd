@@ -1,5 +1,5 @@
 from orderlab.engine.orders cimport Order
-from orderlab.engine.rng cimport _splitmix
+from orderlab.engine.rng cimport splitmix
 from orderlab.engine.trader cimport Trader
 from orderlab.traders.value.entries cimport Entries
 

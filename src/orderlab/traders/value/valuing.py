@@ -14,7 +14,7 @@ from orderlab.params import NonNegative, Params, Quantity, param
 from orderlab.traders.value.entries import Entries
 
 if not cython.compiled:
-    from orderlab.engine.rng import _splitmix
+    from orderlab.engine.rng import splitmix
 
 _MOST_PRIVATE_VALUES = 10_000
 
@@ -126,12 +126,12 @@ class ValuingTrader(Trader):
         else:
             self.bias_step = self.clock.now // length
         self.bias_until = (self.bias_step + 1) * length
-        bits: u64 = _splitmix(_splitmix(self.rng.key, 0), self.bias_step + 1)
+        bits: u64 = splitmix(splitmix(self.rng.key, 0), self.bias_step + 1)
         while True:  # Marsaglia's polar method
             x: float = cython.cast(i64, bits >> 32) / 2147483648.0 - 1.0
             y: float = cython.cast(i64, bits - (bits >> 32 << 32)) / 2147483648.0 - 1.0
             radius: float = x * x + y * y
             if 0.0 < radius < 1.0:
                 break
-            bits = _splitmix(bits, 1)
+            bits = splitmix(bits, 1)
         self.bias = self.bias_sd * x * sqrt(-2.0 * log(radius) / radius)

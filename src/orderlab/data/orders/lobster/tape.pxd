@@ -1,3 +1,3 @@
 from orderlab.data.orders.depth cimport Depth
-from orderlab.engine._native cimport Ints
+from orderlab.engine.native cimport Ints
 from orderlab.engine.column cimport Column

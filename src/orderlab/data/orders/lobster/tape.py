@@ -13,7 +13,7 @@ from orderlab.engine.column import Column
 from orderlab.engine.logs import EVENTS
 
 if not cython.compiled:
-    from orderlab.engine._native import Ints
+    from orderlab.engine.native import Ints
 
 _LOG_COLUMNS = ("time", "event", "order", "side", "price", "qty", "shown")
 

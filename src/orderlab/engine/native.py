@@ -1,4 +1,4 @@
-"""Interpreted twins of the names in _native.pxd. Never compiled; mypy reads these."""
+"""Interpreted twins of the names in native.pxd. Never compiled; mypy reads these."""
 
 import struct
 from array import array

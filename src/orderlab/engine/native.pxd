@@ -1,4 +1,4 @@
-# Everything that only C can say. _native.py holds an interpreted twin of each name.
+# Everything that only C can say. native.py holds an interpreted twin of each name.
 
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
