@@ -63,9 +63,9 @@ def python_names():
         for name in getattr(module, "__all__", None) or vars(module):
             value = getattr(module, name)
             is_own = getattr(value, "__module__", module.__name__) == module.__name__
-            if not name.startswith("_") and (module is ol or is_own):
-                if not inspect.ismodule(value) and name != "TYPE_CHECKING":
-                    yield from callables(f"{path}.{name}", value)
+            is_import = inspect.ismodule(value) or name == "TYPE_CHECKING"
+            if not (name.startswith("_") or is_import) and (module is ol or is_own):
+                yield from callables(f"{path}.{name}", value)
     for kind, home in KINDS.items():
         path, _, name = home.partition(":")
         for member, found in callables(kind, getattr(import_module(f"orderlab.{path}"), name)):
