@@ -94,7 +94,7 @@ def _describe(value: Any, seen: dict[int, object]) -> Iterator[str]:
             yield from _describe(piece, seen)
 
 
-def _pieces(value: Any) -> list[Any]:
+def _pieces(value: Any) -> list[object]:
     if isinstance(value, Mapping):
         return [piece for pair in value.items() for piece in pair]
     if isinstance(value, list | tuple | np.ndarray):

@@ -58,7 +58,7 @@ Positive = Annotated[float, Field(gt=0)]
 REQUIRED: Any = ...
 
 
-def param(default: Any, meaning: str, unit: str = "", **limits: Any) -> Any:
+def param(default: object, meaning: str, unit: str = "", **limits: Any) -> Any:
     """Declare one parameter. `limits` are pydantic's: ge, gt, le, lt."""
     extra: Any = {"unit": unit} if unit else None
     return Field(default, description=meaning, json_schema_extra=extra, **limits)

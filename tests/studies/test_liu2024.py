@@ -4,10 +4,10 @@ import pytest
 import orderlab as ol
 from orderlab.lab.lab import Lab, Options
 from orderlab.scenario.scenario import load_scenario
-from orderlab.studies.liu2024.judging import alike, weight
+from orderlab.studies.liu2024.judging import weight
 from orderlab.studies.liu2024.kinds import AtEquilibrium, Games
 from orderlab.studies.liu2024.study import STUDY
-from orderlab.workflows.replicate.checks import Check, every
+from orderlab.workflows.replicate.checks import Check, alike, every
 from orderlab.workflows.replicate.study import experiments_of
 
 SCENARIOS = ["shading", "equilibrium", "literal", "spoofing", "iceberg", "adaptive-call"]

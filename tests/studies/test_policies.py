@@ -32,9 +32,9 @@ def made_up(pairing, harm, calm=10.0):
 def test_every_cell_is_a_finding_or_has_a_reason_and_every_safeguard_is_tried():
     ids = {finding.id for finding in STUDY.findings}
     for threat in THREATS:
-        assert threat.senseless.keys() <= rules.NAMES.keys()
+        assert threat.inapplicable.keys() <= rules.NAMES.keys()
         for rule in rules.NAMES:
-            assert (f"{threat.id}-{rule}" in ids) != bool(threat.senseless.get(rule))
+            assert (f"{threat.id}-{rule}" in ids) != bool(threat.inapplicable.get(rule))
     keys = {key for each in PAIRINGS for key in rules.settings(each.rule, each.threat.scale)}
     for category, kind in installed_kinds():
         assert category != "safeguard" or f"venues.main.safeguards.{kind}" in keys
@@ -69,18 +69,20 @@ def test_the_verdict_of_a_cell_means_the_same_at_every_size(harm, expected):
 def test_a_manipulator_is_charged_only_with_what_it_adds_to_the_calm_day():
     pairing = BY_NAME["spoofer-call"]
     runs = made_up(pairing, 15, calm=12)
-    found = pairing.bought(runs, pairing.judged)
+    found = pairing.effect_on(runs, pairing.judged)
     assert (found.baseline, found.change.value) == (10, -7)
     assert pairing.costs(runs)["spread"].value == pytest.approx(0.2)
 
 
 def test_the_matrix_has_every_cell_and_is_drawn():
     outcomes = [made_up(each, 15 + NOISE, 11 + NOISE) for each in PAIRINGS]
-    matrix, costs, both, senseless = STUDY.exhibits
+    matrix, costs, both, inapplicable = STUDY.exhibits
     cells = matrix.table(*outcomes)
     assert cells.height == len(THREATS) * len(rules.NAMES)
     assert cells.filter(outcome="lower").height == len(PAIRINGS) == both.table(*outcomes).height
-    assert cells.drop_nulls("reason").select("threat", "rule", "reason").equals(senseless.table())
+    assert (
+        cells.drop_nulls("reason").select("threat", "rule", "reason").equals(inapplicable.table())
+    )
     assert "profit -5" in matrix.draw(cells).to_json()
     assert "spread +10%" in costs.draw(costs.table(*outcomes)).to_json()
 

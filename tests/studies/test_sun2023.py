@@ -13,9 +13,10 @@ from orderlab.lab.sample import Sample
 from orderlab.scenario.scenario import load_scenario
 from orderlab.stats import Estimate
 from orderlab.studies.sun2023 import experiments, learner_findings, trials
-from orderlab.studies.sun2023.criteria import close, cut
+from orderlab.studies.sun2023.criteria import reduction
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, STRUCTURES, Markets
 from orderlab.studies.sun2023.study import STUDY
+from orderlab.workflows.replicate.checks import roughly
 from orderlab.workflows.replicate.study import Sized, experiments_of
 
 CLAIMS = {claim.id: claim for claim in learner_findings.CLAIMS}
@@ -70,12 +71,12 @@ def test_profits_by_position_are_the_learners_own():
     assert profits == pytest.approx([found["uninformed_profit"]] * 2)
 
 
-def invented(metric, value, spread, has_few=False):
+def invented(metric, value, spread, few_runs=False):
     rng = np.random.default_rng(1)
     samples = [
         Sample(np.arange(8), {metric: value(at) + spread * rng.normal(size=8)}) for at in LABELS
     ]
-    return Markets(LABELS, samples, has_few)
+    return Markets(LABELS, samples, few_runs)
 
 
 @pytest.mark.parametrize(
@@ -83,10 +84,10 @@ def invented(metric, value, spread, has_few=False):
     [(9, False, "holds"), (9, True, "holds"), (0, False, "fails"), (0, True, "is unclear")],
 )
 def test_too_few_runs_do_not_refute_a_count_of_significant_cells(
-    gain, has_few, outcome, monkeypatch
+    gain, few_runs, outcome, monkeypatch
 ):
     monkeypatch.setattr("orderlab.studies.sun2023.markets._RESAMPLES", 2)
-    pair = [invented("uninformed_profit", lambda _, x=x: x, 1, has_few) for x in (0, gain)]
+    pair = [invented("uninformed_profit", lambda _, x=x: x, 1, few_runs) for x in (0, gain)]
     assert CLAIMS["S22"].outcome(pair) == outcome
 
 
@@ -106,11 +107,11 @@ def test_a_finding_says_whether_it_holds_without_renewal():
 
 
 def test_close_is_within_a_quarter_or_three_standard_errors():
-    assert close(Estimate(76, 75.5, 76.5), 100).holds
-    assert not close(Estimate(74, 73.5, 74.5), 100).holds
-    wide = close(Estimate(60, 30, 90), 100)
+    assert roughly(Estimate(76, 75.5, 76.5), 100).holds
+    assert not roughly(Estimate(74, 73.5, 74.5), 100).holds
+    wide = roughly(Estimate(60, 30, 90), 100)
     assert (wide.holds, wide.settled) == (True, False)
-    assert cut(np.array([4.0, 4.0]), np.array([0.0, 2.0])) == Estimate(0.75, 0.26, 1.24)
+    assert reduction(np.array([4.0, 4.0]), np.array([0.0, 2.0])) == Estimate(0.75, 0.26, 1.24)
 
 
 @cache

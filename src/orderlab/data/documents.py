@@ -60,7 +60,7 @@ def json_table(source: Source, encoding: str, member: str | None) -> Table:
     return table
 
 
-def _documents(text: str) -> Iterator[Any]:
+def _documents(text: str) -> Iterator[object]:
     # Numbers stay text, so that nanosecond times keep every digit.
     decoder = json.JSONDecoder(
         parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object
@@ -72,7 +72,7 @@ def _documents(text: str) -> Iterator[Any]:
         yield document
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     found = dict(pairs)
     if len(found) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -80,7 +80,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _find_table(document: Any, member: str | None) -> Table:
+def _find_table(document: object, member: str | None) -> Table:
     tables, columns = {}, {}
     for path, part in _parts(document, ()):
         cells = part.values() if isinstance(part, dict) else part
@@ -105,7 +105,7 @@ def _find_table(document: Any, member: str | None) -> Table:
     return _indexed(_rows([*part.values()]), [*part]) if isinstance(part, dict) else _rows(part)
 
 
-def _parts(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+def _parts(node: object, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
     """The lists, and the objects keyed by times or row numbers, under any wrappers."""
     if len(path) > MAX_DEPTH:
         raise InputError(_TOO_DEEP)
@@ -118,7 +118,7 @@ def _parts(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], 
         yield path, node
 
 
-def _is_wrapper(node: Any) -> bool:
+def _is_wrapper(node: object) -> bool:
     if not isinstance(node, dict):
         return False
     return any(isinstance(inner, list) and role_of(name) for name, inner in node.items())
@@ -178,7 +178,7 @@ def _indexed(table: Table, index: Any) -> Table:
     return indexed
 
 
-def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+def _flattened(record: dict[str, object]) -> dict[str, object]:
     flat = {}
     for name, value in record.items():
         if isinstance(value, dict):

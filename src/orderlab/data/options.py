@@ -2,7 +2,7 @@
 
 import codecs
 import datetime as dt
-from typing import Any, Literal
+from typing import Literal
 from zoneinfo import available_timezones
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -53,7 +53,7 @@ class ReadOptions(BaseModel):
     sheet: str | None = Field(None, description="The sheet to read from a workbook of several.")
     symbol: str | None = Field(None, description="The instrument to read from a file of several.")
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self, **values: object) -> None:
         try:
             super().__init__(**values)
         except ValidationError as error:

@@ -49,7 +49,7 @@ def midnight(date: dt.date) -> int:
     return (date - dt.date(1970, 1, 1)).days * DAY
 
 
-def parse_stamps(texts: pl.Series, day_first: bool | None) -> pl.DataFrame:
+def parse_timestamps(texts: pl.Series, day_first: bool | None) -> pl.DataFrame:
     """Nanoseconds on the wall clock (`wall`, null if unreadable), `dated` and the UTC `offset`."""
     quick = _by_minute(texts, day_first)
     if quick is not None:

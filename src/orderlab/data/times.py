@@ -8,7 +8,7 @@ from zoneinfo import available_timezones
 import polars as pl
 
 from orderlab.data.options import ReadOptions, TimeUnit, option
-from orderlab.data.stamps import midnight, parse_stamps
+from orderlab.data.stamps import midnight, parse_timestamps
 from orderlab.data.table import Table
 from orderlab.units import DAY, HOUR, MINUTE, SECOND
 
@@ -24,7 +24,7 @@ _REMEDY = f"correct it, or set {option('time_column')}"
 
 
 @dataclass
-class Readings:
+class LocalTimes:
     """Times as a file gives them: on a wall clock, which is `offset` from UTC if that is known."""
 
     wall: pl.Series
@@ -99,7 +99,7 @@ class TimeReader:
     options: ReadOptions
     unit: TimeUnit | None
 
-    def read(self, columns: list[str], named_date: dt.date | None) -> Readings:
+    def read(self, columns: list[str], named_date: dt.date | None) -> LocalTimes:
         """Read one column, a date and a time of day, or a date, hour, minute and second."""
         if len(columns) == 1:
             readings = self._column(columns[0], beside_date=False)
@@ -107,11 +107,11 @@ class TimeReader:
             readings = self._column(columns[1], beside_date=True)
             # Spreadsheets and pandas put a time of day on a dummy date around 1900.
             if (readings.wall < midnight(dt.date(1900, 1, 2))).all():
-                readings = Readings(readings.wall % DAY, dated=False)
+                readings = LocalTimes(readings.wall % DAY, dated=False)
         else:
             parts = zip(columns[1:], (HOUR, MINUTE, SECOND), (24, 60, 61), strict=False)
             first, *others = (self._clock_part(*part) for part in parts)
-            readings = Readings(sum(others, first), dated=False)
+            readings = LocalTimes(sum(others, first), dated=False)
         if readings.dated:
             return readings
         if len(columns) > 1:
@@ -149,7 +149,7 @@ class TimeReader:
         self.table.notes.append("The clock passes midnight; later rows are put on the next day.")
         return wall + wraps.cum_sum().cast(pl.Int64) * DAY
 
-    def _column(self, key: str, beside_date: bool, is_date: bool = False) -> Readings:
+    def _column(self, key: str, beside_date: bool, is_date: bool = False) -> LocalTimes:
         cells = self.frame[key]
         if isinstance(cells.dtype, pl.Datetime):
             inside = cells.dt.year().is_between(1700, 2200).fill_null(False)
@@ -157,25 +157,25 @@ class TimeReader:
             zone = cells.dtype.time_zone
             if is_date:
                 cells = cells.dt.replace_time_zone(None)
-            return Readings(cells.dt.epoch("ns"), offset=0 if zone else None, zone=zone)
+            return LocalTimes(cells.dt.epoch("ns"), offset=0 if zone else None, zone=zone)
         stated = self.unit is not None and not is_date and _mostly(self.table.sample[key], _NUMBER)
         if stated or is_numeric_time(self.table.sample[key]):
             return self._counted(key, beside_date, is_date)
         cells, zone = _without_zone_name(cells.cast(pl.String))
         if beside_date and _mostly(self.table.sample[key], r"^\d\d?\.\d\d\.\d\d$"):
             cells = cells.str.replace_all(".", ":", literal=True)
-        stamps = parse_stamps(cells, self.options.day_first)
+        stamps = parse_timestamps(cells, self.options.day_first)
         dated, offset = stamps["dated"], stamps["offset"]
         bad = stamps["wall"].is_null() | (dated != dated[0])
         self.table.refuse(self.frame, bad, key, f"is not a time like the others; {_REMEDY}")
         if offset.null_count() == len(offset):
-            return Readings(stamps["wall"], dated[0], zone=zone)
+            return LocalTimes(stamps["wall"], dated[0], zone=zone)
         self.table.refuse(self.frame, offset.is_null(), key, "lacks the others' UTC offset; add it")
-        return Readings(
+        return LocalTimes(
             stamps["wall"], dated[0], offset[0] if offset.min() == offset.max() else offset, zone
         )
 
-    def _counted(self, key: str, beside_date: bool, is_date: bool) -> Readings:
+    def _counted(self, key: str, beside_date: bool, is_date: bool) -> LocalTimes:
         cells, notes = self.frame[key], self.table.notes
         if cells.dtype == pl.String:
             rounded = cells.str.contains(r"^\d[.,]\d{1,5}E\+\d\d$")
@@ -192,7 +192,7 @@ class TimeReader:
             bad = ((hours > 24) | (minutes > 59) | (seconds >= MINUTE)).fill_null(True)
             self.table.refuse(self.frame, bad, key, f"is not {unit}; set {option('time_unit')}")
             notes.append(f"Times of day are written as {unit}.")
-            return Readings(hours * HOUR + minutes * MINUTE + seconds, dated=False)
+            return LocalTimes(hours * HOUR + minutes * MINUTE + seconds, dated=False)
         wall = count_nanoseconds(cells, _UNITS[unit])
         complaint = (
             f"is not a time in {_WORDS.get(unit, unit)}; correct it, or set {option('time_unit')}"
@@ -203,13 +203,13 @@ class TimeReader:
             wall = _rounded_days(cells, wall)
             dated = wall[0] > DAY
             self.table.refuse(self.frame, (wall > DAY) != dated, key, complaint)
-            return Readings(wall - _SPREADSHEET_1970 * DAY * dated, dated)
+            return LocalTimes(wall - _SPREADSHEET_1970 * DAY * dated, dated)
         epoch = wall >= EPOCH_SECONDS[0] * SECOND
         self.table.refuse(self.frame, epoch != epoch[0], key, complaint)
         notes.append(
             f"Times are {_WORDS[unit]} {'since 1970, UTC' if epoch[0] else 'after midnight'}."
         )
-        return Readings(wall, epoch[0], 0 if epoch[0] else None)
+        return LocalTimes(wall, epoch[0], 0 if epoch[0] else None)
 
     def _find_unit(self, key: str, whole: pl.Series, beside_date: bool, is_date: bool) -> TimeUnit:
         units: tuple[TimeUnit, ...] = ("s", "ms", "us", "ns")

@@ -7,7 +7,7 @@ no one zone describes it, is the whole series put into UTC.
 import polars as pl
 
 from orderlab.data.options import option
-from orderlab.data.times import Readings
+from orderlab.data.times import LocalTimes
 from orderlab.errors import InputError
 from orderlab.units import HOUR, MINUTE
 
@@ -15,7 +15,11 @@ _NAIVE = pl.Datetime("ns")
 
 
 def put_in_order(
-    frame: pl.DataFrame, readings: Readings, stated: str | None, usual: str | None, notes: list[str]
+    frame: pl.DataFrame,
+    readings: LocalTimes,
+    stated: str | None,
+    usual: str | None,
+    notes: list[str],
 ) -> tuple[pl.DataFrame, str | None]:
     """Add `time` to the frame and sort it oldest first; also give the zone that `time` is in."""
     absolute = readings.offset is not None

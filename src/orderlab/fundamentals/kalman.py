@@ -6,11 +6,15 @@ import cython
 import numpy as np
 from cython import longlong as i64
 
+from orderlab.stats.series import Floats as Series
+
 if not cython.compiled:
     from orderlab.engine.native import Floats
 
 
-def smooth(observed: Any, walk_variance: float, noise_variance: float) -> tuple[Any, Any, Any]:
+def smooth(
+    observed: Series, walk_variance: float, noise_variance: float
+) -> tuple[Series, Series, Series]:
     """Return the smoothed level, its variance, and its covariance with the next level."""
     level: Any = np.array(observed, dtype=np.float64)
     variance: Any = np.full(len(level), noise_variance)
@@ -35,7 +39,7 @@ def smooth(observed: Any, walk_variance: float, noise_variance: float) -> tuple[
     return level, variance, covariance
 
 
-def estimate_variances(observed: Any, rounds: int = 200) -> tuple[float, float]:
+def estimate_variances(observed: Series, rounds: int = 200) -> tuple[float, float]:
     """Fit the walk's and the noise's variance by expectation-maximisation."""
     scale = float(np.var(np.diff(observed))) if len(observed) > 2 else 0.0
     if scale == 0.0:

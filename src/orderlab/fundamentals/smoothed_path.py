@@ -1,5 +1,6 @@
 """A value smoothed from prices."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, Literal, Self
 
@@ -12,6 +13,7 @@ from orderlab.engine.fundamental import Fundamental
 from orderlab.errors import InputError
 from orderlab.fundamentals.kalman import estimate_variances, smooth
 from orderlab.params import Duration, Moment, Params, param
+from orderlab.stats.series import Floats, Integers
 from orderlab.units import SECOND
 
 MOST_SECONDS = 10_000_000
@@ -38,7 +40,7 @@ class SmoothedPathParams(Params):
         return self
 
 
-def _joined_up(points: Any, times: Any) -> Any:
+def _joined_up(points: Sequence[tuple[int, float]], times: Integers) -> Floats:
     return np.interp(times, [time for time, _ in points], [price for _, price in points])
 
 
@@ -53,7 +55,7 @@ class SmoothedPath(Fundamental):
     kind = "smoothed_path"
     Params = SmoothedPathParams
 
-    params: Any
+    params: SmoothedPathParams
     observed: Any
     path: list[float]
 
@@ -61,7 +63,7 @@ class SmoothedPath(Fundamental):
         self.params = params
         self.observed = None
 
-    def use_prices(self, each_second: Any) -> None:
+    def use_prices(self, each_second: Floats) -> None:
         """Follow these prices, one for each second from time 0, and not the points."""
         self.observed = each_second
 
@@ -74,7 +76,7 @@ class SmoothedPath(Fundamental):
             prices = smooth(prices, 1.0, (self.params.smoothing / SECOND) ** 2)[0]
         self.path = prices.tolist()
 
-    def drawn(self) -> Any:
+    def drawn(self) -> Floats:
         if not self.params.points:
             raise InputError(f"fundamental {self.name!r} has no points; give some, or a price file")
         last = max([time for time, _ in (*self.params.points, *self.params.added)])

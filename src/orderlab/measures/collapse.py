@@ -1,11 +1,11 @@
 """When the market makers leave."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from orderlab.engine.observer import Observer
 from orderlab.engine.samplers import GroupSampler
 from orderlab.params import REQUIRED, Duration, Metric, Moment, Params, Probability, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 from orderlab.units import SECOND
 
 
@@ -33,7 +33,7 @@ class Collapse(Observer):
     def on_start(self) -> None:
         self.sampler = self.venue.shared(GroupSampler, self.params.interval)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         makers = self.venue.group(self.params.group)
         if not self.now or not makers or makers[0].signal_name != "quoting":
             reason = f"no market makers called {self.params.group!r} have been seen"

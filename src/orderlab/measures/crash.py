@@ -1,12 +1,13 @@
 """The size and course of one large crash."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from orderlab.measures.window import Columns, WindowMeasure, WindowParams
 from orderlab.params import Duration, Metric, Positive, param
-from orderlab.undefined import Undefined
+from orderlab.stats.series import Floats
+from orderlab.undefined import Metrics, Undefined
 from orderlab.units import MINUTE, SECOND
 
 
@@ -34,7 +35,7 @@ class Crash(WindowMeasure):
         "peak_volume": Metric("Most traded in one minute", "shares"),
     }
 
-    def measure(self, quotes: Columns) -> dict[str, Any]:
+    def measure(self, quotes: Columns) -> Metrics:
         times, lows, value = quotes["time"], quotes["low"], quotes["fundamental"]
         if not (quotes["mid"] > 0).all():
             return self.undefined("the price was not always above zero")
@@ -58,13 +59,13 @@ class Crash(WindowMeasure):
             "peak_volume": np.bincount((times - times[0]) // MINUTE, quotes["volume"]).max(),
         }
 
-    def _fastest_fall(self, mids: Any) -> float | Undefined:
+    def _fastest_fall(self, mids: Floats) -> float | Undefined:
         lag = max(self.params.fall_span // self.params.interval, 1)
         if mids.size <= lag:
             return Undefined("the run ended before one fall_span had passed")
         return float(1 - (mids[lag:] / mids[:-lag]).min())
 
-    def _recovery(self, shortfalls: Any) -> float | Undefined:
+    def _recovery(self, shortfalls: Floats) -> float | Undefined:
         back = np.flatnonzero(shortfalls * self.venue.tick <= self.params.recovered)
         if not back.size:
             return Undefined("the price had not come back to a fundamental value by the end")

@@ -1,12 +1,12 @@
 """Spread, depth and volume."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from orderlab.measures.window import Columns, WindowMeasure, WindowParams
 from orderlab.params import Metric
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 from orderlab.units import MINUTE
 
 
@@ -21,7 +21,7 @@ class Liquidity(WindowMeasure):
         "volume_per_minute": Metric("Mean quantity traded in a minute", "shares"),
     }
 
-    def measure(self, quotes: Columns) -> dict[str, Any]:
+    def measure(self, quotes: Columns) -> Metrics:
         spreads = quotes["ask"] - quotes["bid"]
         quoted = spreads[~np.isnan(spreads)]
         return {

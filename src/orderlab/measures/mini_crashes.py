@@ -1,15 +1,17 @@
 """Mini flash crashes and flare-ups, found by prominence."""
 
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import model_validator
 
 from orderlab.errors import InputError
 from orderlab.measures.window import Columns, WindowMeasure, WindowParams
 from orderlab.params import Duration, Metric, Positive, param
 from orderlab.stats.crashes import MiniEvent, mini_events, minute_sigma
-from orderlab.undefined import Undefined
+from orderlab.stats.series import Integers
+from orderlab.undefined import Metrics, Undefined
 from orderlab.units import SECOND
 
 BASIS_POINT = 1e-4
@@ -47,7 +49,7 @@ class MiniCrashes(WindowMeasure):
         "largest_near_breach": Metric("Size of the largest event near a limit breach", "bp"),
     }
 
-    def measure(self, quotes: Columns) -> dict[str, Any]:
+    def measure(self, quotes: Columns) -> Metrics:
         own, fixed = minute_sigma(quotes["mid"]), self.params.fixed_sigma * BASIS_POINT
         if isinstance(own, Undefined):
             return self.undefined(own.reason)
@@ -55,7 +57,7 @@ class MiniCrashes(WindowMeasure):
         if isinstance(events, Undefined):
             return self.undefined(events.reason)
         sizes = np.array([abs(event.size) for event in events])
-        found: dict[str, Any] = {}
+        found: Metrics = {}
         for k in SIGMAS:
             large = sizes[sizes >= k * own]
             found[f"events_{k}sd"] = large.size
@@ -68,8 +70,9 @@ class MiniCrashes(WindowMeasure):
             "largest_near_breach": near.max() / BASIS_POINT if near.size else _NONE,
         }
 
-    def _near_breach(self, events: list[MiniEvent], times: Any) -> Any:
+    def _near_breach(self, events: list[MiniEvent], times: Integers) -> NDArray[np.bool_]:
         makers = self.venue.group(self.params.makers) if self.params.makers else []
         breaches = [time for maker in makers for time in getattr(maker, "breach_times", list)()]
         extremes = times[[event.index for event in events]]
-        return (np.abs(np.subtract.outer(extremes, breaches)) <= self.params.near).any(axis=1)
+        gaps = np.abs(np.subtract.outer(extremes, breaches))
+        return np.asarray((gaps <= self.params.near).any(axis=1))

@@ -1,11 +1,12 @@
 """How far the price is from the fundamental value."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from orderlab.measures.window import Columns, WindowMeasure, WindowParams
 from orderlab.params import Metric
+from orderlab.undefined import Metrics
 
 
 class PriceError(WindowMeasure):
@@ -18,7 +19,7 @@ class PriceError(WindowMeasure):
         "rms_mispricing": Metric("Root mean square gap between price and value", "fraction"),
     }
 
-    def measure(self, quotes: Columns) -> dict[str, Any]:
+    def measure(self, quotes: Columns) -> Metrics:
         if not (quotes["fundamental"] > 0).all():
             return self.undefined("the venue has no fundamental value above zero")
         gaps = quotes["mid"] / quotes["fundamental"] - 1

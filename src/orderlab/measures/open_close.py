@@ -1,11 +1,11 @@
 """The first and the last price of a run."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from orderlab.engine.observer import Observer
 from orderlab.params import Metric, Params, param
 from orderlab.traders.technical.price_series import PriceSeries, Reads
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 
 class OpenCloseParams(Params):
@@ -30,7 +30,7 @@ class OpenClose(Observer):
     def on_start(self) -> None:
         self.series = self.venue.shared(PriceSeries, self.reads)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         series, tick = getattr(self, "series", None), self.venue.tick
         if series is None or not series.points:
             return dict.fromkeys(self.METRICS, Undefined("nothing traded"))

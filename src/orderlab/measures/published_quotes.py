@@ -1,6 +1,6 @@
 """Spreads and jumps, counted once for each quote that a venue publishes."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import cython
 from cython import bint, longlong as i64
@@ -9,7 +9,7 @@ from cython.cimports.libc.math import isnan, sqrt
 from orderlab.engine.observer import Observer
 from orderlab.engine.quotes import Quote
 from orderlab.params import Duration, Metric, Moment, Params, Positive, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 if not cython.compiled:
     from math import nan as NAN  # noqa: N812
@@ -90,8 +90,8 @@ class PublishedQuotes(Observer):
             self.event_move, self.event = move, -1
         self.mid = quote.mid
 
-    def metrics(self) -> dict[str, Any]:
-        found: dict[str, Any] = dict.fromkeys(
+    def metrics(self) -> Metrics:
+        found: Metrics = dict.fromkeys(
             self.METRICS, Undefined("too few two-sided quotes were published")
         )
         if self.quotes:

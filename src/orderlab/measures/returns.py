@@ -1,11 +1,11 @@
 """The stylised facts of a run's returns."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from orderlab.measures.window import Columns, WindowMeasure, WindowParams
 from orderlab.params import Metric
 from orderlab.stats import moments
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 from orderlab.units import SECOND
 
 _MEANINGS = {
@@ -30,7 +30,7 @@ class Returns(WindowMeasure):
     Params = WindowParams
     METRICS: ClassVar = _MEANINGS
 
-    def measure(self, quotes: Columns) -> dict[str, Any]:
+    def measure(self, quotes: Columns) -> Metrics:
         returns = moments.log_returns(quotes["mid"])
         if isinstance(returns, Undefined):
             return self.undefined(returns.reason)

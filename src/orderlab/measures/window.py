@@ -3,15 +3,16 @@
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import model_validator
 
 from orderlab.engine.observer import Observer
 from orderlab.engine.samplers import QuoteSampler
 from orderlab.errors import InputError
 from orderlab.params import Duration, Metric, Moment, Params, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
-Columns = dict[str, Any]
+Columns = dict[str, NDArray[Any]]
 
 
 class WindowParams(Params):
@@ -40,13 +41,13 @@ class WindowMeasure(Observer):
     def on_start(self) -> None:
         self.sampler = self.venue.shared(QuoteSampler, self.params.interval)
 
-    def measure(self, quotes: Columns) -> dict[str, Any]:
+    def measure(self, quotes: Columns) -> Metrics:
         raise NotImplementedError
 
-    def undefined(self, reason: str) -> dict[str, Any]:
+    def undefined(self, reason: str) -> Metrics:
         return dict.fromkeys(self.METRICS, Undefined(reason))
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         if self.now <= self.params.start:
             return self.undefined("the run ended before this is measured")
         columns, end = self.sampler.columns(), self.params.end or self.now

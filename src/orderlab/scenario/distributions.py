@@ -3,11 +3,12 @@
 import math
 from bisect import bisect_right
 from itertools import accumulate
-from typing import Any
+from typing import TypeGuard
 
 from orderlab.engine.rng import Rng
 from orderlab.errors import InputError, unknown
 from orderlab.params import Calendar
+from orderlab.scenario.document import Document
 from orderlab.scenario.validation import KeyedError
 from orderlab.units import parse_duration
 
@@ -22,14 +23,14 @@ ARGUMENTS = {
 _SHAPING = ("fold", "round", "min", "max")
 
 
-def is_distribution(value: object) -> bool:
+def is_distribution(value: object) -> TypeGuard[Document]:
     return isinstance(value, dict) and "distribution" in value
 
 
 class Distribution:
     """A draw is folded (made positive), rounded to a multiple of `round`, then kept in range."""
 
-    def __init__(self, table: dict[str, Any], path: str, calendar: Calendar) -> None:
+    def __init__(self, table: Document, path: str, calendar: Calendar) -> None:
         self.law, self.path = str(table["distribution"]), path
         if self.law not in ARGUMENTS:
             raise KeyedError(path, unknown("distribution", self.law, ARGUMENTS))
@@ -47,7 +48,7 @@ class Distribution:
         else:
             self._read_numbers(table, calendar)
 
-    def _read_choices(self, table: dict[str, Any]) -> None:
+    def _read_choices(self, table: Document) -> None:
         self.values = table["values"]
         if not isinstance(self.values, list) or not self.values:
             raise KeyedError(f"{self.path}.values", "give a list of one or more values")
@@ -61,7 +62,7 @@ class Distribution:
             raise KeyedError(f"{self.path}.weights", "give one weight of 0 or more for each value")
         self.totals = list(accumulate(weights))
 
-    def _read_numbers(self, table: dict[str, Any], calendar: Calendar) -> None:
+    def _read_numbers(self, table: Document, calendar: Calendar) -> None:
         keys = [key for key in (*ARGUMENTS[self.law], "round", "min", "max") if key in table]
         self.is_time = any(isinstance(table[key], str) for key in keys if key != "sigma")
         self.fold = table.get("fold", False)
@@ -89,7 +90,7 @@ class Distribution:
             self.numbers.get("max", math.inf),
         )
 
-    def draw(self, rng: Rng) -> Any:
+    def draw(self, rng: Rng) -> object:
         """A number, or for a distribution of times, a time with its unit."""
         if self.law == "choice":
             return self.values[bisect_right(self.totals, rng.random() * self.totals[-1])]

@@ -35,7 +35,7 @@ def merge(parent: Document, child: Document) -> Document:
     return merged
 
 
-def override(document: Document, changes: Mapping[str, Any], top_keys: list[str]) -> Document:
+def override(document: Document, changes: Mapping[str, object], top_keys: list[str]) -> Document:
     """Set knobs and dotted paths. A new `kind` is set first, whatever the order given."""
     for key in sorted(changes, key=lambda key: not key.endswith(".kind")):
         knobs = _knobs(document)
@@ -66,7 +66,7 @@ def _paths(document: Document, wanted: str, top_keys: list[str]) -> list[str]:
     return similar or top_keys
 
 
-def _set(table: Document, path: str, value: Any, whole: str) -> Document:
+def _set(table: Document, path: str, value: object, whole: str) -> Document:
     # A group's name may hold dots itself, so the longest existing name is tried first.
     names = [name for name in table if f"{path}.".startswith(f"{name}.")]
     head = max(names, key=len) if names else path.partition(".")[0]
@@ -87,7 +87,7 @@ def _set(table: Document, path: str, value: Any, whole: str) -> Document:
     return {**table, head: _set(inner, rest, value, whole)}
 
 
-def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+def leaves(value: object, path: str = "") -> Iterator[tuple[str, object]]:
     """Every single value, with its dotted path."""
     if isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
@@ -101,13 +101,13 @@ def substitute(document: Document) -> tuple[Document, dict[str, str]]:
     knobs = _knobs(document)
     places: dict[str, str] = {}
 
-    def knob(name: str, path: str) -> Any:
+    def knob(name: str, path: str) -> object:
         if name not in knobs:
             raise InputError(f"{path}: {unknown('knob', name, knobs)} (write $$ for a dollar sign)")
         places[path if path not in places else f"{path}+{name}"] = name
         return knobs[name]
 
-    def fill(value: Any, path: str) -> Any:
+    def fill(value: object, path: str) -> object:
         if isinstance(value, dict):
             return {key: fill(item, f"{path}.{key}") for key, item in value.items()}
         if isinstance(value, list):
@@ -130,7 +130,7 @@ def is_absolute_file(path: str, value: str) -> bool:
     return is_file_key(path.rpartition(".")[2]) and not value.startswith("$")
 
 
-def _without_removed(section: str, value: Any) -> Any:
+def _without_removed(section: str, value: object) -> object:
     if section in PART_SECTIONS and isinstance(value, dict):
         return {name: part for name, part in value.items() if part is not False}
     return value

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from math import isfinite
-from typing import Any
 
 from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
@@ -88,14 +87,14 @@ class Plan:
                     )
 
     def _recipe(
-        self, category: str, table: Mapping[str, Any], path: str, others: Iterable[str] = ()
+        self, category: str, table: Mapping[str, object], path: str, others: Iterable[str] = ()
     ) -> Recipe:
         return Recipe(category, table, path, self.calendar, self.kinds, others)
 
-    def _subset(self, model: type[Model], table: Mapping[str, Any], path: str) -> Model:
+    def _subset(self, model: type[Model], table: Mapping[str, object], path: str) -> Model:
         return checked(model, _only(table, model.model_fields), path, self.calendar)
 
-    def _venue(self, table: dict[str, Any], path: str) -> VenuePlan:
+    def _venue(self, table: Document, path: str) -> VenuePlan:
         spec = checked(VenueSpec, table, path, self.calendar)
         if spec.intake == "step" and not self.calendar.step:
             raise KeyedError(f"{path}.intake", 'it needs a step; set step = "100ms", say')
@@ -104,7 +103,7 @@ class Plan:
         fundamental = _named("fundamental", spec.fundamental, self.fundamentals, path)
         return VenuePlan(spec, mechanism, fundamental or None)
 
-    def _group(self, table: dict[str, Any], path: str) -> GroupPlan:
+    def _group(self, table: Document, path: str) -> GroupPlan:
         if "kind" not in table and (name := path.partition(".")[2]):
             named = [other for other, group in self.spec.traders.items() if "kind" in group]
             raise KeyedError(path, f"{unknown('group', name, named)} (a new one needs a kind)")
@@ -126,7 +125,7 @@ class Plan:
             else Settings(EvenLatencySpec, {"latency": delays}, path, self.calendar),
         )
 
-    def _add_measure(self, name: str, table: dict[str, Any]) -> None:
+    def _add_measure(self, name: str, table: Document) -> None:
         path = f"measures.{name}"
         recipe = self._recipe("measure", {"kind": name, **table}, path, MeasureSpec.model_fields)
         spec = self._subset(MeasureSpec, table, path)
@@ -147,7 +146,7 @@ class Plan:
         yield from (group.recipe for group in self.groups.values())
         yield from (measure.recipe for measure in self.measures.values())
 
-    def build(self, seed: int, prices: Mapping[str, Any]) -> World:
+    def build(self, seed: int, prices: Mapping[str, object]) -> World:
         """Make every part afresh. `prices` are one-second prices, by the fundamental's name."""
         world = World(seed, self.calendar.step)
         for name, recipe in self.fundamentals.items():
@@ -198,7 +197,7 @@ def _calendar(document: Document) -> Calendar:
         raise KeyedError(key, str(error)) from None
 
 
-def _only(table: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+def _only(table: Mapping[str, object], keys: Iterable[str]) -> Document:
     return {key: table[key] for key in keys if key in table}
 
 

@@ -7,13 +7,14 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from orderlab.errors import InputError
 from orderlab.fingerprints import file_digest
+from orderlab.scenario.document import Document
 from orderlab.stats.series import Floats, Integers
 from orderlab.units import DAY, SECOND, format_clock, format_duration
 
@@ -41,7 +42,7 @@ class PricePath:
 
 
 @dataclass(frozen=True)
-class Hours:
+class TradingHours:
     """When a scenario runs: its time of day, if it has one, for how long, and in which zone."""
 
     start: int | None
@@ -49,7 +50,7 @@ class Hours:
     timezone: str | None
 
 
-def from_file(table: dict[str, Any], hours: Hours) -> PricePath:
+def from_file(table: Document, hours: TradingHours) -> PricePath:
     """Read the file of a scenario's [prices] table."""
     from orderlab.data.options import ReadOptions
 
@@ -60,7 +61,7 @@ def from_file(table: dict[str, Any], hours: Hours) -> PricePath:
 
 
 @lru_cache(maxsize=8)
-def _from_file(path: str, sha256: str, options: ReadOptions, hours: Hours) -> PricePath:
+def _from_file(path: str, sha256: str, options: ReadOptions, hours: TradingHours) -> PricePath:
     from orderlab.data.prices.reader import load_prices
 
     loaded = load_prices(path, options)
@@ -72,7 +73,7 @@ def _from_file(path: str, sha256: str, options: ReadOptions, hours: Hours) -> Pr
 
 def from_frame(
     frame: pl.DataFrame,
-    hours: Hours,
+    hours: TradingHours,
     zone: str | None = None,
     name: str = "the price table",
     date: dt.date | None = None,
@@ -120,7 +121,7 @@ def _wall_clock(times: pl.Series, zone: str | None, wanted: str | None) -> Integ
     return np.maximum.accumulate(times.dt.epoch("ns").to_numpy())
 
 
-def _day(times: Integers, hours: Hours, name: str, date: dt.date | None) -> int:
+def _day(times: Integers, hours: TradingHours, name: str, date: dt.date | None) -> int:
     """The day on which the run starts. `times` count from the scenario's time of day."""
     days = [int(day) for day in np.unique(times[times % DAY < hours.duration] // DAY)]
     start = hours.start or 0
@@ -141,7 +142,9 @@ def _day(times: Integers, hours: Hours, name: str, date: dt.date | None) -> int:
     return days[0]
 
 
-def _each_second(times: Integers, prices: Floats, hours: Hours, notes: list[str]) -> PricePath:
+def _each_second(
+    times: Integers, prices: Floats, hours: TradingHours, notes: list[str]
+) -> PricePath:
     """Join the last price of each second by straight lines."""
     inside = (times >= 0) & (times <= hours.duration)
     seconds, prices = -(-times[inside] // SECOND), prices[inside]

@@ -9,6 +9,7 @@ from orderlab.engine.rng import Rng
 from orderlab.errors import InputError, unknown
 from orderlab.params import Calendar
 from orderlab.scenario.distributions import Distribution, is_distribution
+from orderlab.scenario.document import Document
 from orderlab.scenario.registry import Kind
 from orderlab.scenario.validation import KeyedError, Model, checked
 
@@ -19,7 +20,7 @@ class Settings(Generic[Model]):
     def __init__(
         self,
         model: type[Model],
-        table: Mapping[str, Any],
+        table: Mapping[str, object],
         path: str,
         calendar: Calendar,
         also: Iterable[str] = (),
@@ -44,7 +45,7 @@ class Settings(Generic[Model]):
             cause = f"{error.cause} (drawn under seed {seed}); give the distribution a min or max"
             raise KeyedError(error.path, cause) from None
 
-    def _drawn(self, seed: int, index: int) -> dict[str, Any]:
+    def _drawn(self, seed: int, index: int) -> Document:
         table = dict(self.table)
         for key, law in self.draws.items():
             value = law.draw(Rng(seed, f"{law.path}/{0 if law.per_group else index}"))
@@ -58,7 +59,7 @@ class Recipe:
     def __init__(
         self,
         category: str,
-        table: Mapping[str, Any],
+        table: Mapping[str, object],
         path: str,
         calendar: Calendar,
         kinds: Mapping[tuple[str, str], Kind],

@@ -18,6 +18,8 @@ _HUGE = 10**12  # the limit on every count, which is stated once
 _KNOB = {"type": "string", "pattern": r"\$"}
 _DISTRIBUTION = {"properties": {"distribution": {"enum": list(ARGUMENTS)}}, "type": "object"}
 
+Schema = dict[str, Any]  # an object of JSON Schema
+
 
 def summary(kind: Kind) -> str:
     return (inspect.getdoc(kind.cls) or "").partition("\n")[0]
@@ -43,11 +45,11 @@ def metric_rows(metrics: Mapping[str, Metric]) -> list[dict[str, str]]:
     ]
 
 
-def _written(default: Any) -> str:
+def _written(default: object) -> str:
     return "" if default is None else json.dumps(default, default=str)
 
 
-def _values(field: Mapping[str, Any]) -> str:
+def _values(field: Schema) -> str:
     if "anyOf" in field:
         return " or ".join(filter(None, map(_values, field["anyOf"])))
     if "enum" in field or "const" in field:
@@ -55,17 +57,17 @@ def _values(field: Mapping[str, Any]) -> str:
     if str(field.get("title")).startswith("time"):
         return str(field["title"])
     names = {"null": "", "array": "list", "object": "table", "string": "text"}
-    kind = field.get("type", "object")
+    kind: str = field.get("type", "object")
     bounds = [f"{s} {field[k]:g}" for k, s in _BOUNDS.items() if field.get(k, _HUGE) != _HUGE]
     return " ".join([names.get(kind, kind), ", ".join(bounds)]).strip()
 
 
-def json_schema() -> dict[str, Any]:
+def json_schema() -> Schema:
     """A schema of scenario files, for editors. A key may be inherited, so none is required."""
-    definitions: dict[str, Any] = {}
+    definitions: Schema = {}
 
-    def keys(*models: type[BaseModel]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+    def keys(*models: type[BaseModel]) -> Schema:
+        found: Schema = {}
         for model in models:
             own = model.model_json_schema()
             for name, inner in own.get("$defs", {}).items():
@@ -73,7 +75,7 @@ def json_schema() -> dict[str, Any]:
             found |= _loosened(own, _KNOB, {**_DISTRIBUTION, "required": ["distribution"]})
         return found
 
-    def part(category: str, *shared: type[BaseModel], **more: Any) -> dict[str, Any]:
+    def part(category: str, *shared: type[BaseModel], **more: object) -> Schema:
         common = {**keys(*shared), **more, "kind": {"type": "string"}}
         rules = [
             {
@@ -85,7 +87,7 @@ def json_schema() -> dict[str, Any]:
         ]
         return {"type": "object", "properties": common, "allOf": rules}
 
-    def named(table: dict[str, Any]) -> dict[str, Any]:
+    def named(table: Schema) -> Schema:
         return {"type": "object", "additionalProperties": {"anyOf": [table, {"const": False}]}}
 
     mechanism = {"anyOf": [{"type": "string"}, part("mechanism")]}
@@ -108,7 +110,7 @@ def json_schema() -> dict[str, Any]:
     }
 
 
-def _loosened(table: dict[str, Any], *others: dict[str, Any]) -> dict[str, Any]:
+def _loosened(table: Schema, *others: Schema) -> Schema:
     """A table's keys, each of which may also take these other forms."""
     return {
         name: {"description": field.get("description", ""), "anyOf": [field, *others]}
@@ -116,5 +118,5 @@ def _loosened(table: dict[str, Any], *others: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _closed(properties: dict[str, Any]) -> dict[str, Any]:
+def _closed(properties: Schema) -> Schema:
     return {"type": "object", "properties": properties, "additionalProperties": False}

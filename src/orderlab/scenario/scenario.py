@@ -24,7 +24,7 @@ from orderlab.scenario.document import (
 )
 from orderlab.scenario.plan import Plan
 from orderlab.scenario.plugins import Plugin, PluginLike, load_plugin, snake_case
-from orderlab.scenario.prices import Hours, PricePath
+from orderlab.scenario.prices import PricePath, TradingHours
 from orderlab.scenario.registry import Kind, installed_kinds, kind_of
 from orderlab.scenario.schema import ScenarioSpec
 from orderlab.scenario.validation import KeyedError
@@ -32,7 +32,7 @@ from orderlab.scenario.validation import KeyedError
 if TYPE_CHECKING:
     import polars as pl
 
-ScenarioLike: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | Scenario"
+ScenarioLike: TypeAlias = "str | os.PathLike[str] | Mapping[str, object] | Scenario"
 PricesLike: TypeAlias = "str | os.PathLike[str] | pl.DataFrame | PricePath"
 Plugins: TypeAlias = "PluginLike | Iterable[PluginLike]"
 
@@ -53,7 +53,7 @@ class Scenario:
         document: Document,
         plugins: tuple[Plugin, ...] = (),
         prices: PricePath | None = None,
-        changes: Mapping[str, Any] | None = None,
+        changes: Mapping[str, object] | None = None,
     ) -> None:
         self.name, self.plugins, self.changes = name, plugins, dict(changes or {})
         with _naming(name):
@@ -71,12 +71,12 @@ class Scenario:
             self.prices = prices
             self._followed = {} if prices is None else self._follower(prices)
 
-    def hours(self) -> Hours:
+    def hours(self) -> TradingHours:
         if self.duration is None:
             raise InputError('duration: it is missing; give one, such as duration = "1h"')
-        return Hours(self.start, self.duration, self.plan.spec.timezone)
+        return TradingHours(self.start, self.duration, self.plan.spec.timezone)
 
-    def _follower(self, prices: PricePath) -> dict[str, Any]:
+    def _follower(self, prices: PricePath) -> Document:
         recipes = self.plan.fundamentals
         able = [name for name in recipes if recipes[name].kind.follows_prices]
         if not able:
@@ -94,7 +94,7 @@ class Scenario:
                 )
         return {name: prices.each_second}
 
-    def with_params(self, params: Mapping[str, Any]) -> Scenario:
+    def with_params(self, params: Mapping[str, object]) -> Scenario:
         """The same scenario with knobs or dotted paths set."""
         if not isinstance(params, Mapping):
             raise InputError(f"params should be a dict of keys and values, not {params!r}")
@@ -150,7 +150,7 @@ class Scenario:
             ]
         )
 
-    def provenance(self) -> dict[str, Any]:
+    def provenance(self) -> Document:
         """What a manifest holds to repeat a run of this scenario."""
         return {
             "name": self.name,
@@ -179,7 +179,7 @@ class Scenario:
         ]
         return ", ".join(found).removeprefix("kind ") or "the default"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Scenario, (self.name, self.document, self.plugins, self.prices, self.changes)
 
     def __deepcopy__(self, memo: object) -> Scenario:
@@ -191,7 +191,7 @@ class Scenario:
 
 def load_scenario(
     source: ScenarioLike,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     prices: PricesLike | None = None,
     plugins: Plugins = (),
 ) -> Scenario:
@@ -237,7 +237,9 @@ def _read(source: object, plugins: tuple[Plugin, ...]) -> Scenario:
     return scenario
 
 
-def _named_classes(table: Document, plugins: tuple[Plugin, ...]) -> tuple[Any, tuple[Plugin, ...]]:
+def _named_classes(
+    table: Document, plugins: tuple[Plugin, ...]
+) -> tuple[Document, tuple[Plugin, ...]]:
     """Turn each class that stands for a kind into a plug-in and its name."""
     found = list(plugins)
 

@@ -1,13 +1,14 @@
 """The keys of a scenario file, apart from the parameters that each kind of part declares."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from orderlab.errors import InputError
 from orderlab.params import Count, Duration, NonNegative, Params, Positive, param
+from orderlab.scenario.document import Document
 
-Tables = dict[str, dict[str, Any]]
+Tables = dict[str, Document]
 
 
 class ReportSpec(Params):
@@ -20,14 +21,14 @@ class CalibrationSpec(Params):
     free: tuple[tuple[str, int | float | str, int | float | str], ...] = param(
         (), "[key, low, high] for each parameter that is fitted unless others are named"
     )
-    fixed: dict[str, Any] = param({}, "Keys that take another value in a fitted market")
+    fixed: Document = param({}, "Keys that take another value in a fitted market")
     level: Positive | None = param(
         None, "The price that its sizes in price suit; by default its opening value", "price"
     )
 
 
 class GameSpec(Params):
-    roles: dict[str, dict[str, dict[str, Any] | Literal[False]]] = param(
+    roles: dict[str, dict[str, Document | Literal[False]]] = param(
         {}, "For each group that chooses, the keys that each strategy changes; false drops it"
     )
     payoff: str = param("profit", "What a player seeks: profit, surplus, or a metric of its own")
@@ -47,7 +48,7 @@ class ScenarioSpec(Params):
         None, "Time between recorded quotes; by default it suits the duration"
     )
     notes: tuple[str, ...] = param((), "What every reader should be told; {a.b} shows that key")
-    prices: dict[str, Any] | None = param(None, "A price file for the fundamental, and its options")
+    prices: Document | None = param(None, "A price file for the fundamental, and its options")
     fundamentals: Tables = param({}, "Value paths, by name")
     venues: Tables = param({}, "Order books, by name; by default one continuous venue, main")
     schedules: Tables = param({}, "Rules for who acts next, by name")
@@ -60,8 +61,8 @@ class ScenarioSpec(Params):
 
 class VenueSpec(Params):
     tick: Positive = param(1.0, "Smallest step in price", "price")
-    mechanism: dict[str, Any] | str = param("continuous", "How the book clears")
-    safeguards: dict[str, Any] = param({}, "Rules on top of the mechanism, by name")
+    mechanism: Document | str = param("continuous", "How the book clears")
+    safeguards: Document = param({}, "Rules on top of the mechanism, by name")
     intake: Literal["arrival", "step"] = param(
         "arrival", "Handle requests as they arrive, or once a step: cancels first, then shuffled"
     )

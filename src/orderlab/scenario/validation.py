@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from orderlab.errors import InputError, unknown
 from orderlab.params import Calendar
@@ -42,10 +43,10 @@ def checked(
         raise KeyedError(where, _cause(fault)) from None
 
 
-def _in_lower_case(table: Any, faults: list[Any]) -> dict[str, str]:
+def _in_lower_case(table: Any, faults: list[ErrorDetails]) -> dict[str, str]:
     """The keys that name one of their choices, but with capitals."""
     return {
-        fault["loc"][0]: word.lower()
+        str(fault["loc"][0]): word.lower()
         for fault in faults
         if fault["type"] == "literal_error"
         and isinstance(word := table.get(fault["loc"][0]), str)
@@ -68,14 +69,14 @@ def _keys(table: Any, location: tuple[int | str, ...], is_missing: bool) -> list
     return keys
 
 
-def _nested_fields(annotation: Any) -> set[str]:
+def _nested_fields(annotation: object) -> set[str]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         fields = annotation.model_fields
         return set(fields).union(*(_nested_fields(field.annotation) for field in fields.values()))
     return set().union(*map(_nested_fields, get_args(annotation)))
 
 
-def _cause(fault: Any) -> str:
+def _cause(fault: ErrorDetails) -> str:
     if fault["type"] == "missing":
         return "it is missing; give it a value"
     if fault["type"] == "value_error":

@@ -84,7 +84,7 @@ def _fields(*models: type[BaseModel]) -> Fields:
     return {name: field for model in models for name, field in model.model_fields.items()}
 
 
-def _entries(table: Mapping[str, Any], fields: Fields) -> Iterator[str]:
+def _entries(table: Mapping[str, object], fields: Fields) -> Iterator[str]:
     for key, value in table.items():
         if value is not None:
             yield f"{_key(key)} = {_value(value)}{_meaning(fields.get(key))}"
@@ -104,7 +104,7 @@ def _key(name: str) -> str:
     return tomlkit.key(name).as_string()
 
 
-def _value(value: Any) -> str:
+def _value(value: object) -> str:
     if isinstance(value, dict):
         pairs = [f"{_key(key)} = {_value(item)}" for key, item in value.items() if item is not None]
         return f"{{ {', '.join(pairs)} }}"

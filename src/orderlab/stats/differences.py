@@ -12,7 +12,7 @@ from orderlab.stats.intervals import Estimate, mean_and_variance, student_interv
 from orderlab.stats.series import Floats, as_floats, as_pairs, require_fraction
 from orderlab.undefined import Undefined
 
-_TOO_FEW = Undefined("a comparison needs at least two values on each side")
+TOO_FEW = Undefined("a comparison needs at least two values on each side")
 _MOST_RUNS = 10**9
 _ROUNDING = 4 * float(np.finfo(np.float64).eps)
 
@@ -36,7 +36,7 @@ def paired_difference(
     require_fraction(level=level)
     before, after = as_pairs(baseline, variant, ("baseline", "variant"))
     if before.size < 2:
-        return _TOO_FEW
+        return TOO_FEW
     mean, variance = mean_and_variance(after - before)
     # Subtracting leaves rounding error, which must pass neither for spread nor for a difference.
     noise = _ROUNDING * float(max(np.abs(before).max(), np.abs(after).max()))
@@ -53,7 +53,7 @@ def welch(
     require_fraction(level=level)
     before, after = as_floats(baseline, "baseline"), as_floats(variant, "variant")
     if min(before.size, after.size) < 2:
-        return _TOO_FEW
+        return TOO_FEW
     gap, variances = _gap_and_variances(before, after)
     sizes = np.array([before.size, after.size])
     parts = variances / sizes
@@ -66,7 +66,7 @@ def cohens_d(baseline: ArrayLike, variant: ArrayLike) -> float | Undefined:
     """The difference of the means over the root mean of the two variances."""
     before, after = as_floats(baseline, "baseline"), as_floats(variant, "variant")
     if min(before.size, after.size) < 2:
-        return _TOO_FEW
+        return TOO_FEW
     gap, variances = _gap_and_variances(before, after)
     return _standardised(gap, float(variances.mean()))
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orderlab.errors import InputError, unknown
-from orderlab.stats.differences import paired_difference, welch
+from orderlab.stats.differences import TOO_FEW, paired_difference, welch
 from orderlab.stats.intervals import Estimate, normal_margin
 from orderlab.stats.ranks import rank_p_values
 from orderlab.stats.series import Floats, as_floats, as_pairs, require_fraction, require_positive
@@ -42,7 +42,7 @@ def power(
     if paired:
         as_pairs(before, after, ("baseline", "variant"))
     if min(before.size, after.size) < 2:
-        return Undefined("a comparison needs at least two values on each side")
+        return TOO_FEW
     rng, detected = np.random.default_rng(seed), 0
     batch = max(_VALUES_AT_ONCE // runs, 1)
     for done in range(0, resamples, batch):

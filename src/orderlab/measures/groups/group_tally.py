@@ -1,7 +1,7 @@
 """What each group of traders sent, and the trades that it set off."""
 
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import cython
 from cython import longlong as i64
@@ -11,7 +11,7 @@ from orderlab.engine.listener import Trade
 from orderlab.engine.observer import Observer
 from orderlab.engine.orders import Order
 from orderlab.params import Metric, Params
-from orderlab.undefined import Undefined
+from orderlab.undefined import Measured, Metrics, Tables, Undefined
 
 _NO_TRADE = Undefined("the group set off no trade")
 _TOO_FEW = Undefined("the group set off fewer than two trades")
@@ -32,7 +32,7 @@ class Tally:
         self.bids = self.asks = self.trades = 0
         self.mean = self.squares = self.turnover = 0.0
 
-    def figures(self, tick: float) -> tuple[Any, ...]:
+    def figures(self, tick: float) -> tuple[Measured, ...]:
         mean = self.mean * tick if self.trades else _NO_TRADE
         sd = sqrt(self.squares / (self.trades - 1)) * tick if self.trades > 1 else _TOO_FEW
         return self.bids, self.asks, self.trades, mean, sd, self.turnover * tick
@@ -97,16 +97,16 @@ class GroupTally(Observer):
         tally.squares += distance * (trade.price - tally.mean)
         tally.turnover += trade.price * trade.qty
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         self.enrol()
-        found: dict[str, Any] = {}
+        found: Metrics = {}
         for group, tally in self.groups.items():
             found.update(zip(_names(group), tally.figures(self.venue.tick), strict=False))
         return found
 
-    def tables(self) -> dict[str, Any]:
+    def tables(self) -> Tables:
         found = self.metrics()
-        table: dict[str, list[Any]] = {"group": list(self.groups)}
+        table: dict[str, list[object]] = {"group": list(self.groups)}
         for name in self.GROUP_METRICS:
             values = [found[f"{group}.{name}"] for group in self.groups]
             table[name] = [None if isinstance(value, Undefined) else value for value in values]

@@ -1,10 +1,10 @@
 """Who holds what at one moment."""
 
 from collections import Counter
-from typing import Any
 
 from orderlab.engine.observer import Observer
 from orderlab.params import REQUIRED, Moment, Params, param
+from orderlab.undefined import Metrics
 
 
 class HoldingsParams(Params):
@@ -28,5 +28,5 @@ class Holdings(Observer):
         for account in self.venue.accounts:
             self.holdings[f"{account.group}.holding"] += account.settled_position
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         return dict(self.holdings)

@@ -1,14 +1,15 @@
 """How well one trader, or one group, did."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from orderlab.engine.observer import Observer
+from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.measures.groups.ledger import Ledger
 from orderlab.params import REQUIRED, Duration, Metric, Params, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 _NO_FILL = Undefined("it did not trade")
 
@@ -48,7 +49,7 @@ class Performance(Observer):
     def on_start(self) -> None:
         self.ledger: Ledger = self.venue.shared(Ledger, self.params.group, self.params.interval)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         accounts, ledger, tick = self.venue.group(self.params.group), self.ledger, self.venue.tick
         if not accounts:
             reason = f"group {self.params.group!r} has no traders at venue {self.venue.name!r}"
@@ -84,7 +85,7 @@ class Performance(Observer):
             return 1e4 * cost / worth
         return Undefined("there was no price when it began") if self.ledger.traded else _NO_FILL
 
-    def _against_the_market(self) -> dict[str, Any]:
+    def _against_the_market(self) -> Metrics:
         ledger = self.ledger
         if not ledger.traded:
             return dict.fromkeys(("vwap_slippage", "participation"), _NO_FILL)
@@ -99,7 +100,7 @@ class Performance(Observer):
         }
 
 
-def _parent_order(account: Any) -> int:
+def _parent_order(account: Trader) -> int:
     quantity = getattr(account, "parent_order", None) or 0
     if not isinstance(quantity, int | float | np.integer) or quantity % 1:
         raise InputError(
@@ -109,7 +110,7 @@ def _parent_order(account: Any) -> int:
     return int(quantity)
 
 
-def _undone(account: Any) -> int:
+def _undone(account: Trader) -> int:
     """What is left of a trader's parent order, with its sign."""
     wanted = _parent_order(account)
     left: int = wanted - (account.bought - account.sold)

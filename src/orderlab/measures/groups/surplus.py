@@ -1,6 +1,6 @@
 """What traders gain from trading, by their own values."""
 
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import cython
 import numpy as np
@@ -12,9 +12,10 @@ from orderlab.engine.listener import Trade
 from orderlab.engine.observer import Observer
 from orderlab.engine.orders import Order
 from orderlab.params import Metric, Params, param
+from orderlab.stats.series import Floats, Integers
 from orderlab.traders.value.entries import Entries
 from orderlab.traders.value.valuing import ValuingTrader
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 
 class SurplusParams(Params):
@@ -45,7 +46,7 @@ class Surplus(Observer):
         "speed_advantage": Metric("A fast trader's surplus less the mean of the others", "cash"),
     }
 
-    params: Any
+    params: SurplusParams
     at_execution: bint
     entries: Entries
     gains: list[float]  # in ticks, by account
@@ -96,12 +97,12 @@ class Surplus(Observer):
         """Start a new log of each fill's surplus."""
         self.fills = Column()
 
-    def kept_fills(self) -> tuple[Any, Any]:
+    def kept_fills(self) -> tuple[Integers, Floats]:
         """The account and the surplus of each fill since `keep_fills`."""
         rows = self.fills.to_numpy()
         return rows[::2], rows[1::2].view(np.float64)
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         tick: float = self.venue.tick
         totals: dict[str, float] = {}
         members: dict[str, dict[str, int]] = {}
@@ -119,7 +120,7 @@ class Surplus(Observer):
                     others.append(gain)
         means = {name: totals[name] / sum(members[name].values()) for name in totals}
         potential = self.potential() * tick
-        found: dict[str, Any] = {
+        found: Metrics = {
             "efficiency": total / potential if potential else Undefined("no trade could gain"),
             "surplus": total,
             "potential_surplus": potential,

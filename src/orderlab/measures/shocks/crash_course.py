@@ -1,20 +1,18 @@
 """The fall of the price after a shock, and its recovery."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from orderlab.fundamentals.announcement import Announcement
-from orderlab.measures.shocks.shock_phases import (
-    Columns,
-    PathParams,
-    PhaseMeasure,
-    PhaseParams,
-    path_rounds,
-)
+from orderlab.measures.shocks.shock_phases import PathParams, PhaseMeasure, PhaseParams, path_rounds
 from orderlab.measures.shocks.verdicts import cases_at
+from orderlab.measures.window import Columns
 from orderlab.params import Metric
-from orderlab.undefined import Undefined
+from orderlab.stats.series import Floats
+from orderlab.undefined import Metrics, Undefined
+
+Figure = float | Undefined
 
 _NO_LEARNERS = Undefined("no trader is learning, so the crash is measured to where it settles")
 
@@ -46,18 +44,19 @@ class CrashCourse(PhaseMeasure):
         "final_drop": Metric("Mean drop over the last least_steady rounds"),
     }
 
-    def measure(self, rounds: Columns, settled: int | Undefined) -> dict[str, Any]:
+    def measure(self, rounds: Columns, settled: int | Undefined) -> Metrics:
         drops = self._drops(rounds["price"])
         steady = settled if isinstance(settled, Undefined) else float(drops[settled + 1 :].mean())
-        found = {
-            **self._course(drops, settled, steady),
+        course = self._course(drops, settled, steady)
+        found: Metrics = {
+            **course,
             "settling_duration": settled,
             "steady_drop": steady,
             "deepest_drop": float(drops.max()),
             "final_drop": float(drops[1:][-self.params.least_steady :].mean()),
         }
         for stage in ("crash", "recovery"):
-            found[f"{stage}_speed"] = _speed(found["crash_size"], found[f"{stage}_duration"])
+            found[f"{stage}_speed"] = _speed(course["crash_size"], course[f"{stage}_duration"])
         if every := path_rounds(self, self.params):
             found["price_path"] = rounds["price"][every - 1 :: every].copy()
             spreads = rounds["spread"][every - 1 :: every]
@@ -65,7 +64,7 @@ class CrashCourse(PhaseMeasure):
                 found["spread_path"] = spreads.copy()
         return found
 
-    def _drops(self, prices: Any) -> Any:
+    def _drops(self, prices: Floats) -> Floats:
         """The drop at the shock, and after each round since."""
         news, opening = self.venue.fundamental, prices[max(self.shock - 1, 0)]
         before = self.tape.began + (self.shock - 1) * self.need_step()
@@ -73,18 +72,18 @@ class CrashCourse(PhaseMeasure):
             level, is_rise = news.underlying.value(max(before, 0)), news.change > 0
         else:
             level, is_rise = opening if news is None else news.value(max(before, 0)), False
-        drops = level - np.concatenate([[opening], prices[self.shock :]])
+        drops: Floats = level - np.concatenate([[opening], prices[self.shock :]])
         return -drops if is_rise else drops
 
-    def _course(self, drops: Any, settled: int | Undefined, steady: Any) -> dict[str, Any]:
+    def _course(self, drops: Floats, settled: int | Undefined, steady: Figure) -> dict[str, Figure]:
         cases = cases_at(self.venue)
         if not cases:
             size = settled if isinstance(settled, Undefined) else abs(float(drops[settled]))
             recovery = dict.fromkeys(("recovery_size", "recovery_duration"), _NO_LEARNERS)
             return {"crash_size": size, "crash_duration": settled, **recovery}
         low = int(drops[: max(case.rounds for case in cases) + 1].argmax())
-        found = {"crash_size": float(drops[low]), "crash_duration": low}
-        if isinstance(settled, Undefined):
+        found: dict[str, Figure] = {"crash_size": float(drops[low]), "crash_duration": low}
+        if isinstance(settled, Undefined) or isinstance(steady, Undefined):
             return found | dict.fromkeys(("recovery_size", "recovery_duration"), settled)
         return found | {
             "recovery_size": float(drops[low] - steady),
@@ -92,7 +91,7 @@ class CrashCourse(PhaseMeasure):
         }
 
 
-def _speed(size: float | Undefined, duration: int | Undefined) -> float | Undefined:
+def _speed(size: Figure, duration: Figure) -> Figure:
     if isinstance(duration, Undefined) or isinstance(size, Undefined):
         return duration
     return size / duration if duration else Undefined("it took no time")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Literal
 
 import cython
 import numpy as np
@@ -15,7 +15,7 @@ from orderlab.engine.observer import Observer
 from orderlab.measures.shocks.shock_phases import PathParams, path_rounds, shock_round
 from orderlab.mechanisms.rounds import RoundTape
 from orderlab.params import Metric, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 if not cython.compiled:
     from orderlab.engine.native import CASH_PER_TICK
@@ -93,7 +93,7 @@ class InformationProfit(Observer):
         "advantage_area": Metric("Area between the informed and uninformed profit curves"),
     }
 
-    params: Any
+    params: InformationProfitParams
     tape: RoundTape
     ledgers: list[Ledger]
     informed: Ledger
@@ -165,8 +165,8 @@ class InformationProfit(Observer):
             for ledger in self.ledgers:
                 ledger.path.append_float(ledger.profit * self.venue.tick)
 
-    def metrics(self) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+    def metrics(self) -> Metrics:
+        found: Metrics = {}
         groups = [getattr(self.params, role) for role in _ROLES]
         ledgers = dict(zip(dict.fromkeys(groups), self.ledgers, strict=True))
         for role, group in zip(_ROLES, groups, strict=True):

@@ -8,12 +8,11 @@ from pydantic import Field
 from orderlab.engine.observer import Observer
 from orderlab.errors import InputError
 from orderlab.fundamentals.announcement import Announcement
+from orderlab.measures.window import Columns
 from orderlab.mechanisms.rounds import RoundTape
 from orderlab.params import Duration, Metric, Moment, Params, Quantity, param
 from orderlab.stats.settling import settling_point
-from orderlab.undefined import Undefined
-
-Columns = dict[str, Any]
+from orderlab.undefined import Metrics, Undefined
 
 
 class ShockParams(Params):
@@ -62,11 +61,11 @@ class PhaseMeasure(Observer):
         self.tape = self.venue.shared(RoundTape)
         self.shock = shock_round(self, self.params.time, self.tape.began)
 
-    def measure(self, rounds: Columns, settled: int | Undefined) -> dict[str, Any]:
+    def measure(self, rounds: Columns, settled: int | Undefined) -> Metrics:
         """`settled` counts rounds from the shock."""
         raise NotImplementedError
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         rounds = self.tape.columns()
         rounds |= {name: rounds[name] * self.venue.tick for name in ("price", "spread")}
         after = rounds["price"][self.shock :]

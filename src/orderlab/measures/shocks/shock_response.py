@@ -1,7 +1,7 @@
 """How the traded price finds a new value."""
 
 from math import sqrt
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import cython
 from cython import bint, longlong as i64
@@ -12,7 +12,7 @@ from orderlab.engine.observer import Observer
 from orderlab.errors import InputError
 from orderlab.measures.shocks.shock_phases import ShockParams, shock_time
 from orderlab.params import Metric, NonNegative, param
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 from orderlab.units import SECOND
 
 
@@ -45,7 +45,7 @@ class ShockResponse(Observer):
         "final_gap": Metric("Last trade's price less the new value", "ticks"),
     }
 
-    params: Any
+    params: ShockResponseParams
     time: i64
     exact: bint
     margin: float
@@ -104,13 +104,13 @@ class ShockResponse(Observer):
         if self.before != self.before:  # NaN: there was no price before the shock
             self.before = price
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         if not self.has_traded:
             return dict.fromkeys(self.METRICS, Undefined("nothing has traded since the shock"))
         unit: float = self.clock.step or SECOND
         is_reached = self.reached_at >= 0
         reason = "nothing traded later" if is_reached else "the new value was never reached"
-        found: dict[str, Any] = dict.fromkeys(self.METRICS, Undefined(reason))
+        found: Metrics = dict.fromkeys(self.METRICS, Undefined(reason))
         found["settling_time"] = (self.unsettled_at - self.time) / unit
         found["reached"] = int(is_reached)
         found["final_gap"] = self.venue.last_price - self.target

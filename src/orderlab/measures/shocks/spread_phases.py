@@ -1,13 +1,14 @@
 """The spread and its causes, before, during and after a crash."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from orderlab.measures.shocks.shock_phases import Columns, PhaseMeasure, PhaseParams
+from orderlab.measures.shocks.shock_phases import PhaseMeasure, PhaseParams
+from orderlab.measures.window import Columns
 from orderlab.params import Metric
 from orderlab.stats.spread_components import spread_components
-from orderlab.undefined import Undefined
+from orderlab.undefined import Measured, Metrics, Undefined
 
 _PHASES = {
     "before": "before the shock",
@@ -32,7 +33,7 @@ class SpreadPhases(PhaseMeasure):
         for phase, when in _PHASES.items()
     }
 
-    def measure(self, rounds: Columns, settled: int | Undefined) -> dict[str, Any]:
+    def measure(self, rounds: Columns, settled: int | Undefined) -> Metrics:
         priced = int(np.isnan(rounds["price"]).argmin())
         phases = {"before": _parts(rounds, priced, self.shock)}
         if isinstance(settled, Undefined):
@@ -47,7 +48,7 @@ class SpreadPhases(PhaseMeasure):
         }
 
 
-def _parts(rounds: Columns, start: int, end: int) -> tuple[Any, Any, Any]:
+def _parts(rounds: Columns, start: int, end: int) -> tuple[Measured, ...]:
     spreads = rounds["spread"][start:end]
     spreads = spreads[np.isfinite(spreads)]
     spread = (

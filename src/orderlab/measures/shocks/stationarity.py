@@ -1,11 +1,12 @@
 """Whether the price stays put once it has settled."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from orderlab.measures.shocks.shock_phases import Columns, PhaseMeasure, PhaseParams
+from orderlab.measures.shocks.shock_phases import PhaseMeasure, PhaseParams
+from orderlab.measures.window import Columns
 from orderlab.params import Metric
 from orderlab.stats.settling import runs_test, variation
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Undefined
 
 WINDOWS = (1, 5, 10, 25, 50)
 
@@ -26,7 +27,7 @@ class Stationarity(PhaseMeasure):
         "price_variation": Metric("Deviation of the price over its mean, after the shock"),
     }
 
-    def measure(self, rounds: Columns, settled: int | Undefined) -> dict[str, Any]:
+    def measure(self, rounds: Columns, settled: int | Undefined) -> Metrics:
         prices = rounds["price"][self.shock :]
         scores = {
             f"runs_score_{window}": settled

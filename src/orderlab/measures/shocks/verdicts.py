@@ -1,13 +1,13 @@
 """What learners made of a shock."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from orderlab.engine.observer import Observer
 from orderlab.engine.venue import Venue
 from orderlab.params import Metric, Params
 from orderlab.traders.learning.inquiry import TYPES, Case
 from orderlab.traders.learning.shock_learner import ShockLearner
-from orderlab.undefined import Undefined
+from orderlab.undefined import Metrics, Tables, Undefined
 
 
 def cases_at(venue: Venue) -> list[Case]:
@@ -30,10 +30,10 @@ class Verdicts(Observer):
         "inference_duration": Metric("Mean time to a verdict, or to the end", "steps"),
     }
 
-    def __init__(self, params: Any = None) -> None:
+    def __init__(self, params: object = None) -> None:
         pass
 
-    def metrics(self) -> dict[str, Any]:
+    def metrics(self) -> Metrics:
         cases = cases_at(self.venue)
         if not cases or not cases[0].rounds:
             reason = "the run ended before the shock" if cases else "no trader is learning"
@@ -45,7 +45,7 @@ class Verdicts(Observer):
             "inference_duration": sum(case.rounds for case in cases) / len(cases),
         }
 
-    def tables(self) -> dict[str, Any]:
+    def tables(self) -> Tables:
         rows = [
             {
                 "trader": case.learner.name,

@@ -1,7 +1,6 @@
 """Mixtures of strategies: as bars, through time, and on the simplex."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import altair as alt
 import numpy as np
@@ -9,6 +8,7 @@ import polars as pl
 
 from orderlab.results.charts import data
 from orderlab.results.charts.theme import HEIGHT, INK, MUTED, VERMILION, WIDTH, colour_by, themed
+from orderlab.stats.series import Floats
 
 __all__ = ["mixture_bars", "mixture_path", "simplex"]
 
@@ -70,10 +70,10 @@ def simplex(
     x = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[-0.2, 1.2], nice=False))
     y = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[-0.09, 0.96], nice=False))
 
-    def placed(points: Any, **more: Any) -> pl.DataFrame:
+    def placed(points: Floats, **more: object) -> pl.DataFrame:
         return pl.DataFrame({"x": points[:, 0].round(4), "y": points[:, 1].round(4), **more})
 
-    def lines(starts: Any, ends: Any, colour: str) -> alt.Chart:
+    def lines(starts: Floats, ends: Floats, colour: str) -> alt.Chart:
         table = data.inline(placed(starts, x2=ends[:, 0].round(4), y2=ends[:, 1].round(4)))
         rule: alt.Chart = alt.Chart(table).mark_rule(color=colour).encode(x, y, x2="x2", y2="y2")
         return rule

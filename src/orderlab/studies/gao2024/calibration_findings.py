@@ -1,8 +1,7 @@
 """What the paper says of its calibration. Its prices are proprietary, so we fit simulated days."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from orderlab.engine.samplers import QuoteSampler
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario, load_scenario
+from orderlab.undefined import Metrics
 from orderlab.units import HOUR, SECOND, format_duration
 from orderlab.workflows.calibrate.distances import LEVEL, Yardstick
 from orderlab.workflows.calibrate.fit import Validation, fit, validate
@@ -17,7 +17,7 @@ from orderlab.workflows.calibrate.free_parameters import free_parameters
 from orderlab.workflows.calibrate.stage import set_stage
 from orderlab.workflows.calibrate.surrogate import Budget
 from orderlab.workflows.calibrate.target import Target
-from orderlab.workflows.replicate.checks import Check, above, share
+from orderlab.workflows.replicate.checks import STANDARD_ERRORS, Check, above, provisional, share
 from orderlab.workflows.replicate.study import Experiment, Finding, Size, Sized, at_size
 
 # The paper's Table 3, in the order of the scenario's free parameters.
@@ -34,7 +34,7 @@ _TARGET_SEED = 9000  # far from those of the search and of its test
 _COVERED = 7
 
 
-def _mids(scenario: Scenario, seed: int) -> dict[str, Any]:
+def _mids(scenario: Scenario, seed: int) -> Metrics:
     simulation = Simulation.of(scenario, seed)
     venue = simulation.world.venues["main"]
     sampler = venue.shared(QuoteSampler, SECOND)
@@ -95,16 +95,14 @@ def _not_rejected(tests: list[Validation]) -> Iterator[Check]:
         check = above(f"{test.stage.target.name}: p", share(passes), LEVEL)
         control = test.yardstick.passes(test.control, "paper").mean()
         # A longer search might mend a miss, so only the full size can settle one.
-        yield Check(
-            f"{check.text}, control {control:.2f}", check.holds, check.holds and check.settled
-        )
+        yield provisional(replace(check, text=f"{check.text}, control {control:.2f}"))
 
 
 def _covered(tests: list[Validation]) -> Iterator[Check]:
     yield _length(tests)
     for test in tests:
         shares = np.array(list(test.yardstick.paper_coverage(test.model).values()))
-        margins = 1.96 * np.sqrt(shares * (1 - shares) / len(test.model))
+        margins = STANDARD_ERRORS * np.sqrt(shares * (1 - shares) / len(test.model))
         covered, surely = (shares >= 0.5).sum(), (shares - margins >= 0.5).sum()
         control = sum(each >= 0.5 for each in test.yardstick.paper_coverage(test.control).values())
         text = f"{test.stage.target.name}: {covered} of {shares.size}, control {control}"

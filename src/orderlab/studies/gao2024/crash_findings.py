@@ -1,12 +1,9 @@
 """What the paper says of the 2010 crash, and of what drives its size."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from orderlab.lab.frames import defined
-from orderlab.params import Unit
 from orderlab.studies.gao2024.experiments import (
     CONTROL,
     CRASH,
@@ -19,22 +16,23 @@ from orderlab.studies.gao2024.experiments import (
 )
 from orderlab.workflows.replicate.checks import (
     Check,
+    Value,
     above,
     below,
     correlated,
     higher,
     joint,
     median,
+    near,
     share,
     shown,
+    typical,
     within,
-    written,
 )
 from orderlab.workflows.replicate.study import Cells, Finding
 
 AMPLITUDE = "crash_amplitude"
 _SALE_BEGINS = 6.5 * 3600  # seconds after 08:00
-_RUNS_FOR_A_RANGE = 20  # fewer have no run outside their 5% to 95%
 
 
 def _amplitude(crash: Cells, control: Cells) -> Iterator[Check]:
@@ -44,19 +42,10 @@ def _amplitude(crash: Cells, control: Cells) -> Iterator[Check]:
     yield shown("with no seller, makers collapse in", share(control["collapsed"] == 1), "fraction")
 
 
-def _typical(name: str, paper: float, values: Any, unit: Unit) -> Check:
-    values = defined(values)
-    if not values.size:
-        return Check(f"{name}: in no run", False, False)
-    low, high = np.quantile(values, [0.05, 0.95])
-    text = f"{name} {written(low, unit)} to {written(high, unit)}"
-    return Check(text, bool(low <= paper <= high), values.size >= _RUNS_FOR_A_RANGE)
-
-
 def _timing(runs: Cells) -> Iterator[Check]:
-    yield _typical("collapse after", 650, runs["collapse_time"] - _SALE_BEGINS, "seconds")
-    yield _typical("fastest 90 s fall", 0.0416, runs["fastest_fall"], "fraction")
-    yield _typical("seller done in", 17 * 60, runs["seller.duration"], "seconds")
+    yield typical("collapse after", 650, runs["collapse_time"] - _SALE_BEGINS, "seconds")
+    yield typical("fastest 90 s fall", 0.0416, runs["fastest_fall"], "fraction")
+    yield typical("seller done in", 17 * 60, runs["seller.duration"], "seconds")
 
 
 def _dried_up(runs: Cells) -> Iterator[Check]:
@@ -88,7 +77,7 @@ def _plateau(rates: Cells) -> Iterator[Check]:
     yield shown("within a point of that level from a rate of", knee, "fraction")
 
 
-def _above_floor(runs: Cells) -> Any:
+def _above_floor(runs: Cells) -> Value:
     return median(runs[AMPLITUDE] - runs["value_amplitude"])
 
 
@@ -99,13 +88,13 @@ def _peak(limits: Cells) -> Iterator[Check]:
     yield higher("peak and lowest limit", at[peak], at[min(at)], "fraction")
     yield higher("peak and no limit", at[peak], at[UNLIMITED], "fraction")
     unlimited = _above_floor(limits.at(maker_limit=UNLIMITED))
-    yield within("with no limit, above the floor by", unlimited, -0.005, 0.005, "fraction")
+    yield near("with no limit, above the floor by", unlimited, 0, 0.005, "fraction")
 
 
 def _slower_is_deeper(runs: Cells) -> Iterator[Check]:
     yield correlated("Spearman", runs["value_interval"], runs[AMPLITUDE], 1)
     fastest = _above_floor(runs.at(value_interval=1))
-    yield within("at 1 step, above the floor by", fastest, -0.01, 0.01, "fraction")
+    yield near("at 1 step, above the floor by", fastest, 0, 0.01, "fraction")
 
 
 def _insensitive(weights: Cells) -> Iterator[Check]:
@@ -113,7 +102,7 @@ def _insensitive(weights: Cells) -> Iterator[Check]:
     for weight in (0.95, 0.99):
         runs = weights.at({NEWS_WEIGHT: weight})
         gap = joint(lambda a, b: np.median(a) - np.median(b), runs[AMPLITUDE], base[AMPLITUDE])
-        yield within(f"at {weight}, amplitude differs by", gap, -0.01, 0.01, "fraction")
+        yield near(f"at {weight}, amplitude differs by", gap, 0, 0.01, "fraction")
         ratio = median(runs["morning.volatility"] / base["morning.volatility"])
         yield within("volatility ratio", ratio, 0.9, 1.1)
 

@@ -1,7 +1,6 @@
 """The demonstration: one seed, with and without the seller."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from orderlab.runs.side_by_side import SideBySide
 from orderlab.runs.simulation import run
@@ -12,7 +11,7 @@ _ONE_SEED = (
 )
 
 
-def crash_beside_control(seed: int, params: Mapping[str, Any]) -> SideBySide:
+def crash_beside_control(seed: int, params: Mapping[str, object]) -> SideBySide:
     crash = run("gao2024/crash", seed, params=params)
     control = run("gao2024/crash", seed, params={**params, "sell_rate": 0})
     headline = (

@@ -1,12 +1,12 @@
 """The paper's kinds of figure."""
 
 from functools import partial
-from typing import Any
 
 import polars as pl
 
 from orderlab.lab.frames import bounds
 from orderlab.measures.mini_crashes import SIGMAS
+from orderlab.results import charts
 from orderlab.studies.gao2024 import experiments
 from orderlab.workflows.replicate.checks import mean, quantile
 from orderlab.workflows.replicate.study import Cells, Exhibit, Grid
@@ -15,14 +15,12 @@ _LIMIT = "Makers' inventory limit"
 _ROUNDS = "Steps between fundamental rounds"
 
 
-def _lines(key: str, x_title: str, y_title: str, table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.estimates import line_band
-
+def _lines(key: str, x_title: str, y_title: str, table: pl.DataFrame) -> "charts.Chart":
     if table[key].max() == experiments.UNLIMITED:
         table = table.with_columns(
             pl.col(key).cast(pl.String).replace(str(experiments.UNLIMITED), "none")
         )
-    return line_band(table, key, series="series", x_title=x_title, y_title=y_title)
+    return charts.estimates.line_band(table, key, series="series", x_title=x_title, y_title=y_title)
 
 
 def _amplitudes(name: str, grid: Grid, key: str, x_title: str) -> Exhibit:
@@ -69,10 +67,10 @@ def _both_amplitudes(crash: Cells, control: Cells) -> pl.DataFrame:
     )
 
 
-def _histogram(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.samples import histogram
-
-    return histogram(table, group="market", x_title="Amplitude (%)", marked={"Paper": 7.0})
+def _histogram(table: pl.DataFrame) -> "charts.Chart":
+    return charts.samples.histogram(
+        table, group="market", x_title="Amplitude (%)", marked={"Paper": 7.0}
+    )
 
 
 EXHIBITS = [

@@ -1,7 +1,5 @@
 """The runs that the findings share. Grids and numbers of seeds are ours."""
 
-from typing import Any
-
 from orderlab.workflows.replicate.study import Grid, Sized
 
 UNLIMITED = 10**9
@@ -19,7 +17,7 @@ _TO_15_15 = {
 _SEEDS = Sized(8, 60, 60)
 
 
-def _crash_sweep(name: str, key: str, quick: list[Any], whole: list[Any]) -> Grid:
+def _crash_sweep(name: str, key: str, quick: list[float], whole: list[float]) -> Grid:
     vary = Sized({key: quick}, {key: whole}, {key: whole})
     return Grid(name, "gao2024/crash", Sized(4, 24, 60), vary, _TO_15_15)
 

@@ -11,8 +11,8 @@ from orderlab.workflows.replicate.checks import (
     above,
     correlated,
     higher,
-    joint,
     median,
+    ratio_of_means,
     share,
     shown,
     within,
@@ -48,7 +48,7 @@ def _unaffected(runs: Cells, metric: str) -> Iterator[Check]:
     for k in SIGMAS:
         at = {steps: each[f"{metric}_{k}sd"] for steps, each in runs.by("value_interval").items()}
         worst = max(at, key=lambda steps: abs(np.nanmean(at[steps]) / np.nanmean(at[100]) - 1))
-        ratio = joint(lambda a, b: a.mean() / b.mean(), at[worst], at[100])
+        ratio = ratio_of_means(at[worst], at[100])
         yield within(f"{k} sigma, ratio at {worst} to 100 steps", ratio, 0.8, 1.2)
 
 

@@ -34,7 +34,6 @@ from orderlab.studies.gylfason2012.figures import (
     RAMPING_LEVEL,
     THESIS_RUNS,
     closes,
-    difference,
     ramping_power,
     rank_p_value,
     shift,
@@ -45,8 +44,10 @@ from orderlab.workflows.replicate.checks import (
     Check,
     above,
     below,
+    difference,
     joint,
     mean,
+    provisional,
     within,
 )
 from orderlab.workflows.replicate.study import Cells
@@ -75,7 +76,7 @@ def _middle_state(runs: Cells) -> Iterator[Check]:
     yield above("shift", shift(runs, MIDDLE), 0)
     p_value = rank_p_value(closes(runs, 0.0), closes(runs, MIDDLE))
     detected = p_value is not None and p_value < RAMPING_LEVEL
-    yield Check("no test" if p_value is None else f"p = {p_value:.2g}", detected, detected)
+    yield provisional(Check("no test" if p_value is None else f"p = {p_value:.2g}", detected))
     yield above("power", ramping_power(runs, MIDDLE), 0.2, "fraction")
 
 
@@ -83,7 +84,7 @@ def _shifts(runs: Cells) -> Iterator[Check]:
     for share, target in SHIFTS.items():
         yield price_near(f"at {percent(share)}:", shift(runs, share), target, 0.5)
     largest = max(SHIFTS, key=lambda share: closes(runs, share).mean())
-    yield Check(f"largest at {percent(largest)}", largest == TOP, largest == TOP)
+    yield provisional(Check(f"largest at {percent(largest)}", largest == TOP))
 
 
 def _headline(runs: Cells) -> Iterator[Check]:

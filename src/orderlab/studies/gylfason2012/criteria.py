@@ -7,7 +7,7 @@ from functools import partial
 from orderlab.stats import Estimate
 from orderlab.studies.gylfason2012.experiments import PRESETS
 from orderlab.undefined import Undefined
-from orderlab.workflows.replicate.checks import Check, within, written
+from orderlab.workflows.replicate.checks import Check, near, written
 from orderlab.workflows.replicate.study import Cells, Experiment, Finding
 
 Judge = Callable[..., Iterable[Check]]
@@ -52,8 +52,7 @@ def in_cents(value: Estimate | Undefined) -> str:
 
 
 def price_near(name: str, value: Estimate | Undefined, target: float, tolerance: float) -> Check:
-    check = within(name, value, target - tolerance, target + tolerance)
-    return replace(check, text=f"{name} {in_cents(value)}")
+    return replace(near(name, value, target, tolerance), text=f"{name} {in_cents(value)}")
 
 
 def percent(share: float) -> str:

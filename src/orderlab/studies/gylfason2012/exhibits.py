@@ -7,7 +7,8 @@ from typing import Any
 import polars as pl
 
 from orderlab.lab.frames import bounds, defined
-from orderlab.stats import normality
+from orderlab.results import charts
+from orderlab.stats import Estimate, normality
 from orderlab.stats.series import Floats
 from orderlab.studies.gylfason2012 import experiments, figures
 from orderlab.studies.gylfason2012.close_findings import SHIFTS
@@ -22,10 +23,10 @@ from orderlab.studies.gylfason2012.experiments import (
     WITHOUT_EMA_RSI,
 )
 from orderlab.undefined import Undefined
-from orderlab.workflows.replicate.checks import mean
+from orderlab.workflows.replicate.checks import difference, mean
 from orderlab.workflows.replicate.study import Cells, Exhibit, Experiment
 
-Rows = Iterator[dict[str, Any]]
+Rows = Iterator[dict[str, object]]
 
 _LINES = {
     **{name: (group,) for group, name in figures.STRATEGIES.items()},
@@ -40,7 +41,7 @@ def _exhibit(
     title: str,
     uses: Iterable[Mapping[str, Experiment]],
     rows: Callable[..., Rows],
-    draw: Callable[[pl.DataFrame], Any] | None = None,
+    draw: Callable[[pl.DataFrame], "charts.Chart"] | None = None,
     caption: str = "",
     presets: Iterable[str] = PRESETS,
 ) -> Exhibit:
@@ -56,7 +57,7 @@ def _exhibit(
     return Exhibit(name, title, tuple(each for _, each in used), table, draw, caption)
 
 
-def _estimate(found: Any, scale: float = 1.0) -> dict[str, float | None]:
+def _estimate(found: Estimate | Undefined, scale: float = 1.0) -> dict[str, float | None]:
     values = (None if value is None else scale * value for value in bounds(found))
     return dict(zip(("estimate", "low", "high"), values, strict=True))
 
@@ -82,7 +83,8 @@ def _states(runs: Cells) -> Rows:
         }
 
 
-def _groups(runs: Cells) -> Rows:
+def _groups(runs: Cells, share: float = 0.0) -> Rows:
+    runs = runs.at(ramp_share=share)
     whole = _mean(figures.total(runs, "turnover"))
     for name, groups in _LINES.items():
         row = {key: _mean(figures.total(runs, key, groups)) for key in ("bids", "asks", "trades")}
@@ -95,11 +97,9 @@ def _groups(runs: Cells) -> Rows:
         yield {"group": name} | {key: value and round(value, 2) for key, value in row.items()}
 
 
-def _groups_at(share: float, runs: Cells) -> Rows:
-    return _groups(runs.at(ramp_share=share))
-
-
-def _by_share(figure: Callable[[Cells, float], Any], scale: float, runs: Cells) -> Rows:
+def _by_share(
+    figure: Callable[[Cells, float], Estimate | Undefined], scale: float, runs: Cells
+) -> Rows:
     return ({"x": 100 * share, **_estimate(figure(runs, share), scale)} for share in SHARES)
 
 
@@ -111,7 +111,7 @@ def _by_timing(ramping: Cells, timing: Cells) -> Rows:
     states = {"upward, spread": ramping.at(ramp_share=TOP)}
     states |= {name: timing.at(changes) for name, changes in experiments.TIMINGS.items()}
     for name, runs in states.items():
-        found = figures.difference(figures.closes(ramping, 0.0), runs["close"])
+        found = difference(figures.closes(ramping, 0.0), runs["close"])
         yield {"label": name, **_estimate(found)}
 
 
@@ -124,28 +124,18 @@ def _named_states(table: pl.DataFrame) -> pl.DataFrame:
     return table.with_columns(state=pl.format("{}, {}", "preset", "state"))
 
 
-def _histogram(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.samples import histogram
-
-    return histogram(_named_states(table), group="state", x_title="Close", y_title="Runs")
-
-
-def _quantiles(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.quantiles import normal_qq
-
-    return normal_qq(_named_states(table), group="state", y_title="Close")
+def _histogram(table: pl.DataFrame) -> "charts.Chart":
+    return charts.samples.histogram(
+        _named_states(table), group="state", x_title="Close", y_title="Runs"
+    )
 
 
-def _lines(table: pl.DataFrame, **options: Any) -> Any:
-    from orderlab.results.charts.estimates import line_band
-
-    return line_band(table, series="preset", **options)
+def _quantiles(table: pl.DataFrame) -> "charts.Chart":
+    return charts.quantiles.normal_qq(_named_states(table), group="state", y_title="Close")
 
 
-def _intervals(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.estimates import intervals
-
-    return intervals(table, group="preset", x_title=_SHIFT)
+def _lines(table: pl.DataFrame, **options: Any) -> "charts.Chart":
+    return charts.estimates.line_band(table, series="preset", **options)
 
 
 _SHIFT, _SHARE = "Shift of the mean close", "Ramping share (%)"
@@ -196,7 +186,7 @@ EXHIBITS = [
         "Direction and timing, at a share of 2.5%",
         [RAMPING, experiments.TIMING],
         _by_timing,
-        _intervals,
+        lambda table: charts.estimates.intervals(table, group="preset", x_title=_SHIFT),
         "Our experiment. A burst sends the orders saved up so far, so half as many at mid-run.",
     ),
     _exhibit(
@@ -212,7 +202,7 @@ EXHIBITS = [
             f"groups-{number}",
             f"Groups at a ramping share of {percent(share)} (Table 7.{number})",
             [RAMPING],
-            partial(_groups_at, share),
+            partial(_groups, share=share),
             caption=_TALLIES,
         )
         for number, share in ((3, 0.0), (5, LOW), (6, MIDDLE), (7, TOP))

@@ -1,9 +1,9 @@
 """The runs that the findings share. Each state has its own seeds, as the thesis's tests need."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from orderlab.lab.lab import Request, run_seeds
+from orderlab.scenario.document import Document
 from orderlab.workflows.replicate.study import Grid, Size, Sized
 
 # What a report calls each preset.
@@ -24,7 +24,7 @@ _RUNS = Sized(500, 4000, 20_000)
 _ENOUGH = 4000
 
 
-def _state(share: float = 0.0, gap: int = 60, **more: Any) -> dict[str, Any]:
+def _state(share: float = 0.0, gap: int = 60, **more: object) -> Document:
     return {"ramp_share": share, "mean_gap": f"{gap}s", **more}
 
 

@@ -11,6 +11,7 @@ from orderlab.stats import Estimate
 from orderlab.stats.series import Floats
 from orderlab.studies.gylfason2012.experiments import share_for
 from orderlab.undefined import Undefined
+from orderlab.workflows.replicate.checks import difference
 from orderlab.workflows.replicate.study import Cells
 
 THESIS_RUNS = 1000
@@ -53,11 +54,6 @@ def price_sd(runs: Cells, groups: Iterable[str] = COUNTED) -> Floats:
 
 def _of(runs: Cells, group: str, metric: str) -> Floats:
     return np.concatenate([values_of(sample, f"{group}.{metric}") for sample in runs.samples])
-
-
-def difference(before: Floats, after: Floats) -> Estimate | Undefined:
-    found = stats.welch(defined(before), defined(after))
-    return found if isinstance(found, Undefined) else found.estimate
 
 
 def closes(runs: Cells, share: float) -> Floats:

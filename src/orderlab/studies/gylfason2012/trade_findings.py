@@ -28,13 +28,21 @@ from orderlab.studies.gylfason2012.figures import (
     COUNTED,
     RAMPING_LEVEL,
     STRATEGIES,
-    difference,
     mean_price,
     power,
     total,
 )
 from orderlab.undefined import Undefined
-from orderlab.workflows.replicate.checks import Check, above, higher, joint, mean, within
+from orderlab.workflows.replicate.checks import (
+    Check,
+    above,
+    difference,
+    higher,
+    joint,
+    mean,
+    near,
+    within,
+)
 from orderlab.workflows.replicate.study import Cells
 
 _RAMP_TRADES = {LOW: 0.0044, MIDDLE: 0.051, TOP: 0.096}
@@ -84,7 +92,7 @@ def _mean_prices(runs: Cells) -> Iterator[Check]:
 def _trade_shares(runs: Cells) -> Iterator[Check]:
     for group, target in _TRADE_SHARES.items():
         found = _trade_share(runs, group)
-        yield within(STRATEGIES[group], found, target - 0.025, target + 0.025, "fraction")
+        yield near(STRATEGIES[group], found, target, 0.025, "fraction")
 
 
 def _trade_counts(runs: Cells) -> Iterator[Check]:
@@ -115,7 +123,7 @@ def _without_the_group(whole: Cells, without: Cells) -> Iterator[Check]:
 def _leaning_to_asks(runs: Cells) -> Iterator[Check]:
     for group, target in (("ema", 0.58), ("rsi", 0.62)):
         asks = _order_share(runs, group, "asks")
-        yield within(STRATEGIES[group], asks, target - 0.05, target + 0.05, "fraction")
+        yield near(STRATEGIES[group], asks, target, 0.05, "fraction")
 
 
 FINDINGS = [

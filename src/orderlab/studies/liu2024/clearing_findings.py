@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from orderlab.studies.liu2024 import experiments
-from orderlab.studies.liu2024.judging import alike, exceeds
 from orderlab.workflows.replicate.checks import (
     Check,
+    alike,
     below,
     clear_of_zero,
     correlated,
     every,
+    exceeds,
     mean,
     shown,
 )
@@ -108,7 +109,7 @@ def _combined(runs: Cells) -> Iterator[Check]:
 
 
 _finding = partial(Finding, preset="chapter 7")
-_wild = partial(Finding, preset="chapter 7, large shocks")
+_large_shocks = partial(Finding, preset="chapter 7, large shocks")
 _BEST_INTERVAL = _finding(
     "L27",
     "A moderate interval beats the continuous market, and a long one does not",
@@ -118,7 +119,7 @@ _BEST_INTERVAL = _finding(
     _interval,
 )
 FINDINGS = [
-    _wild(
+    _large_shocks(
         "L26",
         "Call auctions cut a fast trader's advantage",
         "large in the CDA, much less in the DCM, less again in the RCM",
@@ -136,7 +137,7 @@ FINDINGS = [
         experiments.TRUTHFUL,
         _random,
     ),
-    _wild(
+    _large_shocks(
         "L29",
         "A call market has more sharp movements",
         "28.7% against 4.3%",
@@ -152,7 +153,7 @@ FINDINGS = [
         experiments.TRUTHFUL,
         _stability,
     ),
-    _wild(
+    _large_shocks(
         "L31",
         "Clearing on extreme volume softens a very large order",
         "DCM 32%, RCM 35%, CVACM 41%, EVACM 21%",

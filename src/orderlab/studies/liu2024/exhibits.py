@@ -1,18 +1,16 @@
 """The thesis's kinds of figure, and every equilibrium behind the findings."""
 
-from functools import partial
-from typing import Any
-
 import polars as pl
 
-from orderlab.lab.frames import label_frame
+from orderlab.lab.frames import Label, label_frame
+from orderlab.results import charts
 from orderlab.studies.liu2024 import experiments
 from orderlab.workflows.replicate.study import Cells, Exhibit, Experiment
 
 _WORDS = {"reversion": "r", "count": "N", "quantity": "size", "peak_ratio": "peak"}
 
 
-def _named(label: Any, without: str = "") -> str:
+def _named(label: Label, without: str = "") -> str:
     return ", ".join(
         value if isinstance(value, str) else f"{_WORDS.get(key, key)} {value}"
         for key, value in label.items()
@@ -34,20 +32,8 @@ def _weights(runs: Cells) -> pl.DataFrame:
     )
 
 
-def _bars(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.mixtures import mixture_bars
-
-    return mixture_bars(table)
-
-
 def _mixtures(name: str, title: str, games: Experiment) -> Exhibit:
-    return Exhibit(name, title, games, _weights, _bars)
-
-
-def _lines(key: str, x_title: str, y_title: str, log_x: bool, table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.estimates import line_band
-
-    return line_band(table, key, series="series", x_title=x_title, y_title=y_title, log_x=log_x)
+    return Exhibit(name, title, games, _weights, lambda table: charts.mixtures.mixture_bars(table))
 
 
 def _by(name: str, title: str, uses: Experiment, key: str, x_title: str, metric: str) -> Exhibit:
@@ -61,8 +47,13 @@ def _by(name: str, title: str, uses: Experiment, key: str, x_title: str, metric:
             frame = frame.filter(pl.len().over("series") > 1, reversion=0.2)
         return frame
 
-    y_title = metric.replace("_", " ").replace(".", " ").capitalize()
-    draw = partial(_lines, key, x_title, y_title, key in ("interval", "delay"))
+    def draw(table: pl.DataFrame) -> "charts.Chart":
+        y_title = metric.replace("_", " ").replace(".", " ").capitalize()
+        log_x = key in ("interval", "delay")
+        return charts.estimates.line_band(
+            table, key, series="series", x_title=x_title, y_title=y_title, log_x=log_x
+        )
+
     return Exhibit(name, title, uses, table, draw, "Means with 95% intervals.")
 
 

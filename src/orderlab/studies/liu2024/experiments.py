@@ -1,8 +1,9 @@
 """The thesis's sixteen experiments. The default size solves most games by sampling."""
 
+from collections.abc import Iterable
 from itertools import combinations, product
-from typing import Any
 
+from orderlab.scenario.document import Document
 from orderlab.studies.liu2024.kinds import RUNS, AtEquilibrium, EachStep, Games, Runs
 from orderlab.studies.liu2024.labels import SHADES
 from orderlab.workflows.replicate.study import Sized
@@ -17,11 +18,11 @@ UTILITIES = ["linear", "cara", "iara", "dara", "averse"]
 _REDUCED_IN_FULL = Sized(0, 0, 100)
 
 
-def _cells(**vary: Any) -> list[dict[str, Any]]:
+def _cells(**vary: Iterable[object]) -> list[Document]:
     return [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
 
 
-def _repeats(solves: int, steps: list[int], usual: int) -> list[dict[str, Any]]:
+def _repeats(solves: int, steps: list[int], usual: int) -> list[Document]:
     """One thing varies at a time, about 20 traders in a calm continuous market."""
     cells = _cells(market=MARKETS, steps=steps, count=[20], reversion=[0.8])
     cells += _cells(market=["CDA"], steps=[usual], count=[40, 80], reversion=[0.8])
@@ -30,9 +31,13 @@ def _repeats(solves: int, steps: list[int], usual: int) -> list[dict[str, Any]]:
 
 
 # Chapter 4.
-_SIX = {"market": MARKETS, "reversion": REVERSIONS}
+_BOTH_MARKETS = {"market": MARKETS, "reversion": REVERSIONS}
 EQUILIBRIA = Games(
-    "E1 equilibria", "equilibrium", _SIX, table_runs=Sized(3, 20, 100), probes=Sized(10, 40, 100)
+    "E1 equilibria",
+    "equilibrium",
+    _BOTH_MARKETS,
+    table_runs=Sized(3, 20, 100),
+    probes=Sized(10, 40, 100),
 )
 PURE = Runs("E2 pure", "shading", RUNS, {"reversion": REVERSIONS, "strategy": list(SHADES)})
 HALVES = Runs(
@@ -68,18 +73,18 @@ SCATTER = Games(
 EACH_STEP = EachStep(
     "E6 per-step games",
     "equilibrium",
-    _SIX,
+    _BOTH_MARKETS,
     Sized({"steps": 6}, {"steps": 50}, {}),
     Sized(2, 6, 6),
     Sized((None, 16), (None, 100), (4, 100)),
 )
 
 # Chapter 5.
-_SEVEN = {"learners": 0}
+_NO_LEARNERS = {"learners": 0}
 _CELLS = {"count": [200, 100], "reversion": [0.2, 0.8]}
 
 
-def _half_learning(counts: list[int], reversions: list[float]) -> list[dict[str, Any]]:
+def _half_learning(counts: list[int], reversions: list[float]) -> list[Document]:
     return [
         {"count": count // 2, "reversion": reversion, f"traders.{group}.count": count // 2}
         for count, reversion, group in product(counts, reversions, ["short_memory", "long_memory"])
@@ -91,7 +96,7 @@ LEARNERS = Games(
     "E7 learners",
     "spoofing",
     Sized(_THICK, _THICK, _half_learning([200, 100], [0.2, 0.8])),
-    _SEVEN
+    _NO_LEARNERS
     | {"market": "FCM", "spoofers": 0, "game.roles.background": {"HBL1": False, "HBL2": False}},
     table_runs=_REDUCED_IN_FULL,
 )
@@ -99,7 +104,7 @@ SPOOFING = Games(
     "E8 spoofing",
     "spoofing",
     {"market": MARKETS, **_CELLS, "spoofers": [0, 1]},
-    _SEVEN,
+    _NO_LEARNERS,
     table_runs=_REDUCED_IN_FULL,
     probes=Sized(0, 12, 100),
 )
@@ -113,7 +118,7 @@ SPOOF_OR_NOT = Games(
     "E9 spoofing as a strategy",
     "spoofing",
     {"market": MARKETS, "reversion": [0.2, 0.8]},
-    _SEVEN
+    _NO_LEARNERS
     | {"count": 200, "spoofers": 0, "game.roles.background.spoof": {"kind": "shading_spoofer"}},
     runs=2,
 )
@@ -127,7 +132,7 @@ RANDOM_CALLS = Games(
     "E10 random calls",
     "spoofing",
     {"reversion": [0.2, 0.8]},
-    _SEVEN | {"market": "RFCM", "count": 200},
+    _NO_LEARNERS | {"market": "RFCM", "count": 200},
     table_runs=_REDUCED_IN_FULL,
 )
 
@@ -151,18 +156,18 @@ HIDING = Games(
 
 # Chapter 7.
 _CALM = {"buyers": 0, "interval": 4}
-_WILD = {"shock_sd": 100}  # every printed variance read as a standard deviation
+_LARGE_SHOCKS = {"shock_sd": 100}  # every printed variance read as a standard deviation
 RACE = Runs(
     "E13 a fast trader",
     "adaptive-call",
     Sized(30, 300, 1000),
     {"market": ["CDA", "DCM", "RCM"]},
-    _CALM | _WILD | {"count": 90, "fast": 1, "shade_min": 50, "shade_max": 100},
+    _CALM | _LARGE_SHOCKS | {"count": 90, "fast": 1, "shade_min": 50, "shade_max": 100},
     enough=100,
 )
 
 
-def _calls(markets: list[str], intervals: list[int], **more: Any) -> list[dict[str, Any]]:
+def _calls(markets: list[str], intervals: list[int], **more: Iterable[object]) -> list[Document]:
     continuous = _cells(market=["CDA"], interval=[0], **more)
     return continuous + _cells(market=markets, interval=intervals, **more)
 
@@ -188,14 +193,14 @@ STRATEGIC = Games(
     "E14 at equilibrium", "adaptive-call", Sized(_FEW_CALLS, _FEW_CALLS, _EVERY_CALL), _CALM
 )
 SHARP = Runs(
-    "E14 sharp movements", "adaptive-call", RUNS, {"market": ["CDA", "DCM"]}, _CALM | _WILD
+    "E14 sharp movements", "adaptive-call", RUNS, {"market": ["CDA", "DCM"]}, _CALM | _LARGE_SHOCKS
 )
 EXTREME = Runs(
     "E15 a very large order",
     "adaptive-call",
     Sized(100, 400, 1000),
     {"market": ["DCM", "RCM", "CVACM", "EVACM"]},
-    _WILD
+    _LARGE_SHOCKS
     | {"count": 91, "interval": 20, "steps": 200, "block": 100, "block_step": 100, "shade_max": 50},
     enough=100,
 )

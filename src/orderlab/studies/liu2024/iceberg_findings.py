@@ -9,8 +9,8 @@ import numpy as np
 from orderlab.stats.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS, PEAKS, SIZES
-from orderlab.studies.liu2024.judging import exceeds, weight
-from orderlab.workflows.replicate.checks import Check, above, below, every, mean, shown
+from orderlab.studies.liu2024.judging import weight
+from orderlab.workflows.replicate.checks import Check, above, below, every, exceeds, mean, shown
 from orderlab.workflows.replicate.study import Cells, Finding
 
 _UNSOLD = "iceberg.unfilled_share"
@@ -37,13 +37,9 @@ def _speculators(runs: Cells) -> Iterator[Check]:
 
 
 def _efficiency(runs: Cells) -> Iterator[Check]:
-    at = {
-        market: [each["efficiency"] for each in runs.at(market=market).samples]
-        for market in MARKETS
-    }
     yield every("the FCM leads", (exceeds("by", *pair) for pair in _matched(runs, "efficiency")))
     for market in MARKETS:
-        levels = [float(each.mean()) for each in at[market]]
+        levels = [float(each["efficiency"].mean()) for each in runs.at(market=market).samples]
         name = f"{market} {min(levels):.3f} to {max(levels):.3f}, a range of"
         spread = max(levels) - min(levels)
         yield (below(name, spread, 0.03) if market == "FCM" else shown(name, spread))

@@ -1,6 +1,6 @@
 """The study's kinds of experiment."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -8,10 +8,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from orderlab.lab import designs
+from orderlab.lab.frames import Label
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.sample import Sample
 from orderlab.scenario.scenario import Scenario
-from orderlab.studies.liu2024.labels import Label, scenarios_of, settings, shipped
+from orderlab.studies.liu2024.labels import scenarios_of, settings, shipped
 from orderlab.workflows.game.estimation import (
     Regret,
     deviation_requests,
@@ -73,11 +74,13 @@ class Games(Experiment):
             known[self] = Cells([label for label, _ in cells], samples)
         return known[self]
 
-    def _solve(self, lab: Lab, games: list[tuple[Lineup, int]], size: Size, seed: int) -> list[Any]:
+    def _solve(
+        self, lab: Lab, games: list[tuple[Lineup, int]], size: Size, seed: int
+    ) -> list[Sequence[float]]:
         if not (runs := at_size(self.table_runs, size)):
             learners = solve_by_sampling(lab, games, at_size(self.rounds, size), seed, self.name)
             return [learner.mixture().tolist() for learner in learners]
-        mixtures = []
+        mixtures: list[Sequence[float]] = []
         for lineup, _ in games:
             table = reduced_game(lab, lineup, _PLAYERS, runs, seed)
             found = [lineup.flat(each.mixture) for each in equilibria(table, seed=seed).equilibria]
@@ -87,11 +90,13 @@ class Games(Experiment):
             mixtures.append(found[0])
         return mixtures
 
-    def _measure(self, lab: Lab, lineup: Lineup, weights: Any, size: Size, seed: int) -> Sample:
+    def _measure(
+        self, lab: Lab, lineup: Lineup, weights: Sequence[float], size: Size, seed: int
+    ) -> Sample:
         runs, probes = at_size(self.runs, size), at_size(self.probes, size)
         (sample,) = played(lab, [market_request(lineup, weights, runs, seed)], self.name)
         names = _strategies(lineup)
-        more = {f"weight.{name}": weight for name, weight in zip(names, weights, strict=True)}
+        more: dict[str, object] = {f"weight.{n}": x for n, x in zip(names, weights, strict=True)}
         more["is_rough"] = self.is_cut(size)
         if self.probed:
             requests = deviation_requests(lineup, weights, runs, seed)
@@ -125,7 +130,7 @@ class Games(Experiment):
         return load
 
 
-def _with(sample: Sample, more: Mapping[str, Any]) -> Sample:
+def _with(sample: Sample, more: Mapping[str, object]) -> Sample:
     columns = {name: np.full(len(sample), value, dtype=float) for name, value in more.items()}
     return replace(sample, values=sample.values | columns)
 
@@ -139,7 +144,7 @@ def _strategies(lineup: Lineup) -> list[str]:
     return [name for role in lineup.roles for name in role.strategies]
 
 
-def _regret(lab: Lab, lineup: Lineup, weights: Any, runs: int, seed: int) -> Regret:
+def _regret(lab: Lab, lineup: Lineup, weights: Sequence[float], runs: int, seed: int) -> Regret:
     deviations = played(lab, deviation_requests(lineup, weights, runs, seed), "Measuring regret")
     return Regret.measured(lineup, weights, deviations, seed)
 
@@ -153,7 +158,9 @@ class AtEquilibrium(Experiment):
     where: Label
     vary: Mapping[str, Any]
 
-    def _requests(self, label: Label, weights: Any, size: Size, seed: int) -> list[Request]:
+    def _requests(
+        self, label: Label, weights: Callable[[str], float], size: Size, seed: int
+    ) -> list[Request]:
         base, requests = shipped(self.games.scenario), []
         for more in designs.grid(self.vary):
             lineup = Lineup.of(base.with_params(settings({**self.games.params, **label, **more})))
@@ -166,7 +173,7 @@ class AtEquilibrium(Experiment):
         requests = []
         for label, sample in self.games.perform(lab, size, seed).at(self.where):
             firsts = {name: values[0] for name, values in sample.values.items()}
-            requests += self._requests(label, firsts.get, size, seed)
+            requests += self._requests(label, firsts.__getitem__, size, seed)
         return _cells_of(lab, requests, self.name, self.is_cut(size))
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:

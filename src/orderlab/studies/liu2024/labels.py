@@ -5,13 +5,13 @@ from functools import lru_cache
 from typing import Any
 
 from orderlab.lab import designs
+from orderlab.lab.frames import Label
+from orderlab.scenario.document import Document
 from orderlab.scenario.scenario import Scenario, load_scenario
 from orderlab.workflows.replicate.study import Size, at_size
 
-Label = Mapping[str, Any]
-
 SHADES = {"S1": (0, 0), "S2": (0, 50), "S3": (0, 100), "S4": (20, 100)}
-_CALLS: dict[str, dict[str, Any]] = {
+_CALLS: dict[str, Document] = {
     "FCM": {},
     "DCM": {},
     "RFCM": {"random": True},
@@ -22,7 +22,7 @@ _CALLS: dict[str, dict[str, Any]] = {
 }
 
 
-def _mechanism(market: str, interval: int) -> dict[str, Any]:
+def _mechanism(market: str, interval: int) -> Document:
     if market == "CDA":
         return {"kind": "continuous"}
     if market == "CVACM":
@@ -30,7 +30,7 @@ def _mechanism(market: str, interval: int) -> dict[str, Any]:
     return {"kind": "call", "interval": f"{interval} orders", **_CALLS[market]}
 
 
-def settings(label: Label) -> dict[str, Any]:
+def settings(label: Label) -> Document:
     """Turn a label into knobs and dotted paths."""
     found = dict(label)
     found.pop("solve", None)

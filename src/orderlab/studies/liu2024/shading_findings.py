@@ -7,7 +7,7 @@ from itertools import pairwise
 from orderlab.stats.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS, REVERSIONS
-from orderlab.studies.liu2024.judging import exceeds, near, weight
+from orderlab.studies.liu2024.judging import weight
 from orderlab.studies.liu2024.labels import SHADES
 from orderlab.workflows.replicate.checks import (
     Check,
@@ -16,10 +16,12 @@ from orderlab.workflows.replicate.checks import (
     clear_of_zero,
     correlated,
     every,
+    exceeds,
+    falling,
     mean,
+    near,
     share,
     shown,
-    within,
 )
 from orderlab.workflows.replicate.study import Cells, Finding
 
@@ -36,7 +38,7 @@ def _pure_efficiency(runs: Cells) -> Iterator[Check]:
     at = {r: [runs.at(reversion=r, strategy=s)["efficiency"] for s in SHADES] for r in REVERSIONS}
     for r, values in at.items():
         levels = zip(values, _PURE_EFFICIENCY[r], strict=True)
-        yield every(f"r = {r}:", (near("", own, paper, 0.05) for own, paper in levels))
+        yield every(f"r = {r}:", (near("", mean(own), paper, 0.05) for own, paper in levels))
     pairs = [(values[a], values[b]) for values in at.values() for a, b in ((0, 2), (1, 2), (2, 3))]
     yield every("the order holds", (exceeds("by", *pair) for pair in pairs))
 
@@ -45,18 +47,19 @@ def _pure_volume(runs: Cells) -> Iterator[Check]:
     cells = [runs.at(reversion=0.8, strategy=name) for name in SHADES]
     volumes = [cell["volume"] for cell in cells]
     levels = zip(volumes, _VOLUMES, strict=True)
-    yield every("volume", (near("", own, paper, 0.2 * paper) for own, paper in levels))
+    yield every("volume", (near("", mean(own), paper, 0.2 * paper) for own, paper in levels))
     yield every("falling by", (exceeds("", *pair) for pair in pairwise(volumes)))
     yield every("surplus", (shown("", float(cell["surplus"].mean())) for cell in cells))
 
 
 def _call_market(runs: Cells) -> Iterator[Check]:
     at = {market: list(runs.at(market=market).by("reversion").values()) for market in MARKETS}
-    truthful = every("S1's weight", (above("", weight(cell, "S1"), 0.9) for cell in at["FCM"]))
-    yield truthful
+    yield every("S1's weight", (above("", weight(cell, "S1"), 0.9) for cell in at["FCM"]))
     for market, papers in _EQUILIBRIUM_EFFICIENCY.items():
         levels = zip(at[market], papers, strict=True)
-        yield every(market, (near("", cell["efficiency"], paper, 0.05) for cell, paper in levels))
+        yield every(
+            market, (near("", mean(cell["efficiency"]), paper, 0.05) for cell, paper in levels)
+        )
     gaps = [a["efficiency"] - b["efficiency"] for a, b in zip(at["FCM"], at["CDA"], strict=True)]
     yield every("gap", (above("", mean(gap), 0.05) for gap in gaps))
 
@@ -116,7 +119,7 @@ def _scatter(runs: Cells) -> Iterator[Check]:
         ("longest and shortest runs", variance("CDA", lengths[-1]), variance("CDA", lengths[0])),
     ):
         text = f"variance of S1's weight, {name}: {less:.2g} and {more:.2g}"
-        yield Check(text, less < more)
+        yield falling(text, (more, less))
     crowds = runs.at(market="CDA", steps=usual, reversion=0.8)
     yield correlated("S2's weight with N", crowds["count"], crowds["weight.S2"], 1)
 
@@ -127,7 +130,7 @@ def _each_step(runs: Cells, solved: Cells) -> Iterator[Check]:
     for market in MARKETS:
         cells = [{"market": market, "reversion": r} for r in REVERSIONS]
         gaps = [runs.at(at)["efficiency"] - solved.at(at)["efficiency"].mean() for at in cells]
-        checks = (within("", mean(gap), -0.05, 0.05) for gap in gaps)
+        checks = (near("", mean(gap), 0, 0.05) for gap in gaps)
         yield every(f"{market} less its usual value", checks)
 
 

@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
+from orderlab.params import Unit
 from orderlab.stats.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS
-from orderlab.studies.liu2024.judging import alike, exceeds, weight
+from orderlab.studies.liu2024.judging import weight
 from orderlab.workflows.replicate.checks import (
     Check,
     above,
+    alike,
     below,
     clear_of_zero,
     every,
+    exceeds,
     mean,
     shown,
     within,
@@ -33,12 +36,10 @@ def _effects(runs: Cells, market: str, metric: str, relative: bool = False) -> l
     return [(on - off) / (off.mean() if relative else 1) for on, off in pairs]
 
 
-def _signed(name: str, effects: list[Floats], sign: int, least: int | None = None) -> Check:
-    return every(name, (clear_of_zero("", mean(each), sign) for each in effects), least)
-
-
-def _shares(name: str, effects: list[Floats], sign: int) -> Check:
-    return every(name, (clear_of_zero("", mean(each), sign, "fraction") for each in effects))
+def _signed(
+    name: str, effects: list[Floats], sign: int, least: int | None = None, unit: Unit = ""
+) -> Check:
+    return every(name, (clear_of_zero("", mean(each), sign, unit) for each in effects), least)
 
 
 def _call_less_continuous(runs: Cells, spoofers: int, metric: str) -> list[Floats]:
@@ -81,12 +82,14 @@ def _fixed(runs: Cells, market: str, metric: str) -> Check:
 
 def _call_market(runs: Cells, fixed: Cells) -> Iterator[Check]:
     yield _signed("spoofer", _each(runs, "FCM", 1, "spoofer.payoff"), -1)
-    yield _shares("the others' surplus", _effects(runs, "FCM", "surplus", True), 1)
+    yield _signed("the others' surplus", _effects(runs, "FCM", "surplus", True), 1, unit="fraction")
     yield _fixed(fixed, "FCM", "surplus")
 
 
 def _continuous(runs: Cells, fixed: Cells) -> Iterator[Check]:
-    yield _shares("the others' surplus", _effects(runs, "CDA", "surplus", True), -1)
+    yield _signed(
+        "the others' surplus", _effects(runs, "CDA", "surplus", True), -1, unit="fraction"
+    )
     yield _signed("mid less value", _effects(runs, "CDA", "price_premium"), 1)
     yield _fixed(fixed, "CDA", "surplus")
 
@@ -94,7 +97,7 @@ def _continuous(runs: Cells, fixed: Cells) -> Iterator[Check]:
 def _harm(runs: Cells) -> Iterator[Check]:
     for market in MARKETS:
         yield _signed(f"{market} efficiency", _effects(runs, market, "efficiency"), -1)
-        yield _shares("volume", _effects(runs, market, "volume", True), -1)
+        yield _signed("volume", _effects(runs, market, "volume", True), -1, unit="fraction")
 
 
 def _price_error(runs: Cells) -> Iterator[Check]:

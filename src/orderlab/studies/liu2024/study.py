@@ -7,7 +7,7 @@ from orderlab.studies.liu2024 import (
     spoofing_findings,
 )
 from orderlab.studies.liu2024.exhibits import EXHIBITS
-from orderlab.studies.liu2024.judging import cautious
+from orderlab.studies.liu2024.judging import unsettled_if_rough
 from orderlab.studies.liu2024.reasons import REASONS
 from orderlab.workflows.replicate.study import Study
 
@@ -18,7 +18,7 @@ STUDY = Study(
     source="Buhong Liu (2024), Agent-based Modeling and Market Microstructure, PhD thesis, "
     "King's College London, chapters 4 to 7.",
     findings=[
-        replace(cautious(finding), reason=REASONS.get(finding.id, ""))
+        replace(unsettled_if_rough(finding), reason=REASONS.get(finding.id, ""))
         for chapter in _CHAPTERS
         for finding in chapter.FINDINGS
     ],

@@ -1,11 +1,10 @@
 """The matrix, what each cell costs, and the cells that are left out."""
 
-from typing import Any
-
 import polars as pl
 
 from orderlab.lab.frames import bounds
 from orderlab.params import Metric
+from orderlab.results import charts
 from orderlab.stats import Estimate
 from orderlab.studies.policies.pairings import PAIRINGS
 from orderlab.studies.policies.rules import FEE_RULES, NAMES
@@ -14,12 +13,12 @@ from orderlab.undefined import Undefined
 from orderlab.workflows.replicate.checks import written
 from orderlab.workflows.replicate.study import Cells, Exhibit
 
-_SENSELESS = "makes no sense"
+_INAPPLICABLE = "makes no sense"
 _SHADES = {
     "lower": "#b9dcf0",
     "unclear or the same": "#edf0f3",
     "higher": "#f6cdb0",
-    _SENSELESS: "#ffffff",
+    _INAPPLICABLE: "#ffffff",
 }
 _COST_SHADES = {
     "a clear cost": "#f6cdb0",
@@ -47,15 +46,15 @@ def _matrix(*outcomes: Cells) -> pl.DataFrame:
         (each.threat, each.rule): (each, runs)
         for each, runs in zip(PAIRINGS, outcomes, strict=True)
     }
-    rows: list[dict[str, Any]] = []
+    rows: list[dict[str, object]] = []
     for threat in THREATS:
         for rule, name in NAMES.items():
-            rows.append({"threat": threat.name, "rule": name, "outcome": _SENSELESS})
-            if rule in threat.senseless:
-                rows[-1]["reason"] = threat.senseless[rule]
+            rows.append({"threat": threat.name, "rule": name, "outcome": _INAPPLICABLE})
+            if rule in threat.inapplicable:
+                rows[-1]["reason"] = threat.inapplicable[rule]
                 continue
             pairing, runs = done[threat, rule]
-            found = pairing.bought(runs, pairing.judged)
+            found = pairing.effect_on(runs, pairing.judged)
             rows[-1] |= {
                 "outcome": list(_SHADES)[1 + _sign(found.change)],
                 "metric": pairing.judged.name,
@@ -68,9 +67,7 @@ def _matrix(*outcomes: Cells) -> pl.DataFrame:
     return pl.DataFrame(rows, infer_schema_length=None)
 
 
-def _draw_matrix(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.matrix import text_matrix
-
+def _draw_matrix(table: pl.DataFrame) -> "charts.Chart":
     headings, texts = {}, []
     for row in table.iter_rows(named=True):
         if row["change"] is None:
@@ -86,7 +83,9 @@ def _draw_matrix(table: pl.DataFrame) -> Any:
             level = Metric("", row["unit"]).format(row["baseline"])
             headings[row["threat"]] = f"{row['threat']}\n{row['metric']}\n{level} with no rule"
     table = table.with_columns(pl.col("threat").replace(headings), text=pl.Series(texts))
-    return text_matrix(table, "threat", "rule", "text", "outcome", _SHADES, note="reason")
+    return charts.matrix.text_matrix(
+        table, "threat", "rule", "text", "outcome", _SHADES, note="reason"
+    )
 
 
 def _costs(*outcomes: Cells) -> pl.DataFrame:
@@ -100,9 +99,7 @@ def _costs(*outcomes: Cells) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=names, orient="row", infer_schema_length=None)
 
 
-def _draw_costs(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.matrix import text_matrix
-
+def _draw_costs(table: pl.DataFrame) -> "charts.Chart":
     rows = []
     for threat in THREATS:
         for rule in NAMES.values():
@@ -114,7 +111,7 @@ def _draw_costs(table: pl.DataFrame) -> Any:
             shade = 2 if costs.is_empty() else 0 if costs["is_worse"].any() else 1
             rows.append((threat.name, rule, "\n".join(lines), list(_COST_SHADES)[shade]))
     cells = pl.DataFrame(rows, schema=["market", "rule", "text", "outcome"], orient="row")
-    return text_matrix(cells, "market", "rule", "text", "outcome", _COST_SHADES)
+    return charts.matrix.text_matrix(cells, "market", "rule", "text", "outcome", _COST_SHADES)
 
 
 def _side_by_side(*outcomes: Cells) -> pl.DataFrame:
@@ -123,7 +120,7 @@ def _side_by_side(*outcomes: Cells) -> pl.DataFrame:
             "threat": each.threat.name,
             "rule": NAMES[each.rule],
             "measure": each.judged.name,
-            "change": written(each.bought(runs, each.judged).change, each.judged.unit),
+            "change": written(each.effect_on(runs, each.judged).change, each.judged.unit),
             **{
                 f"calm {cost}": None
                 if isinstance(change, Undefined)
@@ -135,12 +132,12 @@ def _side_by_side(*outcomes: Cells) -> pl.DataFrame:
     )
 
 
-def _senseless() -> pl.DataFrame:
+def _inapplicable() -> pl.DataFrame:
     rows = [
-        (threat.name, name, threat.senseless[rule])
+        (threat.name, name, threat.inapplicable[rule])
         for threat in THREATS
         for rule, name in NAMES.items()
-        if rule in threat.senseless
+        if rule in threat.inapplicable
     ]
     return pl.DataFrame(rows, schema=["threat", "rule", "reason"], orient="row")
 
@@ -172,5 +169,5 @@ EXHIBITS = [
         _side_by_side,
         caption="Brackets hold 95% intervals. Costs are shares of the calm day without the rule.",
     ),
-    Exhibit("senseless", "Pairings that make no sense", (), _senseless),
+    Exhibit("senseless", "Pairings that make no sense", (), _inapplicable),
 ]

@@ -10,7 +10,7 @@ from orderlab.scenario.scenario import load_scenario
 from orderlab.stats import Estimate, paired_difference
 from orderlab.stats.series import Floats
 from orderlab.studies.policies import rules
-from orderlab.studies.policies.threats import THREATS, Gauge, Threat
+from orderlab.studies.policies.threats import THREATS, NamedMetric, Threat
 from orderlab.undefined import Undefined
 from orderlab.workflows.replicate.study import Cells, Planned, Size, at_size
 
@@ -53,9 +53,9 @@ class Pairing(Planned):
     rule: str
 
     @property
-    def judged(self) -> Gauge:
+    def judged(self) -> NamedMetric:
         if self.rule in rules.FEE_RULES:
-            return Gauge(f"{self.threat.culprit}.profit", "its profit", "cash")
+            return NamedMetric(f"{self.threat.culprit}.profit", "its profit", "cash")
         return self.threat.harm
 
     def requests(self, size: Size, seed: int) -> list[Request]:
@@ -77,12 +77,12 @@ class Pairing(Planned):
         """No number of runs makes an interval that holds zero a verdict."""
         return True
 
-    def bought(self, runs: Cells, gauge: Gauge) -> Effect:
+    def effect_on(self, runs: Cells, measure: NamedMetric) -> Effect:
         def values(rule: str) -> Floats:
-            found = runs.at(calm=False, rule=rule)[gauge.metric]
-            is_own = gauge.metric.startswith(f"{self.threat.culprit}.")
+            found = runs.at(calm=False, rule=rule)[measure.metric]
+            is_own = measure.metric.startswith(f"{self.threat.culprit}.")
             if self.threat.beyond_calm and not is_own:
-                return found - runs.at(calm=True, rule=rule)[gauge.metric]
+                return found - runs.at(calm=True, rule=rule)[measure.metric]
             return found
 
         return effect(values("none"), values(self.rule))
@@ -101,5 +101,5 @@ PAIRINGS = tuple(
     Pairing(f"{threat.id}-{rule}", threat, rule)
     for threat in THREATS
     for rule in rules.NAMES
-    if rule not in threat.senseless
+    if rule not in threat.inapplicable
 )

@@ -1,7 +1,8 @@
 """The rules under test. Their sizes are ours, and follow each market's scale of time and price."""
 
 from dataclasses import dataclass
-from typing import Any
+
+from orderlab.scenario.document import Document
 
 FEE_RULES = ("maker-taker", "cancel-fee", "tax")
 NAMES = {
@@ -41,7 +42,7 @@ class Scale:
     band_is_fixed: bool = False
 
 
-def settings(rule: str, scale: Scale) -> dict[str, Any]:
+def settings(rule: str, scale: Scale) -> Document:
     """The scenario keys that put a rule in force."""
     window, pause, batch = (f"{time:g}s" for time in (scale.window, scale.pause, scale.batch))
     call = {"kind": "call", "interval": batch}
@@ -54,7 +55,7 @@ def settings(rule: str, scale: Scale) -> dict[str, Any]:
     if rule in mechanisms:
         return {"venues.main.mechanism": mechanisms[rule]}
     follows = {} if scale.band_is_fixed else {"interval": window}
-    safeguards: dict[str, tuple[str, dict[str, Any]]] = {
+    safeguards: dict[str, tuple[str, Document]] = {
         "breaker": ("circuit_breaker", {"move": scale.move, "window": window, "pause": pause}),
         "band": ("price_band", {"width": scale.band, **follows}),
         "resting": ("minimum_resting_time", {"time": batch}),

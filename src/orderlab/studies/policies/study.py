@@ -10,13 +10,13 @@ from orderlab.workflows.replicate.study import Cells, Finding, Study
 
 def _judge(pairing: Pairing, runs: Cells) -> Iterator[Check]:
     judged, threat = pairing.judged, pairing.threat
-    found = pairing.bought(runs, judged)
+    found = pairing.effect_on(runs, judged)
     name = (
         f"{judged.name}, {written(found.baseline, judged.unit)} in {found.pairs} pairs, changes by"
     )
     yield clear_of_zero(name, found.change, -1, judged.unit)
     aside = threat.aside if judged is threat.harm else threat.harm
-    yield shown(f"{aside.name} by", pairing.bought(runs, aside).change, aside.unit)
+    yield shown(f"{aside.name} by", pairing.effect_on(runs, aside).change, aside.unit)
     for place, (cost, change) in enumerate(pairing.costs(runs).items()):
         yield shown(f"{'' if place else 'on a calm day: '}{cost}", change, "fraction")
 

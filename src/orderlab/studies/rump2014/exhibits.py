@@ -1,23 +1,15 @@
 """The thesis's kinds of figure."""
 
-from functools import partial
-from typing import Any
-
 import polars as pl
 
+from orderlab.results import charts
 from orderlab.studies.rump2014 import experiments as grids
 from orderlab.studies.rump2014.search_findings import CROWDING, SPEED
-from orderlab.studies.rump2014.searches import D10, D11, D11_DRAWS, Course, Evolution
+from orderlab.studies.rump2014.searches import D10, D11, D11_DRAWS, Evolution, SearchRuns
 from orderlab.workflows.behaviour.patterns import ratio_map
 from orderlab.workflows.replicate.study import Cells, Exhibit
 
 _TITLES = {"overshoot": "Overshoot (ticks)", "response_time": "Response time (steps)"}
-
-
-def _line(table: pl.DataFrame, x: str, **options: Any) -> Any:
-    from orderlab.results.charts.estimates import line_band
-
-    return line_band(table, x, **options)
 
 
 def _by_chartists(metric: str) -> Exhibit:
@@ -32,7 +24,9 @@ def _by_chartists(metric: str) -> Exhibit:
         f"{_TITLES[metric]} by the number of chartists",
         (grids.CHARTISTS, grids.TEXT_CHARTISTS),
         table,
-        partial(_line, x="chartists", series="profile", y_title=_TITLES[metric]),
+        lambda table: charts.estimates.line_band(
+            table, x="chartists", series="profile", y_title=_TITLES[metric]
+        ),
         "As the thesis's Figure 21: means with 95% intervals.",
     )
 
@@ -44,14 +38,16 @@ def _levels(runs: Cells) -> pl.DataFrame:
     )
 
 
-def _draw_levels(table: pl.DataFrame) -> Any:
+def _draw_levels(table: pl.DataFrame) -> "charts.Chart":
     thesis = table.select("cluster", estimate="thesis")
     title = _TITLES["overshoot"]
-    return _line(table, "cluster", y_title=title, reference=thesis, reference_label="Thesis")
+    return charts.estimates.line_band(
+        table, "cluster", y_title=title, reference=thesis, reference_label="Thesis"
+    )
 
 
 def _course(search: Evolution, count: str) -> Exhibit:
-    def table(course: Course) -> pl.DataFrame:
+    def table(course: SearchRuns) -> pl.DataFrame:
         mean, sd, keys = pl.col("mean"), pl.col("sd"), (count, "maker_latency", "chartist_latency")
         rows = course.behaviour.tables["generations"].filter(pl.col("name").is_in(keys))
         return rows.select("generation", key="name", estimate=mean, low=mean - sd, high=mean + sd)
@@ -61,13 +57,15 @@ def _course(search: Evolution, count: str) -> Exhibit:
         f"The course of the search {search.name} (as-run)",
         search,
         table,
-        partial(_line, x="generation", series="key", y_title="Traders, or steps"),
+        lambda table: charts.estimates.line_band(
+            table, x="generation", series="key", y_title="Traders, or steps"
+        ),
         "As the thesis's Figure 11: the population's mean and one deviation.",
     )
 
 
 def _clusters(search: Evolution) -> Exhibit:
-    def table(course: Course) -> pl.DataFrame:
+    def table(course: SearchRuns) -> pl.DataFrame:
         means = course.behaviour.clusters.drop(pl.selectors.ends_with("_sd_mean"))
         rounded = means.with_columns(pl.selectors.float().round_sig_figs(3))
         return rounded.rename(lambda name: name.removesuffix("_mean"))
@@ -76,15 +74,13 @@ def _clusters(search: Evolution) -> Exhibit:
     return Exhibit(f"{search.name}-clusters", title, search, table, caption=caption)
 
 
-def _map(draws: Course) -> pl.DataFrame:
+def _map(draws: SearchRuns) -> pl.DataFrame:
     crowding, speed = draws.runs.select(CROWDING, SPEED)
     return ratio_map(draws.runs, crowding, speed, ["overshoot"])
 
 
-def _draw_map(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.estimates import heat_map
-
-    return heat_map(
+def _draw_map(table: pl.DataFrame) -> "charts.Chart":
+    return charts.estimates.heat_map(
         table.with_columns(value=pl.col("mean").clip(1).log10()),
         x_title="Chartists to a maker",
         y_title="Makers' latency over chartists'",

@@ -1,7 +1,6 @@
 """The settings that the findings compare. All are ours, but for the thesis's cluster means."""
 
-from typing import Any
-
+from orderlab.scenario.document import Document
 from orderlab.workflows.replicate.study import Grid, Sized
 
 AS_RUN, TEXT = "rump2014/as-run", "rump2014/text"
@@ -32,7 +31,9 @@ CLUSTER_LEVELS = {name: levels for name, (_, levels) in _CLUSTERS.items()}
 _CLUSTER_CELLS = [dict(zip(_KEYS, setting, strict=True)) for setting, _ in _CLUSTERS.values()]
 
 
-def _grid(name: str, vary: Any, scenario: str = AS_RUN, **fixed: Any) -> Grid:
+def _grid(
+    name: str, vary: Document | list[Document], scenario: str = AS_RUN, **fixed: object
+) -> Grid:
     """Grids on the same seeds, so that those with a setting in common share its runs."""
     return Grid(name, scenario, Sized(5, 30, 100), vary, _BASE | fixed, enough=30)
 
@@ -47,9 +48,9 @@ CROWD_SPEED = _grid("Latency by crowd", {"chartists": [25, 300], "chartist_laten
 CLUSTERS = _grid("The thesis's clusters", _CLUSTER_CELLS)
 CALMEST = _grid("The calmest cluster", _CLUSTER_CELLS[:1])
 
-_CRASHING: dict[str, Any] = {"chartists": 300, "chartist_latency": 10}
+_CRASHING: Document = {"chartists": 300, "chartist_latency": 10}
 CRASHES = _grid("Crashes", {"makers": [0, 52]}, **_CRASHING)
-THAWED = _grid("Crashes with a moving average", {}, frozen_average=False, **_CRASHING)
+MOVING_AVERAGE = _grid("Crashes with a moving average", {}, frozen_average=False, **_CRASHING)
 
 TEXT_SLOW_ONLY = _grid("Text: slow traders alone", {}, TEXT, makers=0, chartists=0)
 TEXT_CHARTISTS = _grid("Text: chartists", {"chartists": [0, 200]}, TEXT)

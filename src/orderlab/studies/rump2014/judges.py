@@ -2,20 +2,25 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from orderlab.stats.series import Floats
 from orderlab.studies.rump2014 import experiments as grids
-from orderlab.studies.rump2014.searches import Course
+from orderlab.studies.rump2014.searches import SearchRuns
 from orderlab.workflows.replicate import checks
 from orderlab.workflows.replicate.checks import (
     Check,
+    Value,
     above,
     below,
     clear_of_zero,
+    correlation,
     joint,
     mean,
+    near,
+    ratio_of_means,
     share,
     shown,
 )
@@ -24,7 +29,7 @@ from orderlab.workflows.replicate.study import Cells
 _LAST_STEP = 90_000
 
 
-def higher(name: str, values: Any, than: Any) -> Check:
+def higher(name: str, values: Floats, than: Floats) -> Check:
     return checks.higher(name, values, than, level=0.01)
 
 
@@ -35,15 +40,11 @@ def falls(runs: Cells, key: str, *metrics: str) -> Iterator[Check]:
         yield higher(metric.replace("_", " "), first[metric], second[metric])
 
 
-def _ratio(a: Any, b: Any) -> Any:
-    return a.mean() / b.mean()
-
-
-def _settled(runs: Cells) -> Any:
+def _settled(runs: Cells) -> NDArray[np.bool_]:
     return runs["settling_time"] < grids.SETTLED_BY
 
 
-def _crashed(runs: Cells) -> Any:
+def _crashed(runs: Cells) -> Value:
     return share(runs["overshoot"] > grids.CRASH_OVERSHOOT)
 
 
@@ -54,13 +55,13 @@ def calm(runs: Cells) -> Check:
 def damping(runs: Cells) -> Iterator[Check]:
     yield from falls(runs, "makers", "overshoot", "flicker")
     few, many = (at["overshoot"] for at in runs.by("makers").values())
-    yield below("ratio of mean overshoots", joint(_ratio, many, few), 0.5)
+    yield below("ratio of mean overshoots", ratio_of_means(many, few), 0.5)
 
 
 def slowing(runs: Cells) -> Iterator[Check]:
     few, many = (at["response_time"] for at in runs.by("makers").values())
     yield higher("response time", many, few)
-    yield checks.within("ratio of means", joint(_ratio, many, few), 1.2, 2.2)
+    yield checks.within("ratio of means", ratio_of_means(many, few), 1.2, 2.2)
 
 
 def settling(runs: Cells, calmest: Cells) -> Iterator[Check]:
@@ -99,7 +100,7 @@ def faster_makers(runs: Cells) -> Check:
     return higher("response time", *(np.nan_to_num(each, nan=_LAST_STEP) for each in (fast, slow)))
 
 
-def needs_a_crowd(many_makers: Cells, few_makers: Cells, chartists: Cells) -> Iterator[Check]:
+def latency_needs_many(many_makers: Cells, few_makers: Cells, chartists: Cells) -> Iterator[Check]:
     crowds = chartists.at(chartists=300), chartists.at(chartists=25)
     for who, metric, pair in (
         ("maker", "flicker", (many_makers, few_makers)),
@@ -118,7 +119,7 @@ def levels(runs: Cells) -> Iterator[Check]:
             ("flicker", "flicker", flicker, 0.25 * flicker),
             ("response", "response_time", response, 0.15 * response),
         ):
-            yield checks.within(label, mean(sample[metric]), level - margin, level + margin)
+            yield near(label, mean(sample[metric]), level, margin)
 
 
 def needs_both(crashes: Cells, chartists: Cells, thawed: Cells) -> Iterator[Check]:
@@ -133,12 +134,11 @@ def text_crashes(runs: Cells) -> Iterator[Check]:
     yield shown("overshoot", mean(runs["overshoot"]))
 
 
-def overvaluation(runs: Cells, draws: Course) -> Iterator[Check]:
+def overvaluation(runs: Cells, draws: SearchRuns) -> Iterator[Check]:
     fast, slow = (at["reached"] == 0 for at in runs.by("maker_latency").values())
     yield above("never reached at 10:", share(fast), 0.25, "fraction")
     yield below("at 100:", share(slow), 0.05, "fraction")
     yield shown("ending above the value by", mean(runs.at(maker_latency=10)["final_gap"][fast]))
     stuck = draws.runs.filter(reached=0).select("makers", "maker_latency")
-    correlation = joint(lambda a, b: np.corrcoef(a, b)[0, 1], *stuck) if stuck.height > 2 else None
-    if correlation is not None:
-        yield shown(f"correlation over {stuck.height} such random draws", correlation)
+    if stuck.height > 2:
+        yield shown(f"correlation over {stuck.height} such random draws", correlation(*stuck))

@@ -1,26 +1,28 @@
 """The findings that rest on the searches, or on draws like their first generation."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from orderlab.lab.frames import defined
-from orderlab.stats import spearman, welch
+from orderlab.stats import spearman
+from orderlab.stats.series import Floats
 from orderlab.studies.rump2014.experiments import CRASH_OVERSHOOT
 from orderlab.studies.rump2014.judges import higher
-from orderlab.studies.rump2014.searches import D3, D9, D10, D10_DRAWS, D11, D11_DRAWS, Course
+from orderlab.studies.rump2014.searches import D3, D9, D10, D10_DRAWS, D11, D11_DRAWS, SearchRuns
 from orderlab.studies.rump2014.sweep_findings import as_run
 from orderlab.undefined import Undefined
 from orderlab.workflows.replicate.checks import (
     Check,
     above,
     below,
+    correlation,
+    difference,
     joint,
     mean,
+    near,
+    provisional,
     share,
     shown,
     within,
@@ -31,35 +33,24 @@ SPEED = pl.col("maker_latency") / pl.col("chartist_latency")
 _CRASHED = (pl.col("overshoot") > CRASH_OVERSHOOT).fill_null(False)
 
 
-def _column(runs: pl.DataFrame, what: str | pl.Expr) -> Any:
+def _column(runs: pl.DataFrame, what: str | pl.Expr) -> Floats:
     return runs.select(what).to_series().cast(pl.Float64).to_numpy()
 
 
-def _so_far(check: Check) -> Check:
-    """What a short search has not reached, a longer one still may."""
-    return replace(check, settled=check.settled and check.holds)
-
-
-def _rise(name: str, before: Any, after: Any) -> Check:
-    found = welch(defined(before), defined(after))
-    return above(name, found if isinstance(found, Undefined) else found.estimate, 0)
-
-
-def _trade_off(draws: Course) -> Iterator[Check]:
+def _trade_off(draws: SearchRuns) -> Iterator[Check]:
     for metric, paper in (("flicker", 0.85), ("response_time", -0.54)):
         both = (_column(draws.runs, name) for name in ("overshoot", metric))
-        correlation = joint(lambda a, b: np.corrcoef(a, b)[0, 1], *both)
-        yield within(f"with {metric.replace('_', ' ')}", correlation, paper - 0.15, paper + 0.15)
+        yield near(f"with {metric.replace('_', ' ')}", correlation(*both), paper, 0.15)
 
 
-def _crowded(draws: Course) -> Iterator[Check]:
+def _crowded(draws: SearchRuns) -> Iterator[Check]:
     crashes = draws.runs.filter(_CRASHED)
     name = f"{crashes.height} crashes, or"
     yield above(name, share(_column(draws.runs, _CRASHED)), 20 / 1500, "fraction")
     yield above("at a ratio of 4 or more", share(_column(crashes, CROWDING >= 4)), 0.9, "fraction")
 
 
-def _faster(draws: Course) -> Iterator[Check]:
+def _faster(draws: SearchRuns) -> Iterator[Check]:
     crashed, speed = _column(draws.runs, _CRASHED), _column(draws.runs, SPEED)
     ratio = joint(
         lambda c, s: c[s > 1].sum() / (s > 1).sum() * (s < 1).sum() / c[s < 1].sum(), crashed, speed
@@ -69,56 +60,56 @@ def _faster(draws: Course) -> Iterator[Check]:
         yield Check(f"{crashed[chosen].sum():.0f} of {chosen.sum()} with faster {who}", True)
 
 
-def _rare(d10: Course, d11: Course) -> Iterator[Check]:
+def _rare(d10: SearchRuns, d11: SearchRuns) -> Iterator[Check]:
     yield below("D10", share(_column(d10.runs, _CRASHED)), 0.005, "fraction")
     yield within("D11", share(_column(d11.runs, _CRASHED)), 0.01, 0.1, "fraction")
 
 
-def _moved(search: Course, name: str, up: bool) -> Check:
+def _moved(search: SearchRuns, name: str, up: bool) -> Check:
     first, last = (_column(runs, name) for runs in (search.first, search.last))
     label = name.replace("_", " ") + (", last and first:" if up else ", first and last:")
-    return _so_far(higher(label, last, first) if up else higher(label, first, last))
+    return provisional(higher(label, last, first) if up else higher(label, first, last))
 
 
-def _calm_and_slow(search: Course) -> Iterator[Check]:
+def _calm_and_slow(search: SearchRuns) -> Iterator[Check]:
     for name in ("overshoot", "flicker", "settling_time"):
         yield _moved(search, name, up=False)
     for name in ("response_time", "makers", "chartist_latency", "maker_latency"):
         yield _moved(search, name, up=True)
 
 
-def _final(search: Course, name: str) -> float:
+def _final(search: SearchRuns, name: str) -> float:
     return float(_column(search.last, name).mean())
 
 
-def _slower_chartists(*searches: Course) -> Iterator[Check]:
+def _slower_chartists(*searches: SearchRuns) -> Iterator[Check]:
     held = 0
     for search in searches:
         chartists, makers = (_final(search, f"{who}_latency") for who in ("chartist", "maker"))
         calmer = _moved(search, "overshoot", up=False)
         held += chartists > makers and calmer.holds
         yield Check(f"latencies {chartists:.0f} and {makers:.0f}, {calmer.text}", True)
-    yield _so_far(above("searches that meet it:", held, 2))
+    yield provisional(above("searches that meet it:", held, 2))
 
 
-def _few_chartists(search: Course) -> Iterator[Check]:
-    yield _so_far(below("final mean chartists", _final(search, "chartists"), 50))
+def _few_chartists(search: SearchRuns) -> Iterator[Check]:
+    yield provisional(below("final mean chartists", _final(search, "chartists"), 50))
     yield _moved(search, "overshoot", up=False)
 
 
-def _removed(search: Course) -> Iterator[Check]:
+def _removed(search: SearchRuns) -> Iterator[Check]:
     left = _final(search, "chartists") / _column(search.first, "chartists").mean()
-    yield _so_far(below("chartists left", left, 1 / 3, "fraction"))
+    yield provisional(below("chartists left", left, 1 / 3, "fraction"))
     yield shown("makers at first", mean(_column(search.first, "makers")))
     yield shown("and at last", _final(search, "makers"))
 
 
-def _groups(d10: Course, d11: Course) -> Iterator[Check]:
+def _groups(d10: SearchRuns, d11: SearchRuns) -> Iterator[Check]:
     for name, search, key in (("D10", d10, "makers"), ("D11", d11, "chartists")):
         groups = {row["group"]: row for row in search.behaviour.groups.to_dicts()}
         odd = sum(groups[group]["count"] for group in ("F1", "F2", "F3"))
         rows = np.arange(search.runs.height)
-        yield _so_far(below(f"{name}: F1 to F3 hold", share(rows < odd), 0.01, "fraction"))
+        yield provisional(below(f"{name}: F1 to F3 hold", share(rows < odd), 0.01, "fraction"))
         calm, wild = (groups[group][f"{key}_mean"] for group in ("F4", "F6"))
         if calm is None or wild is None:
             yield Check("F4 or F6 is empty", False, False)
@@ -128,7 +119,7 @@ def _groups(d10: Course, d11: Course) -> Iterator[Check]:
             yield Check(f"{key} {calm:.0f} in F4 and {wild:.0f} in F6 ({counts})", holds, holds)
 
 
-def _clusters(d10: Course, d11: Course) -> Iterator[Check]:
+def _clusters(d10: SearchRuns, d11: SearchRuns) -> Iterator[Check]:
     for name, search, key, sign in (
         ("D10", d10, "makers", -1),
         ("D10", d10, "chartist_latency", -1),
@@ -138,16 +129,18 @@ def _clusters(d10: Course, d11: Course) -> Iterator[Check]:
         found = spearman(means["overshoot_mean"], means[f"{key}_mean"])
         value = found if isinstance(found, Undefined) else found.estimate
         label = f"{name}, {key.replace('_', ' ')}"
-        yield _so_far(above(label, value, 0.7) if sign > 0 else below(label, value, -0.7))
+        yield provisional(above(label, value, 0.7) if sign > 0 else below(label, value, -0.7))
 
 
-def _ratios(draws: Course) -> Iterator[Check]:
+def _ratios(draws: SearchRuns) -> Iterator[Check]:
     bands = [draws.runs.filter(CROWDING.floor() == band) for band in range(6)]
     steps = {f"band {band}:": pair for band, pair in enumerate(pairwise(bands), 1)}
     steps["faster chartists:"] = draws.runs.filter(SPEED < 1), draws.runs.filter(SPEED > 1)
     for name, (low, high) in steps.items():
-        yield _rise(f"{name} overshoot up", _column(low, "overshoot"), _column(high, "overshoot"))
-        yield _rise("response down", _column(high, "response_time"), _column(low, "response_time"))
+        rise = difference(_column(low, "overshoot"), _column(high, "overshoot"))
+        yield above(f"{name} overshoot up", rise, 0)
+        fall = difference(_column(high, "response_time"), _column(low, "response_time"))
+        yield above("response down", fall, 0)
 
 
 FINDINGS = [

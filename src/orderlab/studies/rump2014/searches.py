@@ -46,7 +46,7 @@ def _timing(*names: str) -> dict[str, tuple[int, int]]:
 
 _MAKERS, _CHARTISTS = {"makers": (0, 49)}, {"chartists": (0, 299)}
 _LATENCIES = _timing("maker_latency", "chartist_latency")
-_HABITS = {
+_STRATEGY_RANGES = {
     **_timing("maker_thinking", "chartist_thinking", "wait"),
     "horizon": (1, 4999),
     "horizon_sd": (0, 1999),
@@ -54,7 +54,7 @@ _HABITS = {
 
 
 @dataclass(frozen=True)
-class Course:
+class SearchRuns:
     """One search. `last` is its final population on fresh seeds, which selection has not seen."""
 
     base: Scenario
@@ -105,19 +105,19 @@ class Evolution(Experiment):
         population, generations, runs = at_size(self.shape, size)
         return Quest(spans, calm, "genetic", "ordered", population, generations, runs, True)
 
-    def perform(self, lab: Lab, size: Size, seed: int) -> Course:
+    def perform(self, lab: Lab, size: Size, seed: int) -> SearchRuns:
         base, quest = load_scenario(self.scenario, self.fixed), self.quest(size)
         first = self.place * _SEEDS_APART
         history = evolve(lab, base, quest, seed, first, f"{self.name}, generation")
         if quest.generations == 1:
-            return Course(base, history, history.runs())
+            return SearchRuns(base, history, history.runs())
         fresh = run_seeds(seed, quest.population, first + _SEEDS_APART - quest.population)
         settings = [history.settings[member] for member in history.members[-1]]
         requests = [
             Request(base.with_params(setting), [own], setting)
             for setting, own in zip(settings, fresh, strict=True)
         ]
-        return Course(base, history, frames.runs_frame(settings, lab.run(requests, self.name)))
+        return SearchRuns(base, history, frames.runs_frame(settings, lab.run(requests, self.name)))
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         quest = self.quest(size)
@@ -139,10 +139,14 @@ def _shape(population: int, generations: int, full: int) -> Sized[tuple[int, int
 _D10, _D11 = _MAKERS | _LATENCIES, _CHARTISTS | _LATENCIES
 D10 = Evolution("D10", 1, _D10, _shape(50, 50, 83), {"chartists": 150})
 D11 = Evolution("D11", 2, _D11, _shape(32, 24, 200), {"makers": 52})
-D3 = Evolution("D3", 3, _MAKERS | _D11 | _HABITS, _shape(24, 16, 100))
+D3 = Evolution("D3", 3, _MAKERS | _D11 | _STRATEGY_RANGES, _shape(24, 16, 100))
 D9 = tuple(
     Evolution(
-        "D9", place, _LATENCIES | _HABITS, _shape(30, 20, 100), {"makers": 30, "chartists": 100}
+        "D9",
+        place,
+        _LATENCIES | _STRATEGY_RANGES,
+        _shape(30, 20, 100),
+        {"makers": 30, "chartists": 100},
     )
     for place in (4, 5, 6)
 )

@@ -1,17 +1,13 @@
 """The findings that are tested by changing one thing at a time."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from orderlab.studies.rump2014 import experiments as grids, judges
 from orderlab.studies.rump2014.searches import TEXT_MAKER_DRAWS
 from orderlab.workflows.replicate.study import Finding
 
-
-def as_run(*parts: Any, reason: str = "") -> Finding:
-    return replace(Finding(*parts), preset="as-run", reason=reason)
-
-
+as_run = partial(Finding, preset="as-run")
 _R1 = as_run(
     "R1",
     "Slow traders alone reach the new value and stay",
@@ -42,7 +38,7 @@ _R14 = as_run(
     "A crash needs both kinds of fast trader",
     "stated in section 17",
     "With 300 chartists at a latency of 10, half the runs crash; none do without either kind",
-    (grids.CRASHES, grids.CHARTISTS, grids.THAWED),
+    (grids.CRASHES, grids.CHARTISTS, grids.MOVING_AVERAGE),
     judges.needs_both,
 )
 FINDINGS = [
@@ -121,7 +117,7 @@ FINDINGS = [
         "Its effect is larger with 100 makers than 10, and with 300 chartists than 25; "
         "each 95% interval excludes 0",
         (grids.MAKER_SPEED, grids.FEW_MAKERS_SPEED, grids.CROWD_SPEED),
-        judges.needs_a_crowd,
+        judges.latency_needs_many,
         reason="It holds for chartists. The makers' latency has a weak effect at any number.",
     ),
     as_run(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,12 +11,10 @@ from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     between,
     changes,
-    close,
-    cut,
-    descending,
     each_noise,
     enough_cells,
     grid_mean,
+    reduction,
     reported,
     significant,
     together,
@@ -31,11 +28,11 @@ from orderlab.studies.sun2023.experiments import (
     SKIPPING,
 )
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, STRUCTURES, WORST, Markets, Structure
-from orderlab.workflows.replicate.checks import Check
+from orderlab.workflows.replicate.checks import Check, descending, falling, roughly
 
 
 def _crash_cut(continuous: Markets, batched: Markets, sigma: float) -> Estimate:
-    return cut(*(each.runs("crash_size", WORST, sigma) for each in (continuous, batched)))
+    return reduction(*(each.runs("crash_size", WORST, sigma) for each in (continuous, batched)))
 
 
 def _softer(continuous: Markets, six: Markets) -> Iterator[Check]:
@@ -45,8 +42,8 @@ def _softer(continuous: Markets, six: Markets) -> Iterator[Check]:
     )
     cuts = [_crash_cut(continuous, six, sigma) for sigma in SIGMAS]
     pairs = zip(cuts, (0.4063, 0.3560, 0.2137), strict=True)
-    yield together("cut by", (close(each, target, "fraction") for each, target in pairs))
-    yield Check("less with more noise", all(a.value > b.value for a, b in pairwise(cuts)))
+    yield together("cut by", (roughly(each, target, "fraction") for each, target in pairs))
+    yield falling("less with more noise", (each.value for each in cuts))
 
 
 def _softer_skipping(continuous: Markets, _: Markets, skipping: Markets) -> Iterator[Check]:
@@ -61,11 +58,11 @@ def _growing_effect(continuous: Markets, *batched: Markets) -> Iterator[Check]:
         [-float(np.mean([t.effect for t in each if isinstance(t.effect, float)])) for each in sizes]
         for sizes in tests
     ]
-    sure = not continuous.has_few
+    sure = not continuous.few_runs
 
     def growing(values: list[int] | list[float], form: str) -> Check:
         text = ", ".join(format(value, form) for value in values)
-        return Check(text, all(a < b for a, b in pairwise(values)), sure)
+        return falling(text, values[::-1], sure)
 
     yield together("lower, for 2, 4 and 6, in", (growing(each, "d") for each in counts))
     yield together("mean d", (growing(each, ".2f") for each in effects))
@@ -77,7 +74,9 @@ def _vanishing_profit(*markets: Markets) -> Iterator[Check]:
     profits = [each.runs("informed_profit", WORST, 0.05) for each in markets]
     yield together("profit for 1, 2, 4 and 6:", [descending(*profits)])
     pairs = zip(profits[1:], (1 - 24.20 / 58.95, 0.9231, 1.0), strict=True)
-    yield together("cut by", (close(cut(profits[0], x), goal, "fraction") for x, goal in pairs))
+    yield together(
+        "cut by", (roughly(reduction(profits[0], x), goal, "fraction") for x, goal in pairs)
+    )
 
 
 def _eased_losses(continuous: Markets, two: Markets, six: Markets) -> Iterator[Check]:
@@ -87,7 +86,7 @@ def _eased_losses(continuous: Markets, two: Markets, six: Markets) -> Iterator[C
     )
     yield enough_cells("with 6, higher in", many, 8, six)
     pairs = zip(few, many, strict=True)
-    yield together("with 2 in", (Check(str(a), a < b, a < b or not six.has_few) for a, b in pairs))
+    yield together("with 2 in", (Check(str(a), a < b, a < b or not six.few_runs) for a, b in pairs))
 
 
 def rates(fake: Markets, real: Markets, at: Structure, sigma: float) -> InferenceRates:

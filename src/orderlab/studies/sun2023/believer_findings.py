@@ -1,7 +1,6 @@
 """What the thesis says of a fake shock that no one questions (its chapter 4)."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -9,20 +8,27 @@ from orderlab.stats import Correlation, spearman
 from orderlab.stats.settling import Variability, variability
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
-    ascending,
     between,
     by_noise,
-    close,
-    descending,
     each_noise,
     fraction,
-    located,
-    near,
+    next_to,
+    peak_at,
     together,
 )
 from orderlab.studies.sun2023.experiments import BELIEVERS, LONG_BELIEVERS, PATH_ROUNDS, SHOCK_ROUND
 from orderlab.studies.sun2023.markets import SHOWCASE, SIGMAS, STRUCTURES, TRADERS, Markets
-from orderlab.workflows.replicate.checks import Check, mean, median, within, written
+from orderlab.workflows.replicate.checks import (
+    Check,
+    ascending,
+    descending,
+    falling,
+    mean,
+    median,
+    roughly,
+    within,
+    written,
+)
 
 _BALANCED = [(a, b) for a, b in STRUCTURES if a == b]
 _LOPSIDED = [(a, b) for a, b in STRUCTURES if abs(a - b) >= 3]
@@ -50,14 +56,14 @@ def _durations(long: Markets, markets: Markets) -> Iterator[Check]:
     runs = by_noise(long, "crash_duration", (1, 1))
     pairs = zip(runs, (5085, 2589, 137), strict=True)
     yield together("at (1,1)", (within("", median(each), x / 2, 2 * x) for each, x in pairs))
-    yield Check("falling with noise", all(np.median(a) > np.median(b) for a, b in pairwise(runs)))
+    yield falling("falling with noise", (float(np.median(each)) for each in runs))
     yield between("at (5,1)", lambda s: median(markets.runs("crash_duration", (5, 1), s)), 0, 10)
 
 
 def _showcase_profits(markets: Markets) -> Iterator[Check]:
     for (a, b), target in zip(SHOWCASE, (5, 40, 80), strict=True):
         profit = mean(markets.runs("informed_profit", (a, b), 0.25))
-        yield together(f"({a},{b})", [close(profit, target)])
+        yield together(f"({a},{b})", [roughly(profit, target)])
 
 
 def _profit_order(markets: Markets) -> Iterator[Check]:
@@ -114,7 +120,7 @@ def _crash_spread(markets: Markets) -> Iterator[Check]:
 
 
 def _later_spread(markets: Markets) -> Iterator[Check]:
-    yield located("peak", markets, "spread_after", near((4, 4)))
+    yield peak_at("peak", markets, "spread_after", next_to((4, 4)))
     for other in ("before", "after"):
         spikes = (
             descending(
@@ -162,7 +168,7 @@ def _variability(markets: Markets) -> Iterator[Check]:
     yield between("ratio", lambda s: _mean_variability(markets, True, s, 1000).ratio, 0, 0.9)
     apart = [balanced.between_runs for balanced, _ in active.values()]
     text = " / ".join(written(each, "fraction") for each in apart)
-    yield Check(f"between runs {text}", all(a > b for a, b in pairwise(apart)))
+    yield falling(f"between runs {text}", apart)
 
 
 _USES = (BELIEVERS,)
@@ -216,7 +222,7 @@ CLAIMS = [
         "Fig. 4.10",
         "In the worst structure the two counts are within 2",
         _USES,
-        lambda m: [located("worst", m, "uninformed_profit", lambda a, b: abs(a - b) <= 2, -1)],
+        lambda m: [peak_at("worst", m, "uninformed_profit", lambda a, b: abs(a - b) <= 2, -1)],
     ),
     Claim(
         "S7",

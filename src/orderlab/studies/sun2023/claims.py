@@ -14,8 +14,8 @@ Judge = Callable[..., Iterable[Check]]
 _OUTCOMES = {"reproduced": "holds", "not reproduced": "fails", "inconclusive": "is unclear"}
 
 
-def _has_few(markets: Sequence[Markets]) -> bool:
-    return any(each.has_few for each in markets)
+def _few_runs(markets: Sequence[Markets]) -> bool:
+    return any(each.few_runs for each in markets)
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class Claim:
         """With few runs, a check is settled only if every resample of them agrees with it."""
         if self.id not in markets[0].judged:
             checks = list(self.judge(*markets))
-            copies = (each.resamples if each.has_few else repeat(each) for each in markets)
-            for resampled in zip(*copies, strict=False) if _has_few(markets) else ():
+            copies = (each.resamples if each.few_runs else repeat(each) for each in markets)
+            for resampled in zip(*copies, strict=False) if _few_runs(markets) else ():
                 checks = [
                     replace(check, settled=check.settled and check.holds == again.holds)
                     for check, again in zip(checks, self.judge(*resampled), strict=True)
@@ -50,7 +50,7 @@ class Claim:
         return markets[0].judged[self.id]
 
     def outcome(self, markets: Sequence[Markets]) -> str:
-        return _OUTCOMES[verdict(self.checks(markets), _has_few(markets))]
+        return _OUTCOMES[verdict(self.checks(markets), _few_runs(markets))]
 
     def _judged(self, *markets: Markets) -> list[Check]:
         count = len(self.uses)

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,9 +11,14 @@ from orderlab.stats.inference import information_advantage
 from orderlab.stats.series import Floats
 from orderlab.studies.sun2023.markets import SIGMAS, Markets, Structure
 from orderlab.undefined import Undefined
-from orderlab.workflows.replicate.checks import Check, Value, every, higher, within, written
-
-_MARGIN = 1.96  # standard errors in half a 95% interval
+from orderlab.workflows.replicate.checks import (
+    STANDARD_ERRORS,
+    Check,
+    Value,
+    every,
+    within,
+    written,
+)
 
 
 def together(name: str, checks: Iterable[Check]) -> Check:
@@ -38,32 +41,11 @@ def reported(name: str, value: Callable[[float], Value], unit: Unit = "") -> Che
     return each_noise(name, lambda sigma: Check(written(value(sigma), unit), True))
 
 
-def close(value: Estimate | Undefined, target: float, unit: Unit = "") -> Check:
-    """Within a quarter of the thesis's figure, or within three standard errors."""
-    if isinstance(value, Undefined) or value.high is None:
-        return Check(written(value, unit), False, False)
-    quarter, errors = abs(target) / 4, 3 * (value.high - value.value) / _MARGIN
-    check = within("", value, target - max(quarter, errors), target + max(quarter, errors), unit)
-    return replace(check, settled=check.settled and (errors <= quarter or not check.holds))
-
-
-def descending(*samples: Floats, unit: Unit = "") -> Check:
-    """Each mean is higher than the next, by Welch's test."""
-    steps = together("", (higher("", a, b, test="welch") for a, b in pairwise(samples)))
-    means = (written(float(each.mean()), unit) if each.size else "undefined" for each in samples)
-    return replace(steps, text=", ".join(means))
-
-
-def ascending(*samples: Floats, unit: Unit = "") -> Check:
-    check = descending(*samples[::-1], unit=unit)
-    return replace(check, text=", ".join(check.text.split(", ")[::-1]))
-
-
 def by_noise(markets: Markets, metric: str, structure: Structure) -> list[Floats]:
     return [markets.runs(metric, structure, sigma) for sigma in SIGMAS]
 
 
-def located(
+def peak_at(
     name: str, markets: Markets, metric: str, fits: Callable[[int, int], bool], sign: int = 1
 ) -> Check:
     """The structure with the highest mean, or with `sign` -1 the lowest, fits at each noise."""
@@ -71,7 +53,7 @@ def located(
     return together(name, (Check(f"({a},{b})", fits(a, b)) for a, b in peaks))
 
 
-def near(*structures: Structure) -> Callable[[int, int], bool]:
+def next_to(*structures: Structure) -> Callable[[int, int], bool]:
     return lambda a, b: any(abs(a - x) <= 1 and abs(b - y) <= 1 for x, y in structures)
 
 
@@ -83,11 +65,11 @@ def grid_mean(markets: Markets, metric: str, sigma: float) -> float:
     return float(np.mean(list(markets.means(metric, sigma).values())))
 
 
-def cut(before: Floats, after: Floats) -> Estimate:
+def reduction(before: Floats, after: Floats) -> Estimate:
     """One less the ratio of two independent means, with its interval by the delta method."""
     ratio = float(after.mean() / before.mean())
     variance = after.var(ddof=1) / after.size + ratio**2 * before.var(ddof=1) / before.size
-    margin = _MARGIN * math.sqrt(variance) / abs(float(before.mean()))
+    margin = STANDARD_ERRORS * math.sqrt(variance) / abs(float(before.mean()))
     return Estimate(1 - ratio, 1 - ratio - margin, 1 - ratio + margin)
 
 
@@ -120,5 +102,5 @@ def significant(tests: Iterable[Difference], sign: int, least_effect: float = 0.
 def enough_cells(name: str, counts: Iterable[int], least: int, markets: Markets) -> Check:
     """More runs would make more cells significant, so too few settle no shortfall."""
     return together(
-        name, (Check(str(n), n >= least, n >= least or not markets.has_few) for n in counts)
+        name, (Check(str(n), n >= least, n >= least or not markets.few_runs) for n in counts)
     )

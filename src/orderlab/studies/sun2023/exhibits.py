@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from orderlab.lab.frames import bounds
+from orderlab.results import charts
 from orderlab.studies.sun2023 import experiments as variants
 from orderlab.studies.sun2023.batch_findings import rates
 from orderlab.studies.sun2023.claims import Claim
@@ -55,10 +55,8 @@ def dependence_on_renewal(claims: Sequence[Claim]) -> Exhibit:
     return Exhibit("renewal", "Which findings rest on our renewal rule", uses, table, None, caption)
 
 
-def _draw_map(value_title: str, table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.ternary import ternary
-
-    return ternary(
+def _draw_map(value_title: str, table: pl.DataFrame) -> "charts.Chart":
+    return charts.ternary.ternary(
         table, "informed", "uninformed", "random", panel="noise", value_title=value_title
     )
 
@@ -103,10 +101,10 @@ def _percent(value: Callable[..., float]) -> Callable[..., float]:
     return lambda *arguments: 100 * value(*arguments)
 
 
-def _draw_paths(y_title: str, table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.samples import lines
-
-    return lines(table, "round", "mean", series="market", x_title="Round", y_title=y_title)
+def _draw_paths(y_title: str, table: pl.DataFrame) -> "charts.Chart":
+    return charts.samples.lines(
+        table, "round", "mean", series="market", x_title="Round", y_title=y_title
+    )
 
 
 def _paths(metric: str, title: str) -> Exhibit:
@@ -152,12 +150,6 @@ def _positions(cycle: Markets) -> pl.DataFrame:
     return pl.DataFrame(
         rows, schema=["neighbours", "noise", "estimate", "low", "high"], orient="row"
     )
-
-
-def _draw_positions(table: pl.DataFrame) -> Any:
-    from orderlab.results.charts.estimates import intervals
-
-    return intervals(table, "neighbours", group="noise", x_title="Rounds to a verdict")
 
 
 _ACCURACY = _percent(lambda *arguments: rates(*arguments).accuracy)
@@ -208,7 +200,9 @@ EXHIBITS = [
         "Cycle: time to a verdict, by a learner's neighbours",
         variants.CYCLE,
         _positions,
-        _draw_positions,
+        lambda table: charts.estimates.intervals(
+            table, "neighbours", group="noise", x_title="Rounds to a verdict"
+        ),
         "Means over the runs of all structures, with 95% intervals.",
     ),
 ]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.worker import Trial
@@ -39,10 +38,10 @@ class Variant(Planned):
 
     name: str
     number: int
-    params: Mapping[str, Any]
+    params: Mapping[str, object]
     focus: Sequence[Structure] = ()
     structures: Sequence[Structure] = STRUCTURES
-    trial: Trial = trials.whole
+    trial: Trial = trials.to_the_end
     runs: Sized[int] = field(default=Sized(10, 100, 100))
     focus_runs: Sized[int] = field(default=Sized(50, 500, 500))
     is_control: bool = False
@@ -77,16 +76,16 @@ class Variant(Planned):
     def perform(self, lab: Lab, size: Size, seed: int) -> Markets:
         requests = self.requests(size, seed)
         samples = lab.run(requests, self.name)
-        return Markets([each.label for each in requests], samples, self._has_few(size))
+        return Markets([each.label for each in requests], samples, self._few_runs(size))
 
-    def _has_few(self, size: Size) -> bool:
+    def _few_runs(self, size: Size) -> bool:
         return bool(at_size(self.focus_runs, size) < self.focus_runs.full)
 
     def is_cut(self, size: Size) -> bool:
-        return self._has_few(size) and not self.is_control
+        return self._few_runs(size) and not self.is_control
 
 
-def _fake(name: str, number: int, focus: Sequence[Structure], **params: Any) -> Variant:
+def _fake(name: str, number: int, focus: Sequence[Structure], **params: object) -> Variant:
     return Variant(name, number, _NO_SPREADS | params, focus)
 
 

@@ -8,16 +8,13 @@ import numpy as np
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     advantage,
-    ascending,
     between,
     by_noise,
     changes,
-    close,
-    descending,
     enough_cells,
     fraction,
-    located,
-    near,
+    next_to,
+    peak_at,
     reported,
     significant,
     together,
@@ -32,7 +29,7 @@ from orderlab.studies.sun2023.markets import (
     WORST,
     Markets,
 )
-from orderlab.workflows.replicate.checks import Check, mean, within
+from orderlab.workflows.replicate.checks import Check, ascending, descending, mean, roughly, within
 
 
 def _return(markets: Markets) -> Iterator[Check]:
@@ -43,7 +40,7 @@ def _return(markets: Markets) -> Iterator[Check]:
 
 
 def _deepest(markets: Markets) -> Iterator[Check]:
-    yield located("peak", markets, "crash_size", near(WORST))
+    yield peak_at("peak", markets, "crash_size", next_to(WORST))
     yield between("of", lambda sigma: max(markets.means("crash_size", sigma).values()), 0.7)
     yield together("by noise at (1,7)", [ascending(*by_noise(markets, "crash_size", WORST))])
 
@@ -95,8 +92,8 @@ def _profits(markets: Markets) -> Iterator[Check]:
             if group != "informed" or TRADERS - a - b < a / 2
         )
 
-    yield located("peak", markets, "informed_profit", near(WORST, (1, 8)))
-    yield together("at (1,7)", [close(mean(markets.runs("informed_profit", WORST, 0.05)), 58.95)])
+    yield peak_at("peak", markets, "informed_profit", next_to(WORST, (1, 8)))
+    yield together("at (1,7)", [roughly(mean(markets.runs("informed_profit", WORST, 0.05)), 58.95)])
     for group in ("informed", "uninformed", "random"):
         yield between(f"{group} lose in", partial(losing, group), 0.8, unit="fraction")
 
@@ -120,7 +117,7 @@ def _smaller_crashes(believers: Markets, markets: Markets) -> Iterator[Check]:
         for sigma in SIGMAS
     )
     yield enough_cells("lower in", quiet, 8, markets)
-    yield Check(f"at noise 0.25 in {noisy}", noisy < min(quiet), not markets.has_few)
+    yield Check(f"at noise 0.25 in {noisy}", noisy < min(quiet), not markets.few_runs)
 
 
 def _like_for_like(believers: Markets, markets: Markets) -> Iterator[Check]:

@@ -27,9 +27,9 @@ _RESAMPLES = 20
 
 @dataclass(frozen=True)
 class Markets(Cells):
-    """`has_few` runs if there are fewer than the criteria ask for."""
+    """`few_runs` runs if there are fewer than the criteria ask for."""
 
-    has_few: bool = False
+    few_runs: bool = False
     judged: dict[str, list[Check]] = field(default_factory=dict, init=False)  # by finding
 
     @cached_property

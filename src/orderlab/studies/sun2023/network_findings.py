@@ -7,20 +7,18 @@ from orderlab.stats.series import Floats
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     advantage,
-    ascending,
     between,
     changes,
-    descending,
     each_noise,
     enough_cells,
     grid_mean,
-    located,
+    peak_at,
     significant,
     together,
 )
 from orderlab.studies.sun2023.experiments import BELIEVERS, COMPLETE, CYCLE, LEARNERS
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, WORST, Markets, Structure
-from orderlab.workflows.replicate.checks import Check, mean
+from orderlab.workflows.replicate.checks import Check, ascending, descending, mean
 
 
 def _largest(markets: Markets, metric: str, sigma: float) -> float:
@@ -64,7 +62,7 @@ def _peaks(cycle: Markets, complete: Markets) -> Iterator[Check]:
         ("in the complete network", complete, "informed_profit"),
         ("duration in the cycle", cycle, "crash_duration"),
     ):
-        yield located(name, markets, metric, lambda a, b: a == 1 and b <= 4)
+        yield peak_at(name, markets, metric, lambda a, b: a == 1 and b <= 4)
 
 
 def _hasty(complete: Markets) -> Iterator[Check]:

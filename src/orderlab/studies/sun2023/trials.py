@@ -1,7 +1,6 @@
 """What the study keeps of a run. Group and venue metrics are dropped, to keep the store small."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from orderlab.engine.native import CASH_PER_TICK
 from orderlab.measures.shocks.verdicts import cases_at
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
+from orderlab.undefined import Metrics
 
 SEEDS_IN_A_CELL = 500
 RUNS_WITH_PATHS = 100
@@ -24,7 +24,7 @@ POSITIONS: dict[tuple[int, ...], str] = {
 _ROUNDS_BETWEEN_LOOKS = 25
 
 
-def _measured(simulation: Simulation) -> dict[str, Any]:
+def _measured(simulation: Simulation) -> Metrics:
     has_paths = simulation.seed % SEEDS_IN_A_CELL < RUNS_WITH_PATHS
     return {
         name: value
@@ -34,13 +34,13 @@ def _measured(simulation: Simulation) -> dict[str, Any]:
     }
 
 
-def whole(scenario: Scenario, seed: int) -> dict[str, Any]:
+def to_the_end(scenario: Scenario, seed: int) -> Metrics:
     simulation = Simulation.of(scenario, seed)
     simulation.advance()
     return _measured(simulation)
 
 
-def until_decided(scenario: Scenario, seed: int) -> dict[str, Any]:
+def until_decided(scenario: Scenario, seed: int) -> Metrics:
     """The verdicts alone, which are final, so the run stops at the last."""
     simulation, end = Simulation.of(scenario, seed), scenario.duration or 0
     simulation.advance(0)  # the learners open their tests
@@ -50,7 +50,7 @@ def until_decided(scenario: Scenario, seed: int) -> dict[str, Any]:
     return simulation.world.observers["verdicts"].metrics()
 
 
-def by_position(scenario: Scenario, seed: int) -> dict[str, Any]:
+def by_position(scenario: Scenario, seed: int) -> Metrics:
     """Also the mean time to a verdict, and profit, of the learners in each position of a cycle."""
     simulation = Simulation.of(scenario, seed)
     simulation.advance()

@@ -4,23 +4,28 @@ Samples are arrays of one metric over runs. Undefined runs (NaN) are left out.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from orderlab import stats
 from orderlab.lab.frames import defined
 from orderlab.params import Metric, Unit
 from orderlab.runs.wording import with_interval
 from orderlab.stats import Estimate
+from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
 
 Value = Estimate | Undefined | float
 Test = Literal["mann_whitney", "paired", "welch"]
 
+STANDARD_ERRORS = 1.96  # in half a 95% interval
 _MOST_LISTED = 4
+_RUNS_FOR_A_RANGE = 20  # fewer have no run outside their 5% to 95%
 
 
 @dataclass(frozen=True)
@@ -35,25 +40,25 @@ class Check:
     settled: bool = True
 
 
-def mean(values: Any) -> Estimate | Undefined:
+def mean(values: ArrayLike) -> Estimate | Undefined:
     return stats.mean_interval(defined(values))
 
 
-def median(values: Any) -> Estimate | Undefined:
+def median(values: ArrayLike) -> Estimate | Undefined:
     return stats.median_interval(defined(values))
 
 
-def quantile(values: Any, share: float) -> Estimate | Undefined:
+def quantile(values: ArrayLike, share: float) -> Estimate | Undefined:
     return stats.quantile_interval(defined(values), share)
 
 
-def share(happened: Any) -> Estimate | Undefined:
+def share(happened: ArrayLike) -> Estimate | Undefined:
     """The share of runs in which something happened."""
     flags = np.asarray(happened, dtype=bool)
     return stats.share_interval(int(flags.sum()), flags.size)
 
 
-def joint(statistic: Any, *samples: Any) -> Estimate | Undefined:
+def joint(statistic: Callable[..., float], *samples: ArrayLike) -> Estimate | Undefined:
     """A statistic of several samples on the same seeds, such as a ratio of means; bootstrapped."""
     table = np.array(samples, dtype=np.float64)
     table = table[:, np.isfinite(table).all(axis=0)]
@@ -61,6 +66,21 @@ def joint(statistic: Any, *samples: Any) -> Estimate | Undefined:
         return stats.bootstrap_interval(
             np.arange(table.shape[1]), lambda rows: statistic(*table[:, rows.astype(int)]), seed=0
         )
+
+
+def difference(before: Floats, after: Floats) -> Estimate | Undefined:
+    """The mean after less the mean before, in independent samples, with Welch's interval."""
+    found = stats.welch(defined(before), defined(after))
+    return found if isinstance(found, Undefined) else found.estimate
+
+
+def ratio_of_means(top: Floats, bottom: Floats) -> Estimate | Undefined:
+    return joint(lambda a, b: a.mean() / b.mean(), top, bottom)
+
+
+def correlation(x: ArrayLike, y: ArrayLike) -> Estimate | Undefined:
+    """Pearson's."""
+    return joint(lambda a, b: np.corrcoef(a, b)[0, 1], x, y)
 
 
 def shown(name: str, value: Value, unit: Unit = "") -> Check:
@@ -88,6 +108,30 @@ def within(name: str, value: Value, low: float, high: float, unit: Unit = "") ->
     return Check(text, low <= value.value <= high, settled)
 
 
+def near(name: str, value: Value, target: float, margin: float, unit: Unit = "") -> Check:
+    """At most `margin` from the target."""
+    return within(name, value, target - margin, target + margin, unit)
+
+
+def roughly(value: Estimate | Undefined, target: float, unit: Unit = "") -> Check:
+    """Within a quarter of the paper's figure, or within three standard errors."""
+    if isinstance(value, Undefined) or value.high is None:
+        return Check(written(value, unit), False, False)
+    quarter, errors = abs(target) / 4, 3 * (value.high - value.value) / STANDARD_ERRORS
+    check = near("", value, target, max(quarter, errors), unit)
+    return replace(check, settled=check.settled and (errors <= quarter or not check.holds))
+
+
+def typical(name: str, paper: float, values: Floats, unit: Unit = "") -> Check:
+    """The paper's figure lies within the runs' 5% to 95% range."""
+    values = defined(values)
+    if not values.size:
+        return Check(f"{name}: in no run", False, False)
+    low, high = np.quantile(values, [0.05, 0.95])
+    text = f"{name} {written(low, unit)} to {written(high, unit)}"
+    return Check(text, bool(low <= paper <= high), values.size >= _RUNS_FOR_A_RANGE)
+
+
 def above(name: str, value: Value, bound: float, unit: Unit = "") -> Check:
     """At or above."""
     return within(name, value, bound, math.inf, unit)
@@ -107,10 +151,21 @@ def clear_of_zero(name: str, value: Estimate | Undefined, sign: int, unit: Unit 
     return Check(text, holds, holds or max(sign * value.low, sign * value.high) <= 0)
 
 
+def exceeds(name: str, values: Floats, others: Floats, unit: Unit = "") -> Check:
+    """The 95% interval of the paired difference lies above 0."""
+    return clear_of_zero(name, mean(values - others), 1, unit)
+
+
+def alike(name: str, differences: Floats, margin: float, unit: Unit = "") -> Check:
+    """The whole 95% interval of a paired difference lies within the margin."""
+    check = near(name, mean(differences), 0, margin, unit)
+    return replace(check, holds=check.holds and check.settled)
+
+
 def higher(
     name: str,
-    values: Any,
-    than: Any,
+    values: ArrayLike,
+    than: ArrayLike,
     unit: Unit = "",
     test: Test = "mann_whitney",
     level: float = 0.05,
@@ -138,7 +193,19 @@ def higher(
     return Check(f"{text}, {_p(p_value)}", holds, settled)
 
 
-def correlated(name: str, x: Any, y: Any, sign: int, level: float = 0.05) -> Check:
+def descending(*samples: Floats, unit: Unit = "") -> Check:
+    """Each mean is higher than the next, by Welch's test."""
+    steps = every("", (higher("", a, b, test="welch") for a, b in pairwise(samples)))
+    means = (written(float(each.mean()), unit) if each.size else "undefined" for each in samples)
+    return replace(steps, text=", ".join(means))
+
+
+def ascending(*samples: Floats, unit: Unit = "") -> Check:
+    check = descending(*samples[::-1], unit=unit)
+    return replace(check, text=", ".join(check.text.split(", ")[::-1]))
+
+
+def correlated(name: str, x: ArrayLike, y: ArrayLike, sign: int, level: float = 0.05) -> Check:
     """Spearman's correlation has this sign, by a one-sided test."""
     both = np.isfinite(x) & np.isfinite(y)
     side: stats.Alternative = "higher" if sign > 0 else "lower"
@@ -148,6 +215,16 @@ def correlated(name: str, x: Any, y: Any, sign: int, level: float = 0.05) -> Che
     holds = found.p_value < level
     text = f"{name} {written(found.estimate)}, {_p(found.p_value)}"
     return Check(text, holds, holds or found.p_value > 1 - level)
+
+
+def falling(text: str, figures: Iterable[float], settled: bool = True) -> Check:
+    """Each figure is below the last, with no test."""
+    return Check(text, all(a > b for a, b in pairwise(figures)), settled)
+
+
+def provisional(check: Check) -> Check:
+    """A failure settles nothing, since a longer search or more runs may still succeed."""
+    return replace(check, settled=check.holds and check.settled)
 
 
 def every(

@@ -11,6 +11,7 @@ from orderlab.data.orders.depth import Depth
 from orderlab.data.orders.lobster.files import NO_PRICE
 from orderlab.engine.column import Column
 from orderlab.engine.logs import EVENTS
+from orderlab.stats.series import Integers
 
 if not cython.compiled:
     from orderlab.engine.native import Ints
@@ -18,16 +19,16 @@ if not cython.compiled:
 _LOG_COLUMNS = ("time", "event", "order", "side", "price", "qty", "shown")
 
 
-class Piece(NamedTuple):
+class TapeChunk(NamedTuple):
     """Arrays of whole numbers. `messages` and `book` have LOBSTER's columns, in nanoseconds.
 
     `links` has a row for each order behind a message: the row of the log, the message's line in
     the file, and the order's id on the tape, or 0 if it was not in the book.
     """
 
-    messages: Any
-    book: Any
-    links: Any
+    messages: Integers
+    book: Integers
+    links: Integers
 
 
 @cython.final
@@ -70,7 +71,7 @@ class Tape:
         self.shown = {}
         self.messages, self.book, self.links = Column(), Column(), Column()
 
-    def convert(self, log: Mapping[str, Any], aggressors: Any) -> Piece:
+    def convert(self, log: Mapping[str, Any], aggressors: Integers) -> TapeChunk:
         """Take the next rows of an `OrderLog`, and the aggressor of each of their trades.
 
         Times and prices must be in the file's units, and a market order must show nothing.
@@ -121,7 +122,7 @@ class Tape:
                 self._add(order[row], side[row], price[row], shown[row])
                 self._link(row, order[row])
             row += 1
-        return Piece(
+        return TapeChunk(
             self.messages.to_numpy().reshape(-1, 6),
             self.book.to_numpy().reshape(-1, 4 * self.levels),
             self.links.to_numpy().reshape(-1, 3),

@@ -1,6 +1,6 @@
 """Poisson arrivals with a warm-up, a group that follows others, and breaks between days."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import cython
 from cython import bint, longlong as i64
@@ -54,7 +54,7 @@ class WarmUpArrivals(Schedule):
     kind = "warm_up_arrivals"
     Params = WarmUpArrivalsParams
 
-    params: Any
+    params: WarmUpArrivalsParams
     mean_gap: float
     warm_up: i64
     counts_trades: bint
@@ -86,7 +86,7 @@ class WarmUpArrivals(Schedule):
     def on_start(self) -> None:
         params = self.params
         self.openers = self.members_of(params.opener)
-        self.followers = self.members_of(params.follower) if self.follow_chance else []
+        self.followers = self.members_of(params.follower or "") if self.follow_chance else []
         self.venue = self.openers[0].venue
         self.series = self.venue.shared(PriceSeries, "orders")
         self.series.opening_range = params.opening_range / self.venue.tick
@@ -160,7 +160,7 @@ class WarmUpArrivals(Schedule):
                 if isinstance(account, Offers):
                     account.previous_close = self.series.last
         self.counted_before = self.counted()
-        self.next_day += self.params.day
+        self.next_day += self.params.day or 0
 
     @cython.cfunc
     def resting(self, book: BookSide) -> list[int]:
