@@ -17,4 +17,4 @@ class Undefined:
 Measured: TypeAlias = "float | Undefined | np.ndarray | None"
 Metrics: TypeAlias = dict[str, Measured]
 Columns: TypeAlias = dict[str, "np.ndarray"]
-Tables: TypeAlias = dict[str, Columns]
+Tables: TypeAlias = dict[str, Columns | dict[str, list[object]] | list[dict[str, object]]]

@@ -63,7 +63,7 @@ class SmoothedPath(Fundamental):
         self.params = params
         self.observed = None
 
-    def use_prices(self, each_second: Floats) -> None:
+    def use_prices(self, each_second: object) -> None:
         """Follow these prices, one for each second from time 0, and not the points."""
         self.observed = each_second
 

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from orderlab.measures.window import Columns, WindowMeasure, WindowParams
+from orderlab.measures.window import WindowMeasure, WindowParams
 from orderlab.params import Duration, Metric, Positive, param
 from orderlab.stats.series import Floats
-from orderlab.undefined import Metrics, Undefined
+from orderlab.undefined import Columns, Metrics, Undefined
 from orderlab.units import MINUTE, SECOND
 
 

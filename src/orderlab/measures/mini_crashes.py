@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from orderlab.errors import InputError
-from orderlab.measures.window import Columns, WindowMeasure, WindowParams
+from orderlab.measures.window import WindowMeasure, WindowParams
 from orderlab.params import Duration, Metric, Positive, param
 from orderlab.stats.crashes import MiniEvent, mini_events, minute_sigma
 from orderlab.stats.series import Integers
-from orderlab.undefined import Metrics, Undefined
+from orderlab.undefined import Columns, Metrics, Undefined
 from orderlab.units import SECOND
 
 BASIS_POINT = 1e-4

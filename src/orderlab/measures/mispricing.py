@@ -4,9 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from orderlab.measures.window import Columns, WindowMeasure, WindowParams
+from orderlab.measures.window import WindowMeasure, WindowParams
 from orderlab.params import Metric
-from orderlab.undefined import Metrics
+from orderlab.undefined import Columns, Metrics
 
 
 class PriceError(WindowMeasure):

@@ -2,10 +2,10 @@
 
 from typing import ClassVar
 
-from orderlab.measures.window import Columns, WindowMeasure, WindowParams
+from orderlab.measures.window import WindowMeasure, WindowParams
 from orderlab.params import Metric
 from orderlab.stats import moments
-from orderlab.undefined import Metrics, Undefined
+from orderlab.undefined import Columns, Metrics, Undefined
 from orderlab.units import SECOND
 
 _MEANINGS = {

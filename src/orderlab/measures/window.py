@@ -3,16 +3,13 @@
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import model_validator
 
 from orderlab.engine.observer import Observer
 from orderlab.engine.samplers import QuoteSampler
 from orderlab.errors import InputError
 from orderlab.params import Duration, Metric, Moment, Params, param
-from orderlab.undefined import Metrics, Undefined
-
-Columns = dict[str, NDArray[Any]]
+from orderlab.undefined import Columns, Metrics, Undefined
 
 
 class WindowParams(Params):

@@ -85,10 +85,8 @@ class Distribution:
             if self.numbers.get(low, -math.inf) > self.numbers.get(high, math.inf):
                 raise KeyedError(self.path, f"{low} is above {high}; swap them")
         self.multiple = self.numbers.get("round", 0)
-        self.least, self.most = (
-            self.numbers.get("min", -math.inf),
-            self.numbers.get("max", math.inf),
-        )
+        self.least = self.numbers.get("min", -math.inf)
+        self.most = self.numbers.get("max", math.inf)
 
     def draw(self, rng: Rng) -> object:
         """A number, or for a distribution of times, a time with its unit."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ import numpy as np
 
 from orderlab.errors import InputError
 from orderlab.fingerprints import file_digest
+from orderlab.fundamentals.smoothed_path import MOST_SECONDS
 from orderlab.scenario.document import Document
 from orderlab.stats.series import Floats, Integers
 from orderlab.units import DAY, SECOND, format_clock, format_duration
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 
     from orderlab.data.options import ReadOptions
 
-MOST_SECONDS = 10_000_000
 LONG_GAP = 600 * SECOND
 
 
@@ -68,7 +68,7 @@ def _from_file(path: str, sha256: str, options: ReadOptions, hours: TradingHours
     name = Path(path).name
     found = from_frame(loaded.frame, hours, loaded.timezone, name, options.date)
     notes = (f"The fundamental follows {name}. {' '.join(loaded.notes)}", *found.notes)
-    return PricePath(found.each_second, found.first, found.last, notes)
+    return replace(found, notes=notes)
 
 
 def from_frame(

@@ -35,9 +35,8 @@ def plan_safeguards(
             recipe = Recipe(
                 "safeguard", {"kind": name, **table}, path, calendar, kinds, ["enabled"]
             )
-            if checked(
-                SafeguardSpec, {"enabled": table.get("enabled", True)}, path, calendar
-            ).enabled:
+            switch = {"enabled": table.get("enabled", True)}
+            if checked(SafeguardSpec, switch, path, calendar).enabled:
                 prefix = f"{venue}.{name}." if place else f"{name}."
                 plans[path] = SafeguardPlan(recipe, venue, prefix)
     return plans

@@ -8,7 +8,7 @@ from orderlab.errors import InputError
 from orderlab.params import Count, Duration, NonNegative, Params, Positive, param
 from orderlab.scenario.document import Document
 
-Tables = dict[str, Document]
+NamedTables = dict[str, Document]
 
 
 class ReportSpec(Params):
@@ -49,11 +49,11 @@ class ScenarioSpec(Params):
     )
     notes: tuple[str, ...] = param((), "What every reader should be told; {a.b} shows that key")
     prices: Document | None = param(None, "A price file for the fundamental, and its options")
-    fundamentals: Tables = param({}, "Value paths, by name")
-    venues: Tables = param({}, "Order books, by name; by default one continuous venue, main")
-    schedules: Tables = param({}, "Rules for who acts next, by name")
-    traders: Tables = param({}, "Groups of traders, by name")
-    measures: Tables = param({}, "Observers that add metrics, by name")
+    fundamentals: NamedTables = param({}, "Value paths, by name")
+    venues: NamedTables = param({}, "Order books, by name; by default one continuous venue, main")
+    schedules: NamedTables = param({}, "Rules for who acts next, by name")
+    traders: NamedTables = param({}, "Groups of traders, by name")
+    measures: NamedTables = param({}, "Observers that add metrics, by name")
     calibration: CalibrationSpec = param({}, "What `orderlab calibrate` does by default")
     game: GameSpec | None = param(None, "Roles and strategies, for `orderlab game`")
     report: ReportSpec = param({}, "How results are presented")

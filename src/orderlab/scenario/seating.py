@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from orderlab.engine.latency import Latency
 from orderlab.engine.schedule import Schedule
+from orderlab.engine.trader import Trader
 from orderlab.engine.world import World
 from orderlab.errors import InputError
 from orderlab.scenario.recipes import Recipe, Settings
@@ -77,7 +77,7 @@ def seat_each(
         )
 
 
-def schedule_for(world: World, cls: Any, name: str | None) -> Schedule | None:
+def schedule_for(world: World, cls: type[Trader], name: str | None) -> Schedule | None:
     """The named schedule, or the timer that traders who act each step share."""
     if name is not None or not cls.acts_each_step:
         return None if name is None else world.schedules[name]

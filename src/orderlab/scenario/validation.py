@@ -55,7 +55,7 @@ def _in_lower_case(table: Any, faults: list[ErrorDetails]) -> dict[str, str]:
     }
 
 
-def _keys(table: Any, location: tuple[int | str, ...], is_missing: bool) -> list[str]:
+def _keys(table: object, location: tuple[int | str, ...], is_missing: bool) -> list[str]:
     """Follow an error's location through the table, without the names of a union's members."""
     keys = []
     for place, key in enumerate(location, 1):

@@ -1,7 +1,6 @@
 """Write a scenario as a TOML file that stands alone, with each key's meaning beside it."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import tomlkit
 from pydantic import BaseModel
@@ -9,7 +8,7 @@ from pydantic.fields import FieldInfo
 
 from orderlab.errors import one_line
 from orderlab.scenario import schema
-from orderlab.scenario.document import PART_SECTIONS
+from orderlab.scenario.document import PART_SECTIONS, Document
 from orderlab.scenario.recipes import Recipe
 from orderlab.scenario.scenario import Scenario
 
@@ -55,7 +54,7 @@ def commented_toml(scenario: Scenario) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _game(table: Any) -> list[str]:
+def _game(table: Document) -> list[str]:
     roles = table.get("roles", {})
     if not isinstance(roles, dict) or not all(isinstance(role, dict) for role in roles.values()):
         return ["", "[game]", *_entries(table, {})]  # a knob stands for a table
@@ -66,7 +65,7 @@ def _game(table: Any) -> list[str]:
     return lines
 
 
-def _safeguards(venue: str, tables: Any, recipes: Mapping[str, Recipe]) -> Iterator[str]:
+def _safeguards(venue: str, tables: object, recipes: Mapping[str, Recipe]) -> Iterator[str]:
     if not isinstance(tables, dict):  # a knob stands for them all
         yield from _entries({"safeguards": tables}, {})
         return

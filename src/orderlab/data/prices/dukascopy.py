@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from orderlab.data.options import ReadOptions, option
-from orderlab.data.prices.layouts import Layout
+from orderlab.data.prices.layouts import Layout, in_order
 from orderlab.data.source import naming, open_source
 from orderlab.data.stamps import date_in, midnight
 from orderlab.data.table import Table, frame_table
@@ -61,7 +61,7 @@ def read_ticks(path: Path, options: ReadOptions) -> tuple[Table, Layout]:
     table.notes.append(
         f"Read {len(hours)} hourly file(s), dated by their paths unless a date was given."
     )
-    columns = {name: [str(at)] for at, name in enumerate(table.headings or [], 1)}
+    columns = in_order(*table.headings or [])
     return table, Layout("Dukascopy .bi5", columns, options.scale or _scale(files[0].absolute()))
 
 

@@ -39,7 +39,7 @@ class Layout:
     side_is_resting: bool = False
 
 
-def _in_order(*roles: str) -> dict[str, list[str]]:
+def in_order(*roles: str) -> dict[str, list[str]]:
     return {role: [str(at)] for at, role in enumerate(roles, 1) if role}
 
 
@@ -49,7 +49,7 @@ def recognise(table: Table, cells: Cells) -> Layout:
     named = headed.columns
     if cells.lobster_messages() and "close" not in named:
         skipped = [""] * (cells.skipped if cells.width > 6 else 0)
-        columns = _in_order(*skipped, "time", "action", "", "size", "price", "side")
+        columns = in_order(*skipped, "time", "action", "", "size", "price", "side")
         columns |= {role: named[role] for role in ("size", "price") if role in named}
         scale = LOBSTER_SCALE if cells.whole(*columns["price"]) else 1
         trades = ("4", "5", "6")
@@ -156,7 +156,7 @@ def _lean(cells: Cells) -> Layout | None:
     )
     return Layout(
         "LEAN",
-        _in_order("time", *roles),
+        in_order("time", *roles),
         scale=10_000 if equity else 1,
         zone=NEW_YORK if equity else None,
         unit="ms" if intraday else None,
@@ -167,16 +167,14 @@ def _lean(cells: Cells) -> Layout | None:
 def _exchange_dump(cells: Cells) -> Layout | None:
     epochs, flag = cells.epochs(), "(?i)^(true|false)$"
     if "5" in epochs and cells.match(6, flag):
-        return Layout(
-            "Binance trades", _in_order("", "price", "size", "", "time", "buyer_is_maker")
-        )
+        return Layout("Binance trades", in_order("", "price", "size", "", "time", "buyer_is_maker"))
     if "6" in epochs and cells.match(7, flag):
         roles = ("", "price", "size", "", "", "time", "buyer_is_maker")
-        return Layout("Binance aggregated trades", _in_order(*roles))
+        return Layout("Binance aggregated trades", in_order(*roles))
     if "1" in epochs and cells.width == 7 and cells.match(4, "(?i)^(buy|sell)$"):
-        return Layout("freqtrade trades", _in_order("time", "", "", "side", "price", "size"))
+        return Layout("freqtrade trades", in_order("time", "", "", "side", "price", "size"))
     if "3" in epochs and cells.match(4, "^[bs]$") and cells.match(5, "^[lm]$"):
-        return Layout("Kraken trades", _in_order("price", "size", "time", "side"))
+        return Layout("Kraken trades", in_order("price", "size", "time", "side"))
     return None
 
 

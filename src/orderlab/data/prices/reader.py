@@ -17,7 +17,7 @@ from orderlab.data.options import ReadOptions, TimeUnit, option
 from orderlab.data.orders.lobster import files as lobster
 from orderlab.data.prices import dukascopy
 from orderlab.data.prices.columns import Kind, choose_columns
-from orderlab.data.prices.layouts import LOBSTER_SCALE, NEW_YORK, Layout, recognise
+from orderlab.data.prices.layouts import LOBSTER_SCALE, NEW_YORK, Layout, in_order, recognise
 from orderlab.data.prices.series import read_series
 from orderlab.data.source import naming, open_source
 from orderlab.data.stamps import date_in
@@ -150,6 +150,5 @@ def _book_with_times(file: Path, members: list[str], table: Table) -> tuple[Tabl
     taken = messages.select(side=pl.when(pl.col("type").is_in([4, 5])).then(-pl.col("direction")))
     joined = frame_table(book.insert_column(0, messages["time"]).hstack(taken))
     joined.notes = [*table.notes, f"The times are from {name!r}."]
-    roles = ("time", "ask", "ask_size", "bid", "bid_size", "side")
-    columns = {role: [str(at)] for at, role in enumerate(roles, 1)}
+    columns = in_order("time", "ask", "ask_size", "bid", "bid_size", "side")
     return joined, Layout("a LOBSTER book", columns, LOBSTER_SCALE, NEW_YORK, "ns")

@@ -11,6 +11,7 @@ from orderlab.engine.column import Column
 from orderlab.engine.listener import Trade
 from orderlab.engine.orders import Order
 from orderlab.engine.samplers import Sampler, unpack
+from orderlab.undefined import Columns
 
 if not cython.compiled:
     from orderlab.engine.native import CASH_PER_TICK
@@ -110,7 +111,7 @@ class Ledger(Sampler):
         rows.append_float(self.profit())
         rows.append_float(self.venue.quote.mid)
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         """The samples, and a last row for this moment."""
         kept: i64 = self.rows.size
         self._sample()

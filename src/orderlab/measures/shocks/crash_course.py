@@ -7,10 +7,9 @@ import numpy as np
 from orderlab.fundamentals.announcement import Announcement
 from orderlab.measures.shocks.shock_phases import PathParams, PhaseMeasure, PhaseParams, path_rounds
 from orderlab.measures.shocks.verdicts import cases_at
-from orderlab.measures.window import Columns
 from orderlab.params import Metric
 from orderlab.stats.series import Floats
-from orderlab.undefined import Metrics, Undefined
+from orderlab.undefined import Columns, Metrics, Undefined
 
 Figure = float | Undefined
 

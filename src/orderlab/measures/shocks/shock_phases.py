@@ -8,11 +8,10 @@ from pydantic import Field
 from orderlab.engine.observer import Observer
 from orderlab.errors import InputError
 from orderlab.fundamentals.announcement import Announcement
-from orderlab.measures.window import Columns
 from orderlab.mechanisms.rounds import RoundTape
 from orderlab.params import Duration, Metric, Moment, Params, Quantity, param
 from orderlab.stats.settling import settling_point
-from orderlab.undefined import Metrics, Undefined
+from orderlab.undefined import Columns, Metrics, Undefined
 
 
 class ShockParams(Params):

@@ -5,10 +5,9 @@ from typing import ClassVar
 import numpy as np
 
 from orderlab.measures.shocks.shock_phases import PhaseMeasure, PhaseParams
-from orderlab.measures.window import Columns
 from orderlab.params import Metric
 from orderlab.stats.spread_components import spread_components
-from orderlab.undefined import Measured, Metrics, Undefined
+from orderlab.undefined import Columns, Measured, Metrics, Undefined
 
 _PHASES = {
     "before": "before the shock",

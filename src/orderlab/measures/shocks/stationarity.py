@@ -3,10 +3,9 @@
 from typing import ClassVar
 
 from orderlab.measures.shocks.shock_phases import PhaseMeasure, PhaseParams
-from orderlab.measures.window import Columns
 from orderlab.params import Metric
 from orderlab.stats.settling import runs_test, variation
-from orderlab.undefined import Metrics, Undefined
+from orderlab.undefined import Columns, Metrics, Undefined
 
 WINDOWS = (1, 5, 10, 25, 50)
 

@@ -46,7 +46,7 @@ class Verdicts(Observer):
         }
 
     def tables(self) -> Tables:
-        rows = [
+        rows: list[dict[str, object]] = [
             {
                 "trader": case.learner.name,
                 "decision": case.verdict or "undecided",

@@ -9,8 +9,6 @@ from orderlab.results.charts import data
 from orderlab.results.charts.clock import Clock
 from orderlab.results.charts.theme import WIDTH, colour_by, themed
 
-__all__ = ["bands"]
-
 _PANEL_HEIGHT = 150
 _AXIS_WIDTH = 60
 

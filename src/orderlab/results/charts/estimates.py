@@ -7,8 +7,6 @@ from orderlab.results.charts import data
 from orderlab.results.charts.formats import format_value
 from orderlab.results.charts.theme import HEIGHT, INK, MUTED, WIDTH, colour_by, themed
 
-__all__ = ["heat_map", "intervals", "line_band"]
-
 _MOST_LABELLED_COLUMNS = 12
 
 

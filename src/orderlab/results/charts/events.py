@@ -7,8 +7,6 @@ from orderlab.results.charts.data import inline
 from orderlab.results.charts.theme import GREEN, HEIGHT, MUTED, VERMILION, colour_by, themed
 from orderlab.units import DAY, MINUTE
 
-__all__ = ["marked_prices"]
-
 _WIDTH = 900
 
 

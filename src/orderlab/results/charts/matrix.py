@@ -9,8 +9,6 @@ import polars as pl
 from orderlab.results.charts import data
 from orderlab.results.charts.theme import INK, RULE, WIDTH, themed
 
-__all__ = ["text_matrix"]
-
 _LINE = 13  # pixels
 _HEADING_LETTERS = 19
 

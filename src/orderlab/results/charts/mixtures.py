@@ -10,8 +10,6 @@ from orderlab.results.charts import data
 from orderlab.results.charts.theme import HEIGHT, INK, MUTED, VERMILION, WIDTH, colour_by, themed
 from orderlab.stats.series import Floats
 
-__all__ = ["mixture_bars", "mixture_path", "simplex"]
-
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.75**0.5]])
 _ARROW = 0.036
 

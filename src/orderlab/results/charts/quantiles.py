@@ -7,8 +7,6 @@ import polars as pl
 from orderlab.results.charts import data
 from orderlab.results.charts.theme import HEIGHT, WIDTH, colour_by, themed
 
-__all__ = ["normal_qq"]
-
 _MOST_POINTS = 150
 
 

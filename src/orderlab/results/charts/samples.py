@@ -11,8 +11,6 @@ from orderlab.results.charts import data
 from orderlab.results.charts.downsample import bucket_edges, downsample
 from orderlab.results.charts.theme import BLUE, HEIGHT, INK, PALETTE, WIDTH, colour_by, themed
 
-__all__ = ["histogram", "lines", "scatter"]
-
 _MOST_POINTS = 5_000
 
 

@@ -8,8 +8,6 @@ from orderlab.results.charts import data
 from orderlab.results.charts.formats import format_value
 from orderlab.results.charts.theme import INK, MUTED, themed
 
-__all__ = ["ternary"]
-
 _PANEL_WIDTH, _PANEL_HEIGHT = 280, 240
 _MOST_LABELLED_ROWS = 10
 _SMALLEST_CELL = 0.02

@@ -15,8 +15,6 @@ from orderlab.results.charts.downsample import bucket_edges, downsample
 from orderlab.results.charts.formats import VEGA_ALIASES, format_value
 from orderlab.results.charts.theme import AMBER, BLUE, INK, MUTED, VERMILION, colour_by, themed
 
-__all__ = ["MarketFrames", "timeline"]
-
 _FULL_WIDTH = 960
 _AXIS_WIDTH = 52
 _UNSIGNED_LABEL = "format(abs(datum.value), ',')"

@@ -172,7 +172,7 @@ def _calls(markets: list[str], intervals: list[int], **more: Iterable[object]) -
     return continuous + _cells(market=markets, interval=intervals, **more)
 
 
-_ALL = {"count": [25, 91], "reversion": [0.2, 0.8]}
+_ALL: dict[str, list[float]] = {"count": [25, 91], "reversion": [0.2, 0.8]}
 _EVERY_CALL = _calls(["DCM", "RCM", "SACM"], INTERVALS, **_ALL)
 _SOME_CALLS = [
     cell
