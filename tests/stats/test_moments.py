@@ -61,10 +61,10 @@ def test_lags_start_at_one():
         autocorrelations([1, 2, 3], [0])
 
 
-def test_importing_measures_loads_nothing_heavy():
+def test_importing_stats_loads_nothing_heavy():
     code = (
         "import sys; from orderlab.measures import "
-        "crashes, microstructure, moment_bootstrap, moments, resampling, statistics; "
+        "crashes, microstructure, moment_bootstrap, moments, resampling; "
         "print([name for name in ('scipy', 'arch', 'polars') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -61,7 +61,7 @@ def test_stopping_at_the_last_verdict_changes_no_verdict(real):
     scenario = load_scenario("sun2023/fake-shock", {"real": real, "batch": 6})
     for seed in range(3):
         early = trials.until_decided(scenario, seed)
-        assert early.items() <= trials.whole(scenario, seed).items()
+        assert early.items() <= trials.to_the_end(scenario, seed).items()
 
 
 def test_profits_by_position_are_the_learners_own():
@@ -80,7 +80,7 @@ def invented(metric, value, spread, few_runs=False):
 
 
 @pytest.mark.parametrize(
-    ("gain", "has_few", "outcome"),
+    ("gain", "few_runs", "outcome"),
     [(9, False, "holds"), (9, True, "holds"), (0, False, "fails"), (0, True, "is unclear")],
 )
 def test_too_few_runs_do_not_refute_a_count_of_significant_cells(
