@@ -63,7 +63,7 @@ def test_lags_start_at_one():
 
 def test_importing_stats_loads_nothing_heavy():
     code = (
-        "import sys; from orderlab.measures import "
+        "import sys; from orderlab.stats import "
         "crashes, microstructure, moment_bootstrap, moments, resampling; "
         "print([name for name in ('scipy', 'arch', 'polars') if name in sys.modules])"
     )
