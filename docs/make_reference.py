@@ -1,7 +1,9 @@
-"""Write reference.md from the declarations of keys and parts: `make docs`."""
+"""Write reference.md from the declarations of parts, and python-reference.md: `make docs`."""
 
 import inspect
 from pathlib import Path
+
+from make_python_reference import python_reference_page
 
 from orderlab.runs.metrics import GROUP_METRICS, VENUE_METRICS
 from orderlab.scenario import schema
@@ -32,8 +34,10 @@ def _table(rows: list[dict[str, str]]) -> str:
 def reference_page() -> str:
     blocks = [
         "# Reference",
-        "Every key of a [scenario](scenarios.md), and every kind of part. `make docs` writes this "
-        "page from their declarations, and `orderlab list KIND` prints one entry.",
+        "Look here for any key of a [scenario](scenarios.md), and for the parameters and metrics "
+        "of any kind of part. Classes and functions are in [the Python reference]"
+        "(python-reference.md). `make docs` writes this page, and the command prints one entry:",
+        "```sh\norderlab list market_maker\n```",
         "## Keys",
     ]
     for title, models in _KEYS.items():
@@ -52,5 +56,8 @@ def reference_page() -> str:
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
+PAGES = {"reference.md": reference_page, "python-reference.md": python_reference_page}
+
 if __name__ == "__main__":
-    Path(__file__).with_name("reference.md").write_text(reference_page(), "utf-8")
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), "utf-8")
