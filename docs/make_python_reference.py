@@ -6,13 +6,13 @@ A compiled class keeps neither its annotations nor its comments, so the sources 
 import ast
 import re
 from collections.abc import Iterator
+from dataclasses import is_dataclass
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import orderlab as ol
 from orderlab import rl
-from orderlab.engine.book import BookSide
 from orderlab.engine.desk import OpenOrder
 from orderlab.engine.listener import REASONS, Trade
 from orderlab.engine.market import Market
@@ -31,8 +31,19 @@ _CONSTANTS = {
     "Duration": 'The type of a part\'s argument that a scenario gives as a time, such as `"2s"`. '
     "The part receives nanoseconds.",
 }
+_SHARED_ARGUMENTS = {
+    "scenario": "A shipped name, a file, or a dict in the shape of a [scenario](scenarios.md).",
+    "params": "[Overrides](scenarios.md#knobs-and-overrides), by knob or dotted path.",
+    "prices": "[Real prices](scenarios.md#real-prices) for the fundamental value to follow.",
+    "plugins": "[Your own parts](python.md#in-a-scenario), for a scenario that names them.",
+    "jobs": "How many processes make the runs; by default, one for each core.",
+    "cluster": "A [Dask cluster](experiments.md#a-cluster) to make the runs instead.",
+    "out": "The [folder](results.md#the-folder) for the result. Without it, nothing is stored.",
+    "overwrite": "Whether a result that is already in `out` may be replaced.",
+}
 # Python can call these, but they are how the engine and the reports are put together.
-_PLUMBING = {"of", "blocks", "brief", "page", "listen", "rank", "need_price"}
+_PLUMBING = {"of", "listen", "need_price", "blocks", "brief", "page", "markets", "metric_table"}
+_FIRST = {"on_start", "on_wake", "limit", "market", "stop", "cancel", "cancel_all", "amend"}
 _C_TYPES = {"i64": "int", "u64": "int", "bint": "bool"}
 _OPENING = """\
 # Python reference
@@ -94,12 +105,12 @@ def _code(node: ast.AST) -> str:
 
 
 def _signature(name: str, node: ast.FunctionDef, width: int | None = None) -> str:
-    arguments = re.sub(r"^(self|cls)(, |$)", "", _code(node.args))
+    arguments = re.sub(r"^(self|cls)(, |$)", "", _code(node.args)).replace("=", " = ")
     returns = _code(node.returns) if node.returns else "None"
     tail = ")" if returns == "None" else f") -> {returns}"
     if width is None or len(name + arguments + tail) < width:
         return f"{name}({arguments}{tail}"
-    lines = re.split(r", (?=\*|\w+[:=])", arguments)
+    lines = re.split(r", (?=\*|\w+(?::| =))", arguments)
     return f"{name}(\n" + "".join(f"    {line},\n" for line in lines) + tail
 
 
@@ -113,6 +124,8 @@ def _own_members(cls: type) -> Iterator[Member]:
     node, lines = _definition(cls), _text(cls.__module__, ".py").splitlines()
     for names, meaning in _docstring(node)[1].items():
         yield Member("Field", names, names, meaning)
+    if cls is Mechanism:
+        yield Member("Field", "venue", "venue", "The [`Market`](#market) whose book it clears.")
     for each in node.body:
         if isinstance(each, ast.FunctionDef) and each.name not in _c_only(cls):
             meaning = _docstring(each)[0]
@@ -145,6 +158,10 @@ def _table(heading: str, rows: list[tuple[str, str]]) -> str:
     )
 
 
+def _prominence(member: Member) -> tuple[bool, bool]:
+    return member.name not in _FIRST, member.table == "Hook" and not member.name.startswith("on_")
+
+
 def _class(cls: type, inherited: bool = True, skip: frozenset[str] = frozenset()) -> list[str]:
     node = _definition(cls)
     blocks = [f"### `{cls.__name__}`"]
@@ -154,14 +171,18 @@ def _class(cls: type, inherited: bool = True, skip: frozenset[str] = frozenset()
         is_made_by_users = cls.__name__ in ol.__all__ or cls is rl.MarketEnv
         if isinstance(each, ast.FunctionDef) and each.name == "__init__" and is_made_by_users:
             blocks.append(f"```py\n{_signature(cls.__name__, each, 90)}\n```")
+    if is_dataclass(cls):
+        fields = [_code(each) for each in node.body if isinstance(each, ast.AnnAssign)]
+        blocks.append(f"```py\n{cls.__name__}({', '.join(fields)})\n```")
     blocks.append(_docstring(node)[0])
     members: dict[str, Member] = {}
     for base in _lineage(cls) if inherited else [cls]:
         for member in _own_members(base):
             if not member.name.startswith("_") and member.name not in _PLUMBING | skip:
                 members.setdefault(member.name, member)
+    ordered = sorted(members.values(), key=_prominence)
     for table in ("Hook", "Method", "Field", "Class attribute"):
-        if rows := [(m.usage, m.meaning) for m in members.values() if m.table == table]:
+        if rows := [(m.usage, m.meaning) for m in ordered if m.table == table]:
             blocks.append(_table(table, rows))
     return blocks
 
@@ -198,7 +219,11 @@ def _sections() -> dict[str, list[str]]:
     )
     common = frozenset(vars(Result))
     return {
-        "Functions": [b for each in functions if each not in times for b in _function(each)],
+        "Functions": [
+            "Several functions share these arguments.",
+            _table("Argument", list(_SHARED_ARGUMENTS.items())),
+            *(block for each in functions if each not in times for block in _function(each)),
+        ],
         "Parts that you write": [
             "Subclass one and override its hooks, which the engine calls. The methods and fields "
             "are yours to use from inside a hook. Each table includes what the class inherits.",
@@ -214,7 +239,6 @@ def _sections() -> dict[str, list[str]]:
             "is never delayed, so a trader should take only constants from it, such as "
             "`self.venue.tick`. The methods that change the book are for mechanisms.",
             *_class(Market, inherited=False),
-            *_class(BookSide, skip=frozenset({"add", "reduce", "remove"})),
             *_class(Rng),
         ],
         "Other classes": [block for cls in others for block in _class(cls)],
@@ -224,7 +248,9 @@ def _sections() -> dict[str, list[str]]:
             _table("Function", [_row(each) for each in times]),
         ],
         "Results": [
-            "Every result has the members of `Result`, and those listed under its own name.",
+            "Every result has the members of `Result`, and those listed under its own name. "
+            "It also has `tables`, its Polars frames by name, and `manifest`, which says how it "
+            "was made. [Results](results.md) gives the columns of a run's tables.",
             *_class(Result),
             *(block for cls in results for block in _class(cls, skip=common)),
         ],

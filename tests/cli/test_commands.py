@@ -81,6 +81,22 @@ def test_list_covers_scenarios_parts_and_studies(answer):
     assert "sell_rate" in [row["knob"] for row in answer("list gao2024/crash")["knobs"]]
 
 
+@pytest.mark.parametrize("line", ["list", "list parts"])
+def test_list_gives_the_terms_that_readers_search_for(line, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "500")
+    assert main(line.split()) == 0
+    shown = capsys.readouterr().out
+    terms = ["IOC", "execution report", "zero intelligence", "HBL", "frequent batch auction"]
+    assert [term for term in terms if term not in shown] == []
+
+
+def test_a_part_is_described_by_its_usual_name(answer):
+    described = {row["kind"]: row["description"] for row in answer("list parts")["parts"]}
+    usual = {"call": "FBA", "continuous": "CDA", "belief_learning": "HBL", "shading": "ZI"}
+    usual |= {"random_offer": "Zero intelligence", "volume_participation": "POV"}
+    assert [kind for kind, term in usual.items() if term not in described[kind]] == []
+
+
 def test_a_repeated_sweep_finds_its_own_folder(answer):
     line = "sweep tiny.toml --vary makers=1,2 --jobs 1 --runs"
     assert [answer(f"{line} {runs}")["runs_made"] for runs in (3, 5)] == [6, 4]

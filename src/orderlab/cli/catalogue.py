@@ -13,13 +13,22 @@ from orderlab.scenario.scenario import load_scenario
 
 Rows = list[dict[str, Any]]
 
+_TERMS = {
+    "immediate-or-cancel (IOC) order": "Trader.limit(..., immediate=True)",
+    "execution report": "Trader.on_fill and Trader.on_reject",
+    "zero intelligence (ZI)": "the traders random_offer and shading",
+    "heuristic belief learning (HBL)": "the trader belief_learning",
+    "frequent batch auction (FBA)": "the mechanism call",
+}
+
 
 def listing(what: str | None) -> dict[str, Rows]:
     lists = {"scenarios": _scenarios, "parts": _parts, "studies": _studies}
+    terms = [{"term": term, "in orderlab": where} for term, where in _TERMS.items()]
     if what is None:
-        return {"scenarios": _scenarios(), "studies": _studies()}
+        return {"scenarios": _scenarios(), "studies": _studies(), "terms": terms}
     if what in lists:
-        return {what: lists[what]()}
+        return {what: lists[what]()} | ({"terms": terms} if what == "parts" else {})
     if kinds := [kind for kind in installed_kinds().values() if kind.name == what]:
         return {title: rows for kind in kinds for title, rows in _part(kind).items()}
     try:
