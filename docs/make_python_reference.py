@@ -213,7 +213,9 @@ def _sections() -> dict[str, list[str]]:
     functions = [each for each in exposed if not isinstance(each, type)]
     times = [each for each in functions if each.__module__ == ol.seconds.__module__]
     others = [each for each in exposed if each not in [*functions, *_PARTS, *_RECORDS]]
-    returned = {ast.unparse(node.returns) for node in map(_function_node, functions) if node.returns}
+    returned = {
+        ast.unparse(node.returns) for node in map(_function_node, functions) if node.returns
+    }
     results = sorted(
         {cls for cls in _descendants(Result) if cls.__name__ in returned}, key=lambda c: c.__name__
     )
