@@ -15,7 +15,13 @@ from orderlab.engine.orders import BUY, SELL
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError, unknown
 from orderlab.runs.metrics import profits
-from orderlab.runs.simulation import Record, Simulation, checked_seed, sample_interval
+from orderlab.runs.simulation import (
+    Record,
+    Simulation,
+    checked_count,
+    checked_seed,
+    sample_interval,
+)
 from orderlab.runs.span import Span
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
 from orderlab.units import parse_duration
@@ -73,7 +79,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         latency: int | str | Latency = 0,
         venue: str | None = None,
         warm_up_seed: int | None = None,
-        params: Mapping[str, Any] | None = None,
+        params: Mapping[str, object] | None = None,
         prices: PricesLike | None = None,
         plugins: Plugins = (),
         record: Record = "metrics",
@@ -88,9 +94,9 @@ class MarketEnv(gymnasium.Env[Any, Any]):
             interval = parse_duration(interval, self.scenario.step)
         elif interval is None:
             interval = sample_interval(self.scenario)
-        self.interval = _positive("interval (in nanoseconds)", interval)
-        self.size = _positive("size", size)
-        self.max_position = _positive(
+        self.interval = checked_count("interval (in nanoseconds)", interval)
+        self.size = checked_count("size", size)
+        self.max_position = checked_count(
             "max_position", 10 * self.size if max_position is None else max_position
         )
         if not (isinstance(inventory_penalty, Real | float) and isfinite(inventory_penalty)):
@@ -125,8 +131,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         return simulation
 
     def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Any, dict[str, Any]]:
+        self, *, seed: int | None = None, options: dict[str, object] | None = None
+    ) -> tuple[Any, dict[str, float]]:
         """Begin an episode. `info["seed"]` repeats its market."""
         for name in options or ():
             raise InputError(unknown("option", name, ()))
@@ -153,7 +159,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         average = before.mid if isnan(self._average) else self._average
         self._before, self._average = before, average + _TREND_WEIGHT * (before.mid - average)
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, float]]:
         """Act, and run for one interval. The episode terminates at `end`."""
         simulation, end = self.simulation, self._span.end
         if simulation.now >= end:
@@ -170,7 +176,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         self.profit, self.gain = profit, profit - self.profit
         return self.observe(), float(self.reward()), simulation.now >= end, False, self._info()
 
-    def _info(self) -> dict[str, Any]:
+    def _info(self) -> dict[str, float]:
         position = self.trader.settled_position
         return {"time": self.simulation.now, "position": position, "profit": self.profit}
 
@@ -262,12 +268,6 @@ class MarketEnv(gymnasium.Env[Any, Any]):
                     self.repeat_in(min(rules.interval, rules._span.end - self.now))
 
         return Policy
-
-
-def _positive(name: str, value: Any) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-        raise InputError(f"{name} is {value!r}; give a whole number from 1")
-    return int(value)
 
 
 def _compressed(ticks: float) -> float:

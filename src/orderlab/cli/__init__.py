@@ -5,7 +5,7 @@ import pkgutil
 import sys
 import warnings
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -53,7 +53,7 @@ def _complain(label: str, message: object) -> None:
     print_text(f"{label}: {message}", stderr=True)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     _complain("warning", message)
 
 

@@ -2,6 +2,8 @@
 
 import dataclasses
 import inspect
+import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -21,10 +23,18 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Metrics = Annotated[
     list[str] | None, Option("--metric", metavar="NAME", help="A metric to lead with; repeatable.")
 ]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Set a knob or a dotted path; repeatable."),
+]
+PluginFiles = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE.py", help="Load your own parts; repeatable."),
+]
 ResultFolder = Annotated[Path, Argument(metavar="DIR", help="A result folder.")]
 
 
-def _text(name: str, meaning: str) -> Any:
+def _text(name: str, meaning: str) -> object:
     return Option(metavar=name, help=meaning)
 
 
@@ -65,19 +75,13 @@ class Market:
     scenario: Annotated[
         str, Argument(metavar="SCENARIO", help="A name from `orderlab list`, or a TOML file.")
     ]
-    settings: Annotated[
-        list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="Set a knob or a dotted path; repeatable."),
-    ] = None
-    plugins: Annotated[
-        list[Path] | None,
-        Option("--plugin", metavar="FILE.py", help="Load your own parts; repeatable."),
-    ] = None
+    settings: Settings = None
+    plugins: PluginFiles = None
 
-    def params(self) -> dict[str, Any]:
+    def params(self) -> dict[str, object]:
         return parse_settings(self.settings or [])
 
-    def load(self, more: dict[str, Any] | None = None) -> "Scenario":
+    def load(self, more: dict[str, object] | None = None) -> "Scenario":
         from orderlab.scenario.scenario import load_scenario
 
         return load_scenario(self.scenario, self.params() | (more or {}), None, self.plugins or [])
@@ -92,7 +96,7 @@ class Prices:
         Path | None, Option("--prices", metavar="FILE", help="Real prices for the fundamental.")
     ] = None
 
-    def params(self) -> dict[str, Any]:
+    def params(self) -> dict[str, object]:
         file = {} if self.file is None else {"file": self.file}
         return {f"prices.{name}": value for name, value in (file | self.reading.given()).items()}
 
@@ -107,6 +111,16 @@ class Output:
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a result in --out.")] = False
     json: Json = False
 
+    def free_folder(self, *words: str) -> Path:
+        """The folder asked for, once it is known to be free, or else a new one under results/."""
+        from orderlab.results.folder import require_free
+
+        first = self.out or default_folder(*words)
+        if self.out or self.overwrite:
+            return require_free(first, self.overwrite)
+        later = (first.with_name(f"{first.name}-{copy}") for copy in itertools.count(2))
+        return next(path for path in itertools.chain([first], later) if not path.exists())
+
 
 @dataclass(frozen=True)
 class Execution:
@@ -118,8 +132,6 @@ class Execution:
 
     def arguments(self, *words: str) -> dict[str, Any]:
         """The keywords of an experiment. Its default folder is named so that a repeat resumes."""
-        from orderlab.cli.output import default_folder
-
         return {
             "jobs": self.jobs,
             "cluster": self.cluster,
@@ -129,11 +141,17 @@ class Execution:
         }
 
 
+def default_folder(*words: str) -> Path:
+    """A folder under results/, named after a command and a scenario or file."""
+    names = [Path(word).stem if Path(word).suffix else word for word in words]
+    return Path("results", re.sub(r"[^\w]+", "-", "-".join(names)).strip("-")[-80:])
+
+
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
     """Spread each dataclass argument into its fields, which is what Typer reads."""
 
     @wraps(command)
-    def spread(**values: Any) -> None:
+    def spread(**values: object) -> None:
         _call(command, values)
 
     parameters = _parameters(command)

@@ -1,39 +1,18 @@
 """How a command stores and prints its result."""
 
-import itertools
 import json
 import math
-import re
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from orderlab.cli.flags import Output
     from orderlab.results.result import Result
 
 
-def default_folder(*words: str) -> Path:
-    """A folder under results/, named after a command and a scenario or file."""
-    names = [Path(word).stem if Path(word).suffix else word for word in words]
-    return Path("results", re.sub(r"[^\w]+", "-", "-".join(names)).strip("-")[-80:])
-
-
-def free_folder(output: "Output", *words: str) -> Path:
-    """The folder asked for, once it is known to be free, or else a new one under results/."""
-    from orderlab.results.folder import require_free
-
-    first = output.out or default_folder(*words)
-    if output.out or output.overwrite:
-        return require_free(first, output.overwrite)
-    later = (first.with_name(f"{first.name}-{copy}") for copy in itertools.count(2))
-    return next(path for path in itertools.chain([first], later) if not path.exists())
-
-
-def print_json(contents: Any) -> None:
+def print_json(contents: object) -> None:
     print(json.dumps(_finite(contents), indent=1, default=str))
 
 
-def _finite(value: Any) -> Any:
+def _finite(value: object) -> object:
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Iterable
-from typing import Any
 
 from orderlab.errors import InputError
 
@@ -12,7 +11,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|.""", re.DOTALL)
 
 
-def parse_value(text: str) -> Any:
+def parse_value(text: str) -> object:
     """A number, a percentage, true or false, or a TOML list, table or string; otherwise text."""
     text = text.strip()
     if text.lower() in ("true", "false"):
@@ -52,20 +51,20 @@ def split_setting(text: str, example: str = "sell_rate=0.03") -> tuple[str, str]
     return key.strip(), value
 
 
-def parse_settings(texts: Iterable[str]) -> dict[str, Any]:
+def parse_settings(texts: Iterable[str]) -> dict[str, object]:
     return {key: parse_value(value) for key, value in map(split_setting, texts)}
 
 
-def parse_lists(texts: Iterable[str]) -> dict[str, list[Any]]:
+def parse_lists(texts: Iterable[str]) -> dict[str, list[object]]:
     """Read each KEY=A,B,C. A key that is repeated gains values."""
-    lists: dict[str, list[Any]] = {}
+    lists: dict[str, list[object]] = {}
     for text in texts:
         key, values = split_setting(text, "makers=5,10,20")
         lists.setdefault(key, []).extend(map(parse_value, split_values(values)))
     return lists
 
 
-def parse_ranges(texts: Iterable[str]) -> dict[str, tuple[Any, Any]]:
+def parse_ranges(texts: Iterable[str]) -> dict[str, tuple[object, object]]:
     """Read each KEY=LOW..HIGH."""
     ranges = {}
     for text in texts:

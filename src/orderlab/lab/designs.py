@@ -31,7 +31,7 @@ class Range:
     kind: Literal["real", "whole", "time"]
 
     @classmethod
-    def of(cls, key: str, ends: Any, step: int = 0) -> "Range":
+    def of(cls, key: str, ends: object, step: int = 0) -> "Range":
         if not isinstance(ends, list | tuple) or len(ends) != 2:
             raise InputError(f"the range of {key} is {ends!r}; give its two ends, as (0.01, 0.1)")
         if any(isinstance(end, str) for end in ends):
@@ -48,7 +48,7 @@ class Range:
             raise InputError(f"the range of {key} is {ends!r}; give the lower end first")
         return found
 
-    def at(self, share: float) -> Any:
+    def at(self, share: float) -> float | str:
         """The value that lies this far through the range, as a scenario would write it."""
         if self.kind == "whole":
             return int(min(np.floor(self.low + share * (self.high - self.low + 1)), self.high))

@@ -5,13 +5,13 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
-from typing import Any
 
 import cloudpickle
 
 from orderlab.errors import InputError
 from orderlab.fingerprints import engine_digest
 from orderlab.lab.executors import Workers
+from orderlab.lab.progress import Monitor
 from orderlab.lab.worker import Done, Job, work
 from orderlab.stats.series import Integers
 
@@ -35,13 +35,14 @@ class Dispatch:
         self.workers = workers
         self.seconds_a_run = BATCH_SECONDS
 
-    def run(self, pieces: Sequence[Piece]) -> Iterator[list[tuple[str, Done]]]:
+    def run(self, pieces: Sequence[Piece], monitor: Monitor) -> Iterator[list[tuple[str, Done]]]:
         """Yield each batch as it finishes, by the keys of its pieces."""
         queue, left = deque(pieces), sum(piece.seeds.size for piece in pieces)
-        flying: dict[Future[Any], list[Piece]] = {}
+        flying: dict[Future[list[Done]], list[Piece]] = {}
         packed: dict[str, bytes] = {}
         count, counted = self.workers.count(), time.monotonic()
         while queue or flying:
+            monitor.raise_if_cancelled()
             if time.monotonic() > counted + 2:
                 count, counted = self.workers.count(), time.monotonic()
             while queue and len(flying) < (2 * count if self.workers.is_remote else 1):
@@ -49,7 +50,7 @@ class Dispatch:
                 batch = _take(queue, max(int(size), 1))
                 sent = [(self._packed(piece, packed), piece.seeds.tolist()) for piece in batch]
                 flying[self.workers.submit(work, sent, engine_digest())] = batch
-            for future in wait(flying, timeout=1.0, return_when=FIRST_COMPLETED).done:
+            for future in wait(flying, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 batch, results = flying.pop(future), self.workers.result(future)
                 rests = [piece.cut(done.runs) for piece, done in zip(batch, results, strict=False)]
                 unfinished = [*rests, *batch[len(results) :]]

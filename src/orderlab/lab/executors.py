@@ -1,12 +1,16 @@
 """Where runs happen: this process, this machine's cores, or a Dask cluster."""
 
+import os
 import signal
+import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, TypeVar
 
 from orderlab.errors import InputError
 
+Returned = TypeVar("Returned")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -18,12 +22,12 @@ class Workers:
     def count(self) -> int:
         return 1
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        future: Future[Any] = Future()
+    def submit(self, function: Callable[..., Returned], *arguments: object) -> Future[Returned]:
+        future: Future[Returned] = Future()
         future.set_result(function(*arguments))
         return future
 
-    def result(self, future: Future[Any]) -> Any:
+    def result(self, future: Future[Returned]) -> Returned:
         try:
             return future.result()
         except InputError:
@@ -51,13 +55,13 @@ class Cores(Workers):
     def count(self) -> int:
         return self.jobs
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    def submit(self, function: Callable[..., Returned], *arguments: object) -> Future[Returned]:
         from loky import get_reusable_executor
 
         self.pool = get_reusable_executor(
             self.jobs, timeout=30, initializer=_start_worker, env=_ONE_THREAD
         )
-        future: Future[Any] = self.pool.submit(function, *arguments)
+        future: Future[Returned] = self.pool.submit(function, *arguments)
         return future
 
     def close(self, abandon: bool) -> None:
@@ -66,10 +70,6 @@ class Cores(Workers):
 
 
 def _start_worker() -> None:
-    import os
-    import threading
-    import time
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C for all
     parent = os.getppid()
 
@@ -86,7 +86,7 @@ class Cluster(Workers):
 
     is_remote = True
 
-    def __init__(self, cluster: Any) -> None:
+    def __init__(self, cluster: object) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -94,7 +94,7 @@ class Cluster(Workers):
         self.is_ours = not isinstance(cluster, Client)
         connect: Any = Client
         try:
-            self.client = (
+            self.client: Any = (
                 connect(cluster, timeout=10, set_as_default=False) if self.is_ours else cluster
             )
         except (OSError, ValueError, TypeError) as error:
@@ -107,8 +107,8 @@ class Cluster(Workers):
     def count(self) -> int:
         return max(sum(self.client.nthreads().values()), 1)
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        future: Future[Any] = self.executor.submit(function, *arguments)
+    def submit(self, function: Callable[..., Returned], *arguments: object) -> Future[Returned]:
+        future: Future[Returned] = self.executor.submit(function, *arguments)
         return future
 
     def close(self, abandon: bool) -> None:
@@ -117,7 +117,7 @@ class Cluster(Workers):
             self.client.close()
 
 
-def choose_workers(jobs: int | None, cluster: Any) -> Workers:
+def choose_workers(jobs: int | None, cluster: object) -> Workers:
     if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"jobs is {jobs!r}; give a whole number from 1, or leave it out for all")
     if cluster is not None:

@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
 from orderlab.errors import InputError
 from orderlab.lab.sample import Sample
@@ -14,7 +14,7 @@ from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
 from orderlab.units import SECOND, parse_duration
 
-Label = Mapping[str, Any]
+Label = Mapping[str, object]
 
 
 def as_numbers(values: pl.Series, step: int = 0) -> pl.Series:
@@ -89,7 +89,7 @@ def values_of(sample: Sample, metric: str) -> Floats:
     return sample.values[metric] if metric in sample.values else np.full(len(sample), np.nan)
 
 
-def defined(values: Any) -> Floats:
+def defined(values: ArrayLike) -> Floats:
     array = np.asarray(values, dtype=np.float64).ravel()
     kept: Floats = array[np.isfinite(array)]
     return kept
@@ -102,7 +102,10 @@ def bounds(estimate: Estimate | Undefined) -> tuple[float | None, float | None, 
 
 
 def summary_frame(
-    labels: Sequence[Label], samples: Sequence[Sample], quantiles: Sequence[float], leading: Any
+    labels: Sequence[Label],
+    samples: Sequence[Sample],
+    quantiles: Sequence[float],
+    leading: Sequence[str],
 ) -> pl.DataFrame:
     """For each metric its mean with an interval; for the leading ones, quantiles too."""
     keys, columns = label_frame(labels), {}

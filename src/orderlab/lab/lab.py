@@ -6,9 +6,8 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from numbers import Integral
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -16,14 +15,17 @@ from orderlab.errors import InputError
 from orderlab.fingerprints import code_digest, digest
 from orderlab.lab.dispatch import Dispatch, Piece
 from orderlab.lab.executors import choose_workers
-from orderlab.lab.progress import progress_bar
+from orderlab.lab.options import Options as Options
+from orderlab.lab.progress import Monitor, reporting
 from orderlab.lab.sample import Sample
 from orderlab.lab.store import Store
 from orderlab.lab.worker import Trial, simulate
 from orderlab.results import folder as folders
+from orderlab.results.manifest import Manifest, new_manifest
 from orderlab.results.result import Result
-from orderlab.runs.simulation import checked_seed
+from orderlab.runs.simulation import checked_count, checked_seed
 from orderlab.scenario.scenario import Scenario
+from orderlab.stats.series import Integers
 
 MOST_RUNS = 10_000_000
 Finished = TypeVar("Finished", bound=Result)
@@ -31,9 +33,7 @@ Finished = TypeVar("Finished", bound=Result)
 
 def run_seeds(seed: int, runs: int, first: int = 0) -> range:
     """Run i of an experiment has the seed `seed * 10**7 + i`, so no two experiments share one."""
-    if isinstance(runs, bool) or not isinstance(runs, Integral) or runs < 1:
-        raise InputError(f"runs is {runs!r}; give a whole number from 1")
-    if first + runs > MOST_RUNS:
+    if first + checked_count("runs", runs) > MOST_RUNS:
         raise InputError(f"that is over {MOST_RUNS:,} runs; ask for fewer")
     base = checked_seed(seed, 900_000_000_000) * MOST_RUNS + first
     return range(base, base + runs)
@@ -48,24 +48,13 @@ class Request:
 
     scenario: Scenario
     seeds: Sequence[int]
-    label: Mapping[str, Any] = field(default_factory=dict)
+    label: Mapping[str, object] = field(default_factory=dict)
     trial: Trial = simulate
 
     def fingerprint(self) -> str:
         if self.trial is simulate:
             return self.scenario.fingerprint
         return digest([self.scenario.fingerprint, code_digest(self.trial)])
-
-
-@dataclass(frozen=True)
-class Options:
-    """Where an experiment runs and is stored. A command's `out` may end in {id}."""
-
-    jobs: int | None = None
-    cluster: Any = None
-    out: str | os.PathLike[str] | None = None
-    overwrite: bool = False
-    progress: bool | None = None
 
 
 class Lab:
@@ -81,6 +70,7 @@ class Lab:
         self.memory: dict[str, list[bytes]] = {}
         self.made = self.reused = 0
         self.seconds = 0.0
+        self.monitor = options.progress if isinstance(options.progress, Monitor) else Monitor()
         if options.out is not None:
             self.folder = Path(os.fspath(options.out).replace("{id}", self.identity[:8]))
             self.folder = self.folder.expanduser()
@@ -112,10 +102,11 @@ class Lab:
         self, requests: Sequence[Request], title: str = "Running", *, may_fail: bool = False
     ) -> list[Sample]:
         """One sample for each request. If every run fails, that is an error unless `may_fail`."""
+        self.monitor.raise_if_cancelled()
         keys = [request.fingerprint() for request in requests]
         seeds = [np.asarray(request.seeds, dtype=np.int64) for request in requests]
         first = dict(zip(reversed(keys), reversed(requests), strict=True))
-        wanted: dict[str, list[Any]] = {}
+        wanted: dict[str, list[Integers]] = {}
         for key, each in zip(keys, seeds, strict=True):
             wanted.setdefault(key, []).append(each)
         pieces = []
@@ -127,12 +118,13 @@ class Lab:
             if missing.size:
                 pieces.append(Piece(key, (first[key].scenario, first[key].trial), missing))
         total = sum(piece.seeds.size for piece in pieces)
-        with progress_bar(title, total, self.options.progress) as advance:
-            for batch in self.dispatch.run(pieces):
+        made_before = self.made
+        with reporting(title, total, self.options.progress) as report:
+            for batch in self.dispatch.run(pieces, self.monitor):
                 self._keep([(key, first[key].label, done.sample) for key, done in batch])
                 self.seconds += sum(done.seconds for _, done in batch)
-                advance(sum(done.runs for _, done in batch))
-        self.made += total
+                self.made += sum(done.runs for _, done in batch)
+                report(self.made - made_before)
         samples = [
             Sample.gathered(self._find(k), each) for k, each in zip(keys, seeds, strict=True)
         ]
@@ -141,7 +133,7 @@ class Lab:
             and not may_fail
             and all(len(sample.errors) == len(sample) > 0 for sample in samples)
         ):
-            if self.made == total:
+            if not made_before:
                 self._discard()
             seed, error = min(samples[0].errors.items())
             raise InputError(f"every run failed; under seed {seed}: {error}")
@@ -152,7 +144,7 @@ class Lab:
             return self.store.find(key)
         return [Sample.decoded(batch) for batch in self.memory.get(key, ())]
 
-    def _keep(self, batches: list[tuple[str, Mapping[str, Any], bytes]]) -> None:
+    def _keep(self, batches: list[tuple[str, Mapping[str, object], bytes]]) -> None:
         if self.folder is None:
             for key, _, sample in batches:
                 self.memory.setdefault(key, []).append(sample)
@@ -176,8 +168,8 @@ class Lab:
             with suppress(OSError):
                 self.folder.rmdir()
 
-    def _unfinished(self) -> dict[str, Any]:
-        return folders.stamped(self.kind, identity=self.identity, complete=False)
+    def _unfinished(self) -> Manifest:
+        return new_manifest(self.kind, identity=self.identity, complete=False)
 
     def finish(self, result: Finished) -> Finished:
         """Store the result beside its runs, if there is a folder."""

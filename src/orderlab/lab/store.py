@@ -6,7 +6,6 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from orderlab.errors import InputError
 from orderlab.lab.sample import Sample
@@ -28,7 +27,7 @@ class Store:
             if create:
                 self.connection.executescript(_SCHEMA)
 
-    def add(self, batches: Sequence[tuple[str, Mapping[str, Any], bytes]]) -> None:
+    def add(self, batches: Sequence[tuple[str, Mapping[str, object], bytes]]) -> None:
         """Keep (fingerprint, label, encoded sample) for each."""
         rows = [(key, json.dumps(label, default=str), runs) for key, label, runs in batches]
         with self._explained(), self.connection:
@@ -41,7 +40,7 @@ class Store:
                 Sample.decoded(runs) for (runs,) in self.connection.execute(query, [fingerprint])
             ]
 
-    def labels(self) -> dict[str, dict[str, Any]]:
+    def labels(self) -> dict[str, dict[str, object]]:
         """What each fingerprint stands for, such as the values of a sweep's keys."""
         with self._explained():
             query = "SELECT fingerprint, label FROM batches ORDER BY rowid"

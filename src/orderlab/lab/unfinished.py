@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Self
 
 import numpy as np
 import polars as pl
@@ -12,17 +12,16 @@ from orderlab.lab.frames import runs_frame
 from orderlab.lab.sample import Sample
 from orderlab.lab.store import Store
 from orderlab.results.folder import STORE
+from orderlab.results.manifest import Manifest
+from orderlab.results.report.page import Block, Table
 from orderlab.results.result import Result
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 
 class Unfinished(Result):
     kind = "unfinished"
 
     @classmethod
-    def read(cls, folder: Path, manifest: dict[str, Any]) -> Self:
+    def read(cls, folder: Path, manifest: Manifest) -> Self:
         labels, samples = [], []
         if (folder / STORE).is_file() and (folder / STORE).stat().st_size:
             store = Store(folder / STORE, create=False)
@@ -46,6 +45,4 @@ class Unfinished(Result):
         return self.tables["runs"]
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.report.page import Table
-
         return [Table(self.runs, "Finished runs")]

@@ -5,15 +5,16 @@ import pickle
 import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from orderlab.errors import InputError
 from orderlab.fingerprints import engine_digest
 from orderlab.lab.sample import Sample
+from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
 
-Trial = Callable[[Scenario, int], Mapping[str, Any]]
+Trial = Callable[[Scenario, int], Mapping[str, MetricValue]]
 Job = tuple[Scenario, Trial]
 
 LONGEST_BATCH = 1.0  # seconds; the runs that are left go back in the queue
@@ -28,7 +29,7 @@ class Done(NamedTuple):
     seconds: float
 
 
-def simulate(scenario: Scenario, seed: int) -> Mapping[str, Any]:
+def simulate(scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
     """The usual trial: run to the end, and keep only the metrics."""
     simulation = Simulation.of(scenario, seed)
     simulation.advance()
@@ -42,7 +43,7 @@ def work(pieces: Sequence[tuple[Job | bytes, Sequence[int]]], engine: str) -> li
     deadline, done = time.monotonic() + LONGEST_BATCH, []
     for job, seeds in pieces:
         scenario, trial = _unpacked(job) if isinstance(job, bytes) else job
-        outcomes: dict[int, Mapping[str, Any] | str] = {}
+        outcomes: dict[int, Mapping[str, MetricValue] | str] = {}
         began = now = time.monotonic()
         for seed in seeds:
             try:

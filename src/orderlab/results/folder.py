@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import re
@@ -10,21 +11,16 @@ import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
-from orderlab import __version__
 from orderlab.errors import InputError
+from orderlab.results.manifest import FORMAT, Manifest
 
 if TYPE_CHECKING:
     import polars as pl
 
-FORMAT = 1
 MANIFEST, REPORT, STORE = "manifest.json", "report.html", "store.sqlite"
 _TABLE_NAME = re.compile(r"[\w-]+")
-
-
-def stamped(kind: str, **contents: Any) -> dict[str, Any]:
-    return {"format": FORMAT, "orderlab": __version__, "kind": kind, **contents}
 
 
 @contextmanager
@@ -51,16 +47,14 @@ def write_file(path: Path, contents: str | bytes) -> None:
                 draft.unlink()
 
 
-def write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
+def write_manifest(folder: Path, manifest: Manifest) -> None:
     write_file(folder / MANIFEST, json.dumps(manifest, indent=1, allow_nan=False) + "\n")
 
 
 def write_contents(
-    folder: Path, manifest: Mapping[str, Any], tables: Mapping[str, pl.DataFrame], report: str
+    folder: Path, manifest: Manifest, tables: Mapping[str, pl.DataFrame], report: str
 ) -> None:
     """The manifest goes last, since it is what says that the folder is complete."""
-    import io
-
     for name, table in tables.items():
         if not _TABLE_NAME.fullmatch(name):
             raise InputError(f"a table cannot be called {name!r}; use letters, digits, - and _")
@@ -113,7 +107,7 @@ def replacing(folder: str | os.PathLike[str], overwrite: bool) -> Iterator[Path]
             shutil.rmtree(draft, ignore_errors=True)
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
+def read_manifest(folder: Path) -> Manifest:
     file = folder / MANIFEST
     try:
         manifest = json.loads(file.read_bytes())
@@ -138,10 +132,10 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     named = isinstance(tables, list) and all(_TABLE_NAME.fullmatch(str(name)) for name in tables)
     if not named or not isinstance(manifest.get("kind"), str):
         raise InputError(f"{file} is damaged; make the result again")
-    return manifest
+    return cast(Manifest, manifest)
 
 
-def read_tables(folder: Path, manifest: Mapping[str, Any]) -> dict[str, pl.DataFrame]:
+def read_tables(folder: Path, manifest: Manifest) -> dict[str, pl.DataFrame]:
     import polars as pl
 
     tables = {}

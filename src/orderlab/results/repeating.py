@@ -1,16 +1,16 @@
 """Take the scenario out of a stored result, to run it again."""
 
 from pathlib import Path
-from typing import Any
 
 from orderlab.errors import InputError
 from orderlab.fingerprints import file_digest
 from orderlab.results.folder import MANIFEST, read_manifest
+from orderlab.results.manifest import Manifest
 from orderlab.scenario.plugins import load_plugin
 from orderlab.scenario.scenario import Scenario
 
 
-def stored_manifest(source: str) -> dict[str, Any] | None:
+def stored_manifest(source: str) -> Manifest | None:
     """The manifest, if `source` names a result folder or its manifest."""
     path = Path(source).expanduser()
     folder = path.parent if path.name == MANIFEST else path
@@ -21,7 +21,7 @@ def stored_manifest(source: str) -> dict[str, Any] | None:
 
 
 def stored_scenario(
-    source: str, manifest: dict[str, Any], plugins: list[Path], prices: Path | None
+    source: str, manifest: Manifest, plugins: list[Path], prices: Path | None
 ) -> Scenario:
     """Refuse anything that would not give the same result. Plug-ins are never loaded unasked."""
     if not isinstance(manifest.get("scenario"), dict) or manifest.get("by_hand"):

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack, cast
 
 from orderlab.errors import InputError, unknown
-from orderlab.params import Metric
+from orderlab.params import Metric, Unit
 from orderlab.results import folder as folders
+from orderlab.results.manifest import Manifest, new_manifest
+from orderlab.results.report.page import Block, Figure, Page, render, save_figures
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from orderlab.results.report.page import Block, Page
+
+def stored_table(name: str, meaning: str) -> pl.DataFrame:
+    """Declare a result's property that gives one of its tables. `meaning` is its docstring."""
+    return cast("pl.DataFrame", property(lambda result: result.tables[name], doc=meaning))
 
 
 class Result:
@@ -25,9 +31,25 @@ class Result:
 
     kind: ClassVar[str]
 
-    def __init__(self, manifest: dict[str, Any], tables: Mapping[str, pl.DataFrame]) -> None:
+    def __init__(self, manifest: Manifest, tables: Mapping[str, pl.DataFrame]) -> None:
         self.manifest, self.tables = manifest, dict(tables)
         self.folder: Path | None = None  # where it is stored, if it is
+
+    @classmethod
+    def new(
+        cls,
+        frames: Mapping[str, pl.DataFrame],
+        shared: Manifest | None = None,
+        **own: Unpack[Manifest],
+    ) -> Self:
+        """A result with these tables and manifest keys. Without a headline, it describes itself."""
+        result = cls(new_manifest(cls.kind, shared, **own), frames)
+        if "headline" not in own:
+            result.manifest["headline"] = result.describe()
+        return result
+
+    def describe(self) -> str:
+        return self.headline
 
     @property
     def title(self) -> str:
@@ -45,7 +67,7 @@ class Result:
 
     def metric(self, name: str) -> Metric:
         meaning, unit = self.manifest.get("meanings", {}).get(name, ("", ""))
-        return Metric(meaning, unit)
+        return Metric(meaning, cast(Unit, unit))
 
     def blocks(self) -> list[Block]:
         raise NotImplementedError
@@ -54,19 +76,18 @@ class Result:
         """The tables that the terminal shows under the headline."""
         return []
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         """What `--json` prints."""
         return {"kind": self.kind, "headline": self.headline, "notes": self.notes}
 
-    def page(self) -> Page:
-        from orderlab.results.report.page import Page
+    def _entries(self, *keys: str) -> dict[str, object]:
+        return {key: self.manifest.get(key) for key in keys}
 
+    def page(self) -> Page:
         return Page(self.title, self.headline, self.blocks(), self.notes, _details(self.manifest))
 
     def plot(self, figure: str | None = None) -> Any:
         """One of the report's figures, by default the first, as an Altair chart."""
-        from orderlab.results.report.page import Figure
-
         charts = {each.name: each.chart for each in self.blocks() if isinstance(each, Figure)}
         if not charts:
             raise InputError("this result has nothing to draw")
@@ -76,8 +97,6 @@ class Result:
 
     def html(self) -> str:
         """The report, as one page that needs no network."""
-        from orderlab.results.report.page import render
-
         return render(self.page())
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
@@ -91,22 +110,18 @@ class Result:
         self, folder: str | os.PathLike[str], formats: tuple[str, ...] = ("png", "pdf")
     ) -> list[Path]:
         """Write each figure of the report as png, pdf or svg, and return the files."""
-        from orderlab.results.report.page import save_figures
-
         return save_figures(self.page(), Path(folder), formats)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.headline}>"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         page = escape(self.html(), quote=True)
         style = "width:100%;height:720px;border:0"
         return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
 
-def _details(manifest: Mapping[str, Any]) -> dict[str, object]:
+def _details(manifest: Manifest) -> dict[str, object]:
     changes = manifest.get("changes", {})
     details = {
         "Scenario": manifest.get("name"),

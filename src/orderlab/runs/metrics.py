@@ -1,19 +1,24 @@
 """The metrics of a run: those of every venue and group, and those that its parts add."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import isfinite, isnan
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 
+from orderlab.engine.account import Account
 from orderlab.engine.native import CASH_PER_TICK
+from orderlab.engine.part import Part
 from orderlab.engine.venue import Venue
 from orderlab.engine.world import World
 from orderlab.errors import InputError
 from orderlab.params import Metric
 from orderlab.scenario.plan import Plan
 from orderlab.undefined import Undefined
+
+Record = Literal["metrics", "series", "trades", "orders"]
+MetricValue = float | Undefined | np.ndarray  # an array is a path
 
 VENUE_METRICS = {
     "volume": Metric("Quantity traded", "shares"),
@@ -32,7 +37,14 @@ _NO_TRADERS = Undefined("the group has no traders")
 _NOT_FINITE = Undefined("it is not a finite number")
 
 
-def venue_prefixes(names: Any) -> Iterator[tuple[str, str]]:
+@runtime_checkable
+class MeasuresGroups(Protocol):
+    """A measure that reports these metrics for each group of traders."""
+
+    GROUP_METRICS: dict[str, Metric]
+
+
+def venue_prefixes(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     """The first venue's metrics go by their bare names."""
     return ((name, f"{name}." if place else "") for place, name in enumerate(names))
 
@@ -46,8 +58,9 @@ def describe(plan: Plan) -> dict[str, Metric]:
 
     for measure in plan.measures.values():
         add(measure.prefix, measure.recipe.kind.metrics)
-        for name in plan.groups:
-            add(f"{measure.prefix}{name}.", getattr(measure.recipe.kind.cls, "GROUP_METRICS", {}))
+        if isinstance(cls := measure.recipe.kind.cls, MeasuresGroups):
+            for name in plan.groups:
+                add(f"{measure.prefix}{name}.", cls.GROUP_METRICS)
     for safeguard in plan.safeguards.values():
         add(safeguard.prefix, safeguard.recipe.kind.metrics)
     for name, prefix in venue_prefixes(plan.venues):
@@ -57,13 +70,13 @@ def describe(plan: Plan) -> dict[str, Metric]:
     return found
 
 
-def measure(world: World, plan: Plan) -> dict[str, Any]:
+def measure(world: World, plan: Plan) -> dict[str, MetricValue]:
     """Every metric as the run now stands: a number, `Undefined`, or an array for a path."""
-    found: dict[str, Any] = {}
+    found: dict[str, MetricValue] = {}
     for name, observer in world.observers.items():
         planned = plan.measures.get(name) or plan.safeguards.get(name)
         _add(found, planned.prefix if planned else "", _reported(observer))
-    totals: dict[str, list[Any]] = {name: [0.0, 0] for name in (*plan.groups, *world.groups)}
+    totals: dict[str, list[float]] = {name: [0.0, 0] for name in (*plan.groups, *world.groups)}
     for name, prefix in venue_prefixes(world.venues):
         venue = world.venues[name]
         found[prefix + "volume"] = venue.volume
@@ -86,7 +99,7 @@ def measure(world: World, plan: Plan) -> dict[str, Any]:
     return found
 
 
-def profits(world: World, venue: Venue) -> Iterator[tuple[Any, float]]:
+def profits(world: World, venue: Venue) -> Iterator[tuple[Account, float]]:
     """Each account with its gain in price units, leaving out what it was given at the start."""
     mark = next((price for price in (venue.quote.mid, venue.last_price) if not isnan(price)), 0.0)
     endowments, tick, name = world.endowments, venue.tick, venue.name
@@ -97,7 +110,7 @@ def profits(world: World, venue: Venue) -> Iterator[tuple[Any, float]]:
         yield account, (cash / CASH_PER_TICK + (account.bought - account.sold) * mark) * tick
 
 
-def _reported(part: Any) -> dict[str, Any]:
+def _reported(part: Part) -> dict[str, Any]:
     try:
         metrics = part.metrics()
     except Exception as error:
@@ -109,7 +122,7 @@ def _reported(part: Any) -> dict[str, Any]:
     return metrics
 
 
-def _add(found: dict[str, Any], prefix: str, metrics: dict[str, Any]) -> None:
+def _add(found: dict[str, MetricValue], prefix: str, metrics: dict[str, Any]) -> None:
     for name, value in metrics.items():
         is_plain = type(value) is int or (type(value) is float and isfinite(value))
         found[f"{prefix}{name}"] = value if is_plain else _checked(name, value)

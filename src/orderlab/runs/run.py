@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 import polars as pl
 
+from orderlab.engine.world import World
 from orderlab.errors import InputError
-from orderlab.results.folder import stamped
+from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
-from orderlab.runs.metrics import describe
-from orderlab.runs.tables import tabulate_run
-from orderlab.runs.wording import about, filled, key_metrics, spoken
+from orderlab.runs.metrics import Record, describe
+from orderlab.runs.tables import Recorders, tabulate_run
+from orderlab.runs.wording import fill_template, in_words, key_metrics, scenario_manifest
+from orderlab.scenario.scenario import Scenario
 from orderlab.undefined import Undefined
 from orderlab.units import format_duration
 
 if TYPE_CHECKING:
     from orderlab.results.charts.timeline import MarketFrames
-    from orderlab.results.report.page import Block
-    from orderlab.runs.simulation import Simulation
 
 _LEVELS = {"accounts": "metrics", "trades": "trades", "orders": "orders"}
 _COMMON_TABLES = (*_LEVELS, "quotes", "positions", "signals", "book", "paths")
 _MOST_TILES = 6
+
+
+class Simulated(Protocol):
+    """What a run is made from: a `Simulation`, as it now stands."""
+
+    scenario: Scenario
+    world: World
+    seed: int
+    record: Record
+    recorders: Recorders
+    by_hand: list[str]
+
+    @property
+    def now(self) -> int: ...
+    def metrics(self) -> dict[str, Any]: ...
 
 
 class Run(Result):
@@ -32,7 +48,7 @@ class Run(Result):
     kind = "run"
 
     @classmethod
-    def of(cls, simulation: Simulation) -> Self:
+    def of(cls, simulation: Simulated) -> Self:
         scenario, world, measured = simulation.scenario, simulation.world, simulation.metrics()
         paths = {k: value for k, value in measured.items() if isinstance(value, np.ndarray)}
         reasons = {k: value.reason for k, value in measured.items() if isinstance(value, Undefined)}
@@ -42,10 +58,10 @@ class Run(Result):
             lists = {name: [path.astype(float).ravel()] for name, path in paths.items()}
             tables["paths"] = pl.DataFrame(lists, dict.fromkeys(lists, pl.List(pl.Float64)))
         template = scenario.plan.spec.report.headline
-        manifest = stamped(
-            cls.kind,
-            **about(scenario, metrics),
-            headline=filled(template, metrics, describe(scenario.plan), scenario.start)
+        return cls.new(
+            tables,
+            scenario_manifest(scenario, metrics),
+            headline=fill_template(template, metrics, describe(scenario.plan), scenario.start)
             or f"{metrics['trades']:,} trades moved {metrics['volume']:,} shares "
             f"in {format_duration(simulation.now)}.",
             notes=_notes(simulation),
@@ -58,7 +74,6 @@ class Run(Result):
             metrics=metrics,
             undefined=reasons,
         )
-        return cls(manifest, tables)
 
     @property
     def seed(self) -> int:
@@ -121,7 +136,7 @@ class Run(Result):
         value = self.manifest["metrics"].get(name)
         return self.metric(name).format(value, self.manifest["start"])
 
-    def metric_table(self, names: Any) -> pl.DataFrame:
+    def metric_table(self, names: Iterable[str]) -> pl.DataFrame:
         reasons = self.undefined
         rows = [
             (name, self.written(name), reasons.get(name) or self.metric(name).meaning)
@@ -131,10 +146,9 @@ class Run(Result):
 
     def blocks(self) -> list[Block]:
         from orderlab.results.charts.timeline import timeline
-        from orderlab.results.report.page import Figure, Table, Tiles
 
         leading = self.manifest["key_metrics"][:_MOST_TILES]
-        blocks: list[Block] = [Tiles({spoken(name): self.written(name) for name in leading})]
+        blocks: list[Block] = [Tiles({in_words(name): self.written(name) for name in leading})]
         if markets := self.markets():
             chart = timeline(markets, self.manifest["start"] or 0)
             blocks.append(Figure("market", chart, "The market through the run"))
@@ -142,7 +156,7 @@ class Run(Result):
         groups = self.accounts.group_by("venue", "group", maintain_order=True).agg(sums)
         blocks.append(Table(groups.rename({"members": "traders"}), "Traders by group"))
         blocks += [
-            Table(table, spoken(name).capitalize())
+            Table(table, in_words(name).capitalize())
             for name, table in self.tables.items()
             if name not in _COMMON_TABLES
         ]
@@ -151,12 +165,12 @@ class Run(Result):
     def brief(self) -> list[pl.DataFrame]:
         return [self.metric_table(self.manifest["key_metrics"])]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         found = {"seed": self.seed, "metrics": self.metrics, "undefined": self.undefined}
         return super().to_json() | found
 
 
-def _notes(simulation: Simulation) -> list[str]:
+def _notes(simulation: Simulated) -> list[str]:
     world = simulation.world
     parts = [
         *world.fundamentals.values(),

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Collection, Mapping
+from typing import Self, cast
 
 import polars as pl
 
-from orderlab.results.folder import stamped
+from orderlab.results.manifest import Manifest, new_manifest
+from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
 from orderlab.runs.run import Run
-from orderlab.runs.wording import spoken
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
+from orderlab.runs.wording import in_words
 
 
 class SideBySide(Result):
@@ -22,31 +20,29 @@ class SideBySide(Result):
     @classmethod
     def of(cls, runs: Mapping[str, Run], headline: str, notes: list[str]) -> Self:
         first = next(iter(runs.values()))
-        manifest = stamped(
-            cls.kind,
-            **{key: first.manifest[key] for key in ("name", "title", "seed", "inputs")},
-            headline=headline,
-            notes=list(dict.fromkeys([*notes, *(n for run in runs.values() for n in run.notes)])),
-            runs={label: run.manifest for label, run in runs.items()},
-        )
         tables = {
             f"{place}-{name}": table
             for place, run in enumerate(runs.values(), 1)
             for name, table in run.tables.items()
         }
-        return cls(manifest, tables)
+        shared = {key: dict(first.manifest)[key] for key in ("name", "title", "seed", "inputs")}
+        notes = list(dict.fromkeys([*notes, *(n for run in runs.values() for n in run.notes)]))
+        manifests = {label: run.manifest for label, run in runs.items()}
+        own = {"headline": headline, "notes": notes, "runs": manifests}
+        return cls(new_manifest(cls.kind, cast(Manifest, shared | own)), tables)
 
     @property
     def runs(self) -> dict[str, Run]:
+        manifests = cast(dict[str, Manifest], self.manifest["runs"])
         return {
             label: Run(manifest, self._tables_of(f"{place}-"))
-            for place, (label, manifest) in enumerate(self.manifest["runs"].items(), 1)
+            for place, (label, manifest) in enumerate(manifests.items(), 1)
         }
 
     def _tables_of(self, prefix: str) -> dict[str, pl.DataFrame]:
         return {k.removeprefix(prefix): v for k, v in self.tables.items() if k.startswith(prefix)}
 
-    def _metric_table(self, names: Any) -> pl.DataFrame:
+    def _metric_table(self, names: Collection[str]) -> pl.DataFrame:
         runs = self.runs
         first = next(iter(runs.values()))
         columns = {label: [run.written(name) for name in names] for label, run in runs.items()}
@@ -55,13 +51,12 @@ class SideBySide(Result):
 
     def blocks(self) -> list[Block]:
         from orderlab.results.charts.timeline import timeline
-        from orderlab.results.report.page import Figure, Table, Tiles
 
         runs = self.runs
         first = next(iter(runs.values()))
         markets = {label: next(iter(run.markets().values())) for label, run in runs.items()}
         tiles = {
-            f"{spoken(name)}, {label.lower()}": run.written(name)
+            f"{in_words(name)}, {label.lower()}": run.written(name)
             for name in first.manifest["key_metrics"][:2]
             for label, run in runs.items()
         }
@@ -76,5 +71,5 @@ class SideBySide(Result):
         first = next(iter(self.runs.values()))
         return [self._metric_table(first.manifest["key_metrics"]).drop("meaning")]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return super().to_json() | {"runs": {k: run.to_json() for k, run in self.runs.items()}}

@@ -7,7 +7,7 @@ import os
 import pickle
 from collections.abc import Mapping
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from orderlab.engine.latency import Latency
 from orderlab.engine.logs import OrderLog, TradeLog
@@ -16,7 +16,7 @@ from orderlab.engine.samplers import BookSampler, GroupSampler, QuoteSampler
 from orderlab.engine.trader import Trader
 from orderlab.engine.venue import Venue
 from orderlab.errors import InputError, unknown
-from orderlab.runs.metrics import measure
+from orderlab.runs.metrics import Record as Record, measure
 from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
 from orderlab.scenario.seating import schedule_for
 from orderlab.units import LONGEST, SECOND, format_duration, parse_duration
@@ -24,7 +24,6 @@ from orderlab.units import LONGEST, SECOND, format_duration, parse_duration
 if TYPE_CHECKING:
     from orderlab.runs.run import Run
 
-Record = Literal["metrics", "series", "trades", "orders"]
 Added = TypeVar("Added", bound=Trader | Observer)
 
 RECORD_LEVELS = ("metrics", "series", "trades", "orders")
@@ -45,7 +44,7 @@ class Simulation:
         step: int | str = 0,
         sample: int | str = SECOND,
         record: Record = "trades",
-        **venue: Any,
+        **venue: object,
     ) -> None:
         times = {"step": f"{_time(step, 0)}ns", "sample": f"{_time(sample, _time(step, 0))}ns"}
         self._open(load_scenario({**times, "venues": {"main": venue}}), seed, record)
@@ -56,7 +55,7 @@ class Simulation:
         scenario: ScenarioLike,
         seed: int = 1,
         *,
-        params: Mapping[str, Any] | None = None,
+        params: Mapping[str, object] | None = None,
         prices: PricesLike | None = None,
         plugins: Plugins = (),
         record: Record = "trades",
@@ -178,7 +177,7 @@ def run(
     scenario: ScenarioLike,
     seed: int = 1,
     *,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     prices: PricesLike | None = None,
     plugins: Plugins = (),
     record: Record = "trades",
@@ -211,6 +210,14 @@ def checked_seed(seed: Any, most: int = 2**63 - 1) -> int:
     if not (type(seed) is int or isinstance(seed, Integral)) or not 0 <= int(seed) <= most:
         raise InputError(f"a seed is a whole number from 0 to {most:,}, not {seed!r}")
     return int(seed)
+
+
+def checked_count(name: str, value: object, least: int = 1, most: int | None = None) -> int:
+    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not is_whole or not least <= (count := int(cast(int, value))) <= (most or count):
+        limit = f" to {most:,}" if most else ""
+        raise InputError(f"{name} is {value!r}; give a whole number from {least}{limit}")
+    return count
 
 
 def _time(time: Any, step: int) -> int:

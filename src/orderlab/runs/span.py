@@ -1,4 +1,4 @@
-"""The stretch of a scenario's day in which a guest trader takes part."""
+"""The stretch of a scenario's day in which an added trader takes part."""
 
 from dataclasses import dataclass
 from typing import Self

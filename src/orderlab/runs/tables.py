@@ -81,7 +81,7 @@ def _accounts(world: World, venue: Venue) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_ACCOUNTS, orient="row")
 
 
-def _quotes(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame]:
+def _quotes(frame: pl.DataFrame, venue: Venue, _: object) -> dict[str, pl.DataFrame]:
     prices = _priced(venue, "bid", "ask", "mid", "low", "high", "last")
     return {"quotes": frame.with_columns(prices, pl.col("fundamental").fill_nan(None) * venue.tick)}
 
@@ -98,11 +98,11 @@ def _groups(frame: pl.DataFrame, venue: Venue, sampler: Any) -> dict[str, pl.Dat
     }
 
 
-def _book(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame]:
+def _book(frame: pl.DataFrame, venue: Venue, _: object) -> dict[str, pl.DataFrame]:
     return {"book": frame.with_columns(_priced(venue, "price"), side=_side("side"))}
 
 
-def _trades(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame]:
+def _trades(frame: pl.DataFrame, venue: Venue, _: object) -> dict[str, pl.DataFrame]:
     names = [account.name for account in venue.accounts]
     groups = [account.group for account in venue.accounts]
     trades = frame.with_columns(
@@ -117,7 +117,7 @@ def _trades(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame
     return {"trades": trades}
 
 
-def _orders(frame: pl.DataFrame, venue: Venue, _: Any) -> dict[str, pl.DataFrame]:
+def _orders(frame: pl.DataFrame, venue: Venue, _: object) -> dict[str, pl.DataFrame]:
     orders = frame.with_columns(
         _priced(venue, "price"),
         event=_looked_up("event", list(EVENTS)),

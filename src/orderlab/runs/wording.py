@@ -3,18 +3,23 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from orderlab.errors import InputError, unknown
 from orderlab.params import Metric
+from orderlab.results.manifest import Manifest
 from orderlab.runs.metrics import GROUP_METRICS, describe
 from orderlab.scenario.scenario import Scenario
 from orderlab.stats import Estimate
 
+if TYPE_CHECKING:
+    import polars as pl
+
+Drawn = TypeVar("Drawn", "pl.Series", "pl.Expr")
 _SLOT = re.compile(r"\{([^{}]+)\}")
 
 
-def spoken(metric: str) -> str:
+def in_words(metric: str) -> str:
     return metric.replace("_", " ").replace(".", " ")
 
 
@@ -40,15 +45,15 @@ def _to_precision(value: float, low: float, high: float) -> list[float | None]:
 
 def axis_title(name: str, metric: Metric) -> str:
     unit = {"fraction": "%", "clock": "seconds from the start"}.get(metric.unit, metric.unit)
-    return spoken(name).capitalize() + (f" ({unit})" if unit else "")
+    return in_words(name).capitalize() + (f" ({unit})" if unit else "")
 
 
-def on_axis(values: Any, metric: Metric) -> Any:
+def on_axis(values: Drawn, metric: Metric) -> Drawn:
     """Fractions are drawn as percentages."""
     return values * 100 if metric.unit == "fraction" else values
 
 
-def about(scenario: Scenario, names: Iterable[str]) -> dict[str, Any]:
+def scenario_manifest(scenario: Scenario, names: Iterable[str]) -> Manifest:
     """The part of a manifest that says what was run and what its metrics mean."""
     declared, names = describe(scenario.plan), list(names)
     for name in names:
@@ -56,7 +61,7 @@ def about(scenario: Scenario, names: Iterable[str]) -> dict[str, Any]:
             declared[name] = metric
     report = scenario.plan.spec.report
     return {
-        **scenario.provenance(),
+        **cast(Manifest, scenario.provenance()),
         "title": report.title or scenario.description or scenario.name,
         "start": scenario.start,
         "meanings": {
@@ -77,8 +82,11 @@ def key_metrics(scenario: Scenario, known: Iterable[str], asked: Iterable[str] =
     return list(dict.fromkeys(chosen or known))
 
 
-def filled(
-    template: str, values: Mapping[str, Any], meanings: Mapping[str, Metric], start: int | None
+def fill_template(
+    template: str,
+    values: Mapping[str, float | None],
+    meanings: Mapping[str, Metric],
+    start: int | None,
 ) -> str:
     """Put metrics into a sentence. It comes out empty if one of them has no value."""
     if any(values.get(name) is None for name in _SLOT.findall(template)):

@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import polars as pl
@@ -31,7 +31,7 @@ _NO_ORDERS = pl.DataFrame(schema={"time": pl.Int64, "side": pl.Int8})
 
 
 @dataclass(frozen=True, eq=False)
-class Observed:
+class PriceSource:
     """Frames whose `time` is nanoseconds since 1970: in UTC, or as written if `zone` is None.
 
     `frame` has `price` and perhaps `bid` and `ask`. `depth` is the size at both best quotes
@@ -71,7 +71,7 @@ class Observed:
             return stamps
         return stamps.dt.replace_time_zone("UTC").dt.convert_time_zone(self.zone)
 
-    def within(self, hours: str | None) -> Observed:
+    def within(self, hours: str | None) -> PriceSource:
         """Only the part of each day, on the source's own clock, in hours such as "09:30-16:00"."""
         if hours is None:
             return self
@@ -105,7 +105,7 @@ class Observed:
         return downsample(series, bucket_edges(first, last, [series])).rename({"value": "price"})
 
 
-def observe(source: SourceLike, options: ReadOptions, venue: str | None) -> Observed:
+def observe(source: SourceLike, options: ReadOptions, venue: str | None) -> PriceSource:
     """`options` apply to a file, and `venue` to a run."""
     if isinstance(source, Run):
         return _of_run(source, f"{source.manifest['name']}, seed {source.seed}", venue)
@@ -130,7 +130,7 @@ def observe(source: SourceLike, options: ReadOptions, venue: str | None) -> Obse
     return _of_run(run, folder.resolve().name, venue)
 
 
-def refuse_unused(observed: list[Observed], options: ReadOptions, venue: str | None) -> None:
+def refuse_unused(observed: list[PriceSource], options: ReadOptions, venue: str | None) -> None:
     if venue is not None and not any(each.is_run for each in observed):
         raise InputError(f"{option('venue')} chooses among a run's venues; leave it out")
     if not any(each.inputs or each.notes for each in observed if not each.is_run):
@@ -138,7 +138,7 @@ def refuse_unused(observed: list[Observed], options: ReadOptions, venue: str | N
             raise InputError(f"{option(name)} is for a price file, and none is given; leave it out")
 
 
-def _of_file(path: Path, options: ReadOptions) -> Observed:
+def _of_file(path: Path, options: ReadOptions) -> PriceSource:
     loaded = load_prices(path, options)
     frame = loaded.frame.with_columns(time=loaded.utc_times().dt.epoch("ns"))
     depth, orders, notes = None, _NO_ORDERS, loaded.notes
@@ -151,10 +151,10 @@ def _of_file(path: Path, options: ReadOptions) -> Observed:
         notes = (*notes, "Only the bars' closes are used, so a move within a bar is not seen.")
     frame = frame.select(name for name in ("time", "price", "bid", "ask") if name in frame.columns)
     name = path.resolve().name
-    return Observed(name, frame, loaded.timezone, depth, orders, notes, fingerprints(path))
+    return PriceSource(name, frame, loaded.timezone, depth, orders, notes, fingerprints(path))
 
 
-def _of_frame(frame: pl.DataFrame) -> Observed:
+def _of_frame(frame: pl.DataFrame) -> PriceSource:
     times, prices = frame.schema.get("time"), frame.schema.get("price")
     if not (isinstance(times, pl.Datetime) and prices is not None and prices.is_numeric()):
         raise InputError("the frame needs the columns time and price, as read_prices gives them")
@@ -163,10 +163,10 @@ def _of_frame(frame: pl.DataFrame) -> Observed:
         frame
     ):
         raise InputError("the frame is empty or has missing values; give times and finite prices")
-    return Observed("prices", frame.sort("time", maintain_order=True), times.time_zone)
+    return PriceSource("prices", frame.sort("time", maintain_order=True), times.time_zone)
 
 
-def _of_run(run: Run, name: str, venue: str | None) -> Observed:
+def _of_run(run: Run, name: str, venue: str | None) -> PriceSource:
     venues = list(run.manifest["ticks"])
     if venue is None and len(venues) > 1:
         raise InputError(f"{name} has the venues {venues}; choose one with {option('venue')}")
@@ -192,10 +192,10 @@ def _of_run(run: Run, name: str, venue: str | None) -> Observed:
         f"The price is the {'mid' if price == 'mid' else 'last trade'}, sampled every {sample}.",
         "A run has no date, so 1970-01-01 stands in.",
     )
-    return Observed(name, frame, None, depth, orders, notes, is_run=True)
+    return PriceSource(name, frame, None, depth, orders, notes, is_run=True)
 
 
-def fingerprints(*paths: Any) -> dict[str, str]:
+def fingerprints(*paths: str | os.PathLike[str] | None) -> dict[str, str]:
     """The hash of each of these that is a file."""
     files = [Path(path).expanduser().absolute() for path in paths if path is not None]
     return {str(file): file_digest(str(file)) for file in files if file.is_file()}
@@ -207,7 +207,7 @@ def settings(options: ReadOptions, **more: object) -> dict[str, object]:
     return {name: value for name, value in given.items() if value is not None}
 
 
-def stored(result: Stored, out: str | os.PathLike[str] | None, overwrite: bool) -> Stored:
+def save_if_asked(result: Stored, out: str | os.PathLike[str] | None, overwrite: bool) -> Stored:
     if out is not None:
         result.save(out, overwrite=overwrite)
     return result

@@ -5,7 +5,7 @@ import pytest
 
 import orderlab as ol
 from orderlab.studies.gao2024.calibration_findings import CALIBRATIONS, FINDINGS
-from orderlab.workflows.calibrate.distances import Yardstick
+from orderlab.workflows.calibrate.distances import MomentCriterion
 from orderlab.workflows.calibrate.target import Target
 from orderlab.workflows.replicate.replicate import verdict
 
@@ -14,7 +14,7 @@ from orderlab.workflows.replicate.replicate import verdict
 def test_only_the_full_size_can_fail_a_calibration(finding):
     prices = 100 + 0.01 * np.random.default_rng(1).normal(size=3600).cumsum()
     target = Target("day", prices, ol.seconds(1))
-    yardstick = Yardstick.of(target, 1)
+    yardstick = MomentCriterion.of(target, 1)
 
     def judged(gap, is_cut):
         rows = np.tile(yardstick.observed + gap * yardstick.deviations, (60, 1))

@@ -3,7 +3,7 @@ import pytest
 
 import orderlab as ol
 from orderlab.stats.moments import ALL_MOMENTS
-from orderlab.workflows.calibrate.distances import DISTANCES, Yardstick
+from orderlab.workflows.calibrate.distances import DISTANCES, MomentCriterion
 from orderlab.workflows.calibrate.target import Target
 
 
@@ -17,7 +17,7 @@ def walk(count):
 
 @pytest.fixture(scope="module")
 def yardstick():
-    return Yardstick.of(target(walk(2000)), 1)
+    return MomentCriterion.of(target(walk(2000)), 1)
 
 
 def test_the_strict_distance_is_the_mean_gap_in_bootstrap_sd(yardstick):
@@ -53,7 +53,7 @@ def test_the_control_has_the_targets_volatility_and_no_fat_tails(yardstick):
 
 
 def test_a_short_series_leaves_out_the_lags_that_its_blocks_cannot_keep():
-    short = Yardstick.of(target(walk(390)), 1)
+    short = MomentCriterion.of(target(walk(390)), 1)
     assert [name for name in short.names if name[-2:] in ("30", "60", "90")] == [
         "return_acf_30",
         "squared_acf_30",
@@ -66,4 +66,4 @@ def test_a_short_series_leaves_out_the_lags_that_its_blocks_cannot_keep():
 )
 def test_a_series_without_chance_in_it_is_refused(prices):
     with pytest.raises(ol.InputError, match=r"does not vary|the same in every resample"):
-        Yardstick.of(target(prices), 1)
+        MomentCriterion.of(target(prices), 1)

@@ -8,7 +8,7 @@ import orderlab as ol
 from orderlab.cli import main
 from orderlab.scenario.scenario import load_scenario
 from orderlab.workflows.game.files.formats import is_game_file, read_game, write_game
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.per_step import variability
 from orderlab.workflows.game.plays import Play
 
@@ -121,7 +121,7 @@ def test_a_pure_profile_is_the_plain_run():
 
 
 def test_a_deviant_meets_the_same_opponents_whatever_it_plays():
-    lineup = Lineup(load_scenario("liu2024/equilibrium", SHORT))
+    lineup = GameSetup(load_scenario("liu2024/equilibrium", SHORT))
     for exact in (True, False):
         (a, seat), (b, same) = (Play((3, 0, 2, 1), exact, s).choices(lineup, 4) for s in (1, 3))
         assert (seat, a[seat], b[seat]) == (same, 1, 3)
@@ -228,11 +228,11 @@ def test_bad_games_are_explained(source, arguments, message):
 
 def test_a_game_tells_its_traders_when_the_close_is():
     from orderlab.scenario.scenario import load_scenario
-    from orderlab.workflows.game.lineup import Lineup
+    from orderlab.workflows.game.game_setup import GameSetup
 
     ramper = {"kind": "ramper", "timing": "close", "orders": 3}
     market = load_scenario("liu2024/equilibrium", {"steps": 20, "traders.ramper": ramper})
-    in_game = Lineup(market).seated(1, [0] * 20)
+    in_game = GameSetup(market).seated(1, [0] * 20)
     (trader,) = in_game.world.groups["ramper"]
     in_game.advance("17s")
     assert trader.ordered == 0

@@ -8,17 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import jinja2
-import polars as pl
-import vl_convert
-
 from orderlab.errors import InputError, unknown
 from orderlab.results.charts.formats import VEGA_ALIASES, format_value
-from orderlab.results.report.libraries import vega_script
-from orderlab.results.report.tables import tabulate
 
 if TYPE_CHECKING:
     import altair as alt
+    import polars as pl
 
 __all__ = ["Block", "Figure", "Page", "Section", "Table", "Text", "Tiles", "render", "save_figures"]
 
@@ -83,6 +78,11 @@ class Page:
 
 def render(page: Page) -> str:
     """The page as one HTML document that needs no network. Write it as UTF-8."""
+    import jinja2
+
+    from orderlab.results.report.libraries import vega_script
+    from orderlab.results.report.tables import tabulate
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("orderlab.results.report"),
         autoescape=True,
@@ -108,6 +108,8 @@ def save_figures(
     page: Page, folder: str | Path, formats: Sequence[str] = ("png", "pdf")
 ) -> list[Path]:
     """Write each figure into `folder` as png, pdf or svg, and return the files."""
+    import vl_convert
+
     converters = {
         "png": lambda svg: vl_convert.svg_to_png(svg, scale=2),
         "pdf": vl_convert.svg_to_pdf,

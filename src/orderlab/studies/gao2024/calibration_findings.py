@@ -11,10 +11,10 @@ from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario, load_scenario
 from orderlab.undefined import Metrics
 from orderlab.units import HOUR, SECOND, format_duration
-from orderlab.workflows.calibrate.distances import LEVEL, Yardstick
+from orderlab.workflows.calibrate.distances import LEVEL, MomentCriterion
 from orderlab.workflows.calibrate.fit import Validation, fit, validate
 from orderlab.workflows.calibrate.free_parameters import free_parameters
-from orderlab.workflows.calibrate.stage import set_stage
+from orderlab.workflows.calibrate.market_setup import set_up_market
 from orderlab.workflows.calibrate.surrogate import Budget
 from orderlab.workflows.calibrate.target import Target
 from orderlab.workflows.replicate.checks import STANDARD_ERRORS, Check, above, provisional, share
@@ -70,7 +70,7 @@ class Calibrations(Experiment):
         tick = market.plan.venues["main"].spec.tick
         for day, sample in zip(_DAYS, lab.run(self._days(size, seed), "Targets"), strict=True):
             target = Target(day, sample.path("mid")[0], SECOND, market.start, tick=tick)
-            stage, yardstick = set_stage(market, target), Yardstick.of(target, seed)
+            stage, yardstick = set_up_market(market, target), MomentCriterion.of(target, seed)
             free = free_parameters(stage.lean, None)
             budget = Budget.of(at_size(_BUDGET, size), len(free))
             values = fit(lab, stage, yardstick, free, "paper", budget, seed).values
@@ -84,16 +84,16 @@ class Calibrations(Experiment):
 
 def _length(tests: list[Validation]) -> Check:
     """A shorter series has wider intervals, so under an hour passing shows little."""
-    length = tests[0].stage.target.duration
+    length = tests[0].setup.target.duration
     return Check(f"simulated targets of {format_duration(length)}", True, length >= HOUR)
 
 
 def _not_rejected(tests: list[Validation]) -> Iterator[Check]:
     yield _length(tests)
     for test in tests:
-        passes = test.yardstick.passes(test.model, "paper")
-        check = above(f"{test.stage.target.name}: p", share(passes), LEVEL)
-        control = test.yardstick.passes(test.control, "paper").mean()
+        passes = test.criterion.passes(test.model, "paper")
+        check = above(f"{test.setup.target.name}: p", share(passes), LEVEL)
+        control = test.criterion.passes(test.control, "paper").mean()
         # A longer search might mend a miss, so only the full size can settle one.
         yield provisional(replace(check, text=f"{check.text}, control {control:.2f}"))
 
@@ -104,8 +104,8 @@ def _covered(tests: list[Validation]) -> Iterator[Check]:
         shares = np.array(list(test.yardstick.paper_coverage(test.model).values()))
         margins = STANDARD_ERRORS * np.sqrt(shares * (1 - shares) / len(test.model))
         covered, surely = (shares >= 0.5).sum(), (shares - margins >= 0.5).sum()
-        control = sum(each >= 0.5 for each in test.yardstick.paper_coverage(test.control).values())
-        text = f"{test.stage.target.name}: {covered} of {shares.size}, control {control}"
+        control = sum(each >= 0.5 for each in test.criterion.paper_coverage(test.control).values())
+        text = f"{test.setup.target.name}: {covered} of {shares.size}, control {control}"
         yield Check(text, bool(covered >= _COVERED), bool(surely >= _COVERED))
 
 

@@ -19,7 +19,7 @@ from orderlab.workflows.game.estimation import (
     market_request,
     reduced_game,
 )
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.per_step import PerStep
 from orderlab.workflows.game.plays import DEVIANT, played
 from orderlab.workflows.game.sampling import RUNS_A_ROUND, solve_by_sampling
@@ -65,7 +65,7 @@ class Games(Experiment):
         known = _solved.setdefault(lab, {})
         if self not in known:
             cells = scenarios_of(self, size)
-            games = [(Lineup.of(scenario), label.get("solve", 0)) for label, scenario in cells]
+            games = [(GameSetup.of(scenario), label.get("solve", 0)) for label, scenario in cells]
             mixtures = self._solve(lab, games, size, seed)
             samples = [
                 self._measure(lab, lineup, weights, size, seed)
@@ -119,7 +119,7 @@ class Games(Experiment):
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         load = []
         for label, scenario in scenarios_of(self, size):
-            lineup = Lineup.of(scenario)
+            lineup = GameSetup.of(scenario)
             reduced = [replace(role, players=min(role.players, _PLAYERS)) for role in lineup.roles]
             solving = count_cells(reduced) * at_size(self.table_runs, size)
             total = solving or RUNS_A_ROUND * at_size(self.rounds, size)
@@ -140,7 +140,7 @@ def _cells_of(lab: Lab, requests: list[Request], title: str, is_rough: bool) -> 
     return Cells([request.label for request in requests], marked)
 
 
-def _strategies(lineup: Lineup) -> list[str]:
+def _strategies(lineup: GameSetup) -> list[str]:
     return [name for role in lineup.roles for name in role.strategies]
 
 
@@ -163,7 +163,9 @@ class AtEquilibrium(Experiment):
     ) -> list[Request]:
         base, requests = shipped(self.games.scenario), []
         for more in designs.grid(self.vary):
-            lineup = Lineup.of(base.with_params(settings({**self.games.params, **label, **more})))
+            lineup = GameSetup.of(
+                base.with_params(settings({**self.games.params, **label, **more}))
+            )
             mixture = [weights(f"weight.{name}") for name in _strategies(lineup)]
             request = market_request(lineup, mixture, at_size(RUNS, size), seed)
             requests.append(replace(request, label={**label, **more}))
@@ -199,7 +201,7 @@ class EachStep(Experiment):
     solver: Sized[tuple[int | None, int]]
 
     def _request(self, label: Label, scenario: Scenario, size: Size, seed: int) -> Request:
-        trial = PerStep.of(Lineup.of(scenario), *at_size(self.solver, size))
+        trial = PerStep.of(GameSetup.of(scenario), *at_size(self.solver, size))
         return Request(scenario, run_seeds(seed, at_size(self.runs, size)), label, trial)
 
     def perform(self, lab: Lab, size: Size, seed: int) -> Cells:

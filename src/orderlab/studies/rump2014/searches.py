@@ -9,13 +9,13 @@ import polars as pl
 from orderlab.lab import frames
 from orderlab.lab.designs import Range
 from orderlab.lab.lab import Lab, Request, run_seeds
-from orderlab.runs.wording import about
+from orderlab.runs.wording import scenario_manifest
 from orderlab.scenario.scenario import Scenario, load_scenario
 from orderlab.studies.rump2014.experiments import AS_RUN, TEXT
 from orderlab.workflows.behaviour.behaviour import behaviour
 from orderlab.workflows.behaviour.result import Behaviour
 from orderlab.workflows.replicate.study import Experiment, Size, Sized, at_size
-from orderlab.workflows.search.evolution import History, Quest, evolve
+from orderlab.workflows.search.evolution import History, SearchSpec, evolve
 from orderlab.workflows.search.objectives import Objective
 from orderlab.workflows.search.result import Search
 
@@ -71,7 +71,7 @@ class SearchRuns:
 
     @cached_property
     def behaviour(self) -> Behaviour:
-        manifest = about(self.base, MEASURES) | {"keys": list(self.history.settings[0])}
+        manifest = scenario_manifest(self.base, MEASURES) | {"keys": list(self.history.settings[0])}
         return behaviour(
             Search(manifest, {"runs": self.runs, "population": self.history.population()}),
             metrics=MEASURES,
@@ -99,11 +99,11 @@ class Evolution(Experiment):
             return size != "full"
         return bool(at_size(self.shape, size)[0] < self.enough)
 
-    def quest(self, size: Size) -> Quest:
+    def quest(self, size: Size) -> SearchSpec:
         spans = {key: Range.of(key, ends) for key, ends in self.ranges.items()}
         calm = [Objective(name, "min") for name in MEASURES]
         population, generations, runs = at_size(self.shape, size)
-        return Quest(spans, calm, "genetic", "ordered", population, generations, runs, True)
+        return SearchSpec(spans, calm, "genetic", "ordered", population, generations, runs, True)
 
     def perform(self, lab: Lab, size: Size, seed: int) -> SearchRuns:
         base, quest = load_scenario(self.scenario, self.fixed), self.quest(size)

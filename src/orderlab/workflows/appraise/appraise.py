@@ -5,23 +5,23 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from orderlab.errors import InputError
 from orderlab.lab import frames
-from orderlab.lab.lab import Lab, Options, Request, run_seeds
+from orderlab.lab.lab import Lab, Request, run_seeds
+from orderlab.lab.options import Options, as_list
+from orderlab.lab.progress import ProgressLike
 from orderlab.lab.sample import Sample
-from orderlab.results.folder import stamped
 from orderlab.runs.metrics import describe
 from orderlab.runs.span import Span
 from orderlab.scenario.plugins import PluginLike
 from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
 from orderlab.stats import mean_interval
 from orderlab.stats.series import Floats
-from orderlab.workflows.appraise.candidate import GROUP, Guest, with_own_params
+from orderlab.workflows.appraise.candidate import GROUP, Candidate, with_own_params
 from orderlab.workflows.appraise.impact import METRICS, PATHS, paired_trial
 from orderlab.workflows.appraise.result import KEY_METRICS, Appraisal
 from orderlab.workflows.compare.effects import effects_frame
@@ -34,19 +34,19 @@ def appraise(
     trader: PluginLike,
     scenarios: ScenarioLike | Sequence[ScenarioLike] = CALM_AND_CRASH,
     *,
-    settings: Mapping[str, Any] | None = None,
+    settings: Mapping[str, object] | None = None,
     start: int | str | None = None,
     end: int | str | None = None,
     runs: int = 10,
     seed: int = 1,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     prices: PricesLike | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
-    cluster: Any = None,
+    cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool | None = None,
+    progress: ProgressLike = None,
 ) -> Appraisal:
     """Run each scenario with a trader and without it, on the same seeds.
 
@@ -54,7 +54,7 @@ def appraise(
     parameters, and its seat's (latency, venue, count). It joins at `start`, and runs stop at
     `end`. Each of `params` is set in the scenarios that have it.
     """
-    given: list[Any] = list(scenarios) if isinstance(scenarios, list | tuple) else [scenarios]
+    given = as_list(scenarios)
     if not given:
         raise InputError("there is no scenario to appraise the trader in; give at least one")
     for name, table in (("settings", settings), ("params", params)):
@@ -63,11 +63,11 @@ def appraise(
     if len(seeds := run_seeds(seed, runs)) < 2:
         raise InputError("an interval takes at least 2 runs; ask for more")
     markets = [load_scenario(each, None, None, plugins) for each in given]
-    guest = Guest.of(trader, markets[0])
-    guest.refuse_own_keys(params or {}, markets)
+    candidate = Candidate.of(trader, markets[0])
+    candidate.refuse_own_keys(params or {}, markets)
     markets = [load_scenario(each, None, prices) for each in with_own_params(markets, params or {})]
     seated = dict(
-        zip(_labels(markets), (guest.seated(m, settings or {}) for m in markets), strict=True)
+        zip(_labels(markets), (candidate.seated(m, settings or {}) for m in markets), strict=True)
     )
     spans = {name: Span.of(each, start, end) for name, each in seated.items()}
     requests = [
@@ -85,10 +85,10 @@ def appraise(
             "effects": pl.concat(_effects(name, seated[name], samples[name]) for name in seated),
         }
         first = next(iter(seated.values())).provenance()
-        manifest = stamped(
-            Appraisal.kind,
-            title=f"Appraisal of {guest.kind.name}",
-            trader=guest.kind.name,
+        result = Appraisal.new(
+            tables,
+            title=f"Appraisal of {candidate.kind.name}",
+            trader=candidate.kind.name,
             name=", ".join(seated),
             changes=first["changes"],
             plugins=first["plugins"],
@@ -102,8 +102,6 @@ def appraise(
             seed=seed,
             runs=runs,
         )
-        result = Appraisal(manifest, tables)
-        manifest["headline"] = result.describe()
         return lab.finish(result)
 
 

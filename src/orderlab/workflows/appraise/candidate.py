@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from orderlab.errors import InputError, unknown
 from orderlab.scenario.document import PART_SECTIONS, SEAT_KEYS
@@ -17,7 +17,7 @@ _FILE = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
-class Guest:
+class Candidate:
     """A kind of trader, and the plug-in that defines it if the scenarios do not know it."""
 
     kind: Kind
@@ -41,7 +41,7 @@ class Guest:
             raise InputError(f"{unknown('kind of trader', str(trader), kinds)} (or give a FILE.py)")
         return cls(kinds[str(trader)])
 
-    def seated(self, scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+    def seated(self, scenario: Scenario, settings: Mapping[str, object]) -> Scenario:
         if GROUP in scenario.plan.groups:
             raise InputError(f"{scenario.name} already has a group {GROUP!r}; rename that one")
         table = {**settings, "kind": self.kind.name}
@@ -58,7 +58,7 @@ class Guest:
                 )
         return seated
 
-    def refuse_own_keys(self, params: Mapping[str, Any], scenarios: Sequence[Scenario]) -> None:
+    def refuse_own_keys(self, params: Mapping[str, object], scenarios: Sequence[Scenario]) -> None:
         """Catch a setting of the trader that was given to the markets."""
         for key in params:
             is_own = key in self.kind.params.model_fields or key in SEAT_KEYS
@@ -69,7 +69,7 @@ class Guest:
                 )
 
 
-def with_own_params(scenarios: Sequence[Scenario], params: Mapping[str, Any]) -> list[Scenario]:
+def with_own_params(scenarios: Sequence[Scenario], params: Mapping[str, object]) -> list[Scenario]:
     """Set each key in the scenarios that have it, or in all if it is new to all."""
     owners = {key: [each for each in scenarios if _has(each, key)] for key in params}
     return [

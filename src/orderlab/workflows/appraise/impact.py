@@ -1,17 +1,17 @@
 """One seed of a market with a trader and without it, and the gap between the two prices."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from orderlab.measures.groups.ledger import Ledger
 from orderlab.measures.groups.performance import Performance, PerformanceParams
 from orderlab.params import Metric
+from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation, sample_interval
 from orderlab.scenario.scenario import Scenario
 from orderlab.scenario.seating import seat_group
-from orderlab.stats.series import Floats
+from orderlab.stats.series import Floats, Integers
 from orderlab.undefined import Undefined
 from orderlab.workflows.appraise.candidate import GROUP
 
@@ -23,7 +23,9 @@ PATHS = ("inventory", "impact", "profit")
 _MOST_POINTS = 180
 
 
-def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapping[str, Any]:
+def paired_trial(
+    scenario: Scenario, seed: int, *, start: int, end: int
+) -> Mapping[str, MetricValue]:
     """The trader's metrics and paths, and the market's metrics as `with.` and `without.`."""
     without = Simulation.of(scenario.with_params({f"traders.{GROUP}.enabled": False}), seed)
     group, interval = scenario.plan.groups[GROUP], sample_interval(scenario)
@@ -47,7 +49,7 @@ def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapp
         "impact": gaps,
         "profit": samples["profit"] * performance.venue.tick,
     }
-    found: dict[str, Any] = performance.metrics() | impacts(samples["inventory"], gaps)
+    found: dict[str, MetricValue] = performance.metrics() | impacts(samples["inventory"], gaps)
     found |= {f"path.{name}": _thinned(values) for name, values in paths.items()}
     for prefix, simulation in (("with", joined), ("without", without)):
         metrics = simulation.metrics()
@@ -55,7 +57,7 @@ def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapp
     return found
 
 
-def impacts(inventory: Any, gaps: Floats) -> dict[str, float | Undefined]:
+def impacts(inventory: Integers, gaps: Floats) -> dict[str, float | Undefined]:
     """`gaps` are the mid with the trader less the mid without it, in basis points."""
     known = np.isfinite(gaps)
     flow = np.diff(inventory, prepend=0)
@@ -73,7 +75,7 @@ def impacts(inventory: Any, gaps: Floats) -> dict[str, float | Undefined]:
     return found
 
 
-def _thinned(values: Any) -> Floats:
+def _thinned(values: Floats | Integers) -> Floats:
     """The means of equal stretches, and the last value as it is."""
     body = np.asarray(values[:-1], dtype=np.float64)
     stretch = np.arange(body.size) * min(body.size, _MOST_POINTS) // max(body.size, 1)

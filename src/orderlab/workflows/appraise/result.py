@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from orderlab.results.result import Result
-from orderlab.runs.wording import spoken, with_interval
+from orderlab.results.report.page import Block, Figure, Table
+from orderlab.results.result import Result, stored_table
+from orderlab.runs.wording import in_words, with_interval
 from orderlab.stats import Estimate
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 KEY_METRICS = ("profit", "fill_rate", "shortfall", "impact")
 _PANELS = {
@@ -25,25 +22,19 @@ _PANELS = {
 class Appraisal(Result):
     kind = "appraisal"
 
-    @property
-    def summary(self) -> pl.DataFrame:
-        """One row for each scenario and metric: its mean over `runs`, with a 95% interval."""
-        return self.tables["summary"]
-
-    @property
-    def runs(self) -> pl.DataFrame:
-        """One row a run: the scenario, the seed, the metrics, and the error if it failed."""
-        return self.tables["runs"]
-
-    @property
-    def paths(self) -> pl.DataFrame:
-        """Mean inventory, impact and profit through time, with 95% intervals."""
-        return self.tables["paths"]
-
-    @property
-    def effects(self) -> pl.DataFrame:
-        """Each scenario's own leading metrics, with the trader against without it."""
-        return self.tables["effects"]
+    summary = stored_table(
+        "summary",
+        "One row for each scenario and metric: its mean over `runs`, with a 95% interval.",
+    )
+    runs = stored_table(
+        "runs", "One row a run: the scenario, the seed, the metrics, and the error if it failed."
+    )
+    paths = stored_table(
+        "paths", "Mean inventory, impact and profit through time, with 95% intervals."
+    )
+    effects = stored_table(
+        "effects", "Each scenario's own leading metrics, with the trader against without it."
+    )
 
     def _estimate(self, scenario: str, metric: str) -> Estimate | None:
         rows = self.summary.filter(scenario=scenario, metric=metric).drop_nulls("mean")
@@ -60,7 +51,7 @@ class Appraisal(Result):
         if traded is None:
             return f"every run with {trader} failed"
         figures = [
-            f"{spoken(name)} {self.metric(name).format(estimate.value)}"
+            f"{in_words(name)} {self.metric(name).format(estimate.value)}"
             for name in ("shortfall", "impact", "profit")
             if (estimate := self._estimate(scenario, name))
         ]
@@ -73,7 +64,7 @@ class Appraisal(Result):
             scenario: [with_interval(self._estimate(scenario, m), self.metric(m)) for m in names]
             for scenario in self.manifest["scenarios"]
         }
-        return pl.DataFrame({"mean (95% interval)": list(map(spoken, names)), **columns})
+        return pl.DataFrame({"mean (95% interval)": list(map(in_words, names)), **columns})
 
     def _measured(self) -> list[str]:
         known = self.summary.drop_nulls("mean")["metric"].to_list()
@@ -84,8 +75,6 @@ class Appraisal(Result):
         return [self._table(name for name in self._measured() if "." not in name)]
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.report.page import Table
-
         runs, names = self.manifest["runs"], self._measured()
         caption = (
             f"{runs:,} seeds of each scenario, each run with the trader and without it. "
@@ -102,7 +91,6 @@ class Appraisal(Result):
 
     def _figures(self) -> list[Block]:
         from orderlab.results.charts.bands import bands
-        from orderlab.results.report.page import Figure
 
         alike: dict[tuple[int, int, int], list[str]] = {}
         for name, each in self.manifest["scenarios"].items():
@@ -118,6 +106,6 @@ class Appraisal(Result):
             figures.append(Figure(name, chart, "Inventory, impact and profit over time", caption))
         return figures
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         tables = {"summary": self.summary.to_dicts(), "effects": self.effects.to_dicts()}
         return super().to_json() | {"trader": self.manifest["trader"], **tables}

@@ -5,16 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from itertools import combinations, product
-from typing import Any, TypeAlias, get_args
+from typing import TypeAlias, cast, get_args
 
 import numpy as np
 import polars as pl
 
 from orderlab.errors import InputError, unknown
-from orderlab.lab.lab import Lab, Options
-from orderlab.results.folder import require_free, stamped
+from orderlab.lab.lab import Lab
+from orderlab.lab.options import Options, as_list
+from orderlab.results.folder import require_free
+from orderlab.results.manifest import Manifest
 from orderlab.results.result import Result
-from orderlab.runs.simulation import checked_seed
+from orderlab.runs.simulation import checked_count, checked_seed
+from orderlab.scenario.scenario import Plugins
 from orderlab.workflows.behaviour import patterns
 from orderlab.workflows.behaviour.clustering import Clustering, standardised
 from orderlab.workflows.behaviour.kinds import (
@@ -23,10 +26,10 @@ from orderlab.workflows.behaviour.kinds import (
     typical_runs,
     typical_scores,
 )
-from orderlab.workflows.behaviour.observations import Observations, opened
+from orderlab.workflows.behaviour.observations import Observations, open_experiment
 from orderlab.workflows.behaviour.result import Behaviour
 from orderlab.workflows.behaviour.typical_paths import typical_paths
-from orderlab.workflows.search.evolution import require_count
+from orderlab.workflows.sources import save_if_asked
 
 Source: TypeAlias = Result | str | os.PathLike[str]
 
@@ -49,7 +52,7 @@ def behaviour(
     clusters: int = 12,
     paths: bool = True,
     seed: int = 1,
-    plugins: Sequence[Any] = (),
+    plugins: Plugins = (),
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
 ) -> Behaviour:
@@ -63,16 +66,16 @@ def behaviour(
         require_free(out, overwrite)
     if clustering not in get_args(Clustering):
         raise InputError(unknown("clustering", clustering, get_args(Clustering)))
-    require_count("clusters", clusters, 1, 1000)
-    if len(ratios := _listed(ratios)) not in (0, 2):
+    checked_count("clusters", clusters, 1, 1000)
+    if len(ratios := as_list(ratios)) not in (0, 2):
         raise InputError('a map needs two ratios, such as "chartists / makers"; give two or none')
     if not isinstance(groups or {}, Mapping):
         raise InputError('groups should be a dict of names and rules, as {"calm": "flicker < 1"}')
-    results = [opened(each) for each in _listed(source)]
+    results = [open_experiment(each) for each in as_list(source)]
     if not results:
         raise InputError("there is nothing to analyse; give a sweep or a search")
     seen, first = Observations.of(results), results[0].manifest
-    names = _listed(metrics) or _usual_metrics(seen, first["key_metrics"])
+    names = as_list(metrics) or _usual_metrics(seen, first["key_metrics"])
     measures = [seen.column(name) for name in dict.fromkeys(names)]
     keys = [k for k in seen.keys if seen.runs[k].dtype.is_numeric() and seen.runs[k].n_unique() > 1]
     if bands is not None and bands not in keys:
@@ -81,7 +84,7 @@ def behaviour(
     status = _status(seen, measures, where, outliers)
     runs = seen.runs.with_columns(status=status)
     is_usable = status.is_in(["typical", "outlier"])
-    scores = typical_scores(runs, measures, [seen.column(name) for name in _listed(log)])
+    scores = typical_scores(runs, measures, [seen.column(name) for name in as_list(log)])
     runs, components = clustered(runs, scores, measures, clustering, clusters, checked_seed(seed))
     usable, columns = runs.filter(is_usable), [*measures, *keys]
     # Selection ties everything in a search together, so only its first generation is a fair draw.
@@ -117,12 +120,12 @@ def behaviour(
         try:
             with Lab(Options(jobs=1)) as lab:
                 chosen = typical_runs(runs, scores, results)
-                tables["paths"] = typical_paths(lab, chosen, _listed(plugins))
+                tables["paths"] = typical_paths(lab, chosen, as_list(plugins))
         except InputError as error:
             notes.append(f"There are no price paths: {error}.")
-    manifest = stamped(
-        Behaviour.kind,
-        **{key: first[key] for key in _FROM_SOURCE if key in first},
+    result = Behaviour.new(
+        tables,
+        cast(Manifest, {key: dict(first)[key] for key in _FROM_SOURCE if key in first}),
         title=f"Behaviour: {first['title']}",
         meanings={seen.column(name): first["meanings"].get(name, ["", ""]) for name in names},
         notes=notes,
@@ -131,19 +134,11 @@ def behaviour(
         keys=keys,
         clustering=clustering,
         rules={"where": where, "outliers": outliers, "groups": dict(groups or {})},
-        log=_listed(log),
+        log=as_list(log),
         bands=bands,
         ratios=ratios,
     )
-    result = Behaviour(manifest, tables)
-    manifest["headline"] = result.describe()
-    if out is not None:
-        result.save(out, overwrite=overwrite)
-    return result
-
-
-def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, list | tuple) else [given]
+    return save_if_asked(result, out, overwrite)
 
 
 def _usual_metrics(seen: Observations, leading: Sequence[str]) -> list[str]:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -23,7 +22,7 @@ _SQL_WORDS = ("and", "or", "not", "is", "null", "in", "between", "true", "false"
 _WORD = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])[^\W\d][\w.]*""")
 
 
-def opened(source: Any) -> Result:
+def open_experiment(source: object) -> Result:
     """A sweep or a search, from itself or its folder."""
     kinds = {cls.kind: cls for cls in (Sweep, Search)}
     if isinstance(source, str | os.PathLike):
@@ -127,7 +126,7 @@ def _strangers(text: str, known: Iterable[str]) -> list[str]:
     ]
 
 
-def _fixed(result: Result) -> Mapping[str, Any]:
+def _fixed(result: Result) -> Mapping[str, object]:
     settings = result.manifest["scenario"].get("params", {}) | result.manifest.get("changes", {})
     return {key: value for key, value in settings.items() if isinstance(value, int | float | str)}
 

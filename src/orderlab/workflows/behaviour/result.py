@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
-from orderlab.results.result import Result
-from orderlab.runs.wording import axis_title, spoken
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
+from orderlab.results.report.page import Block, Figure, Section, Table
+from orderlab.results.result import Result, stored_table
+from orderlab.runs.wording import axis_title, in_words
 
 _MOST_KEYS_DRAWN = 3
 _MOST_PATHS = 8  # to a figure, so that each has its own colour
@@ -23,30 +21,21 @@ class Behaviour(Result):
 
     kind = "behaviour"
 
-    @property
-    def runs(self) -> pl.DataFrame:
-        """Every run, with its `status`, its `cluster` and its first two principal components."""
-        return self.tables["runs"]
-
-    @property
-    def clusters(self) -> pl.DataFrame:
-        """Each cluster's count and means, in order of the first measure; then those set apart."""
-        return self.tables["clusters"]
-
-    @property
-    def correlations(self) -> pl.DataFrame:
-        """Pearson's, between measures and of each key with each measure."""
-        return self.tables["correlations"]
-
-    @property
-    def deciles(self) -> pl.DataFrame:
-        """Each measure's mean up to each key's first decile, and from its ninth."""
-        return self.tables["deciles"]
-
-    @property
-    def groups(self) -> pl.DataFrame:
-        """The count and means of the runs that meet each rule."""
-        return self.tables["groups"]
+    runs = stored_table(
+        "runs",
+        "Every run, with its `status`, its `cluster` and its first two principal components.",
+    )
+    clusters = stored_table(
+        "clusters",
+        "Each cluster's count and means, in order of the first measure; then those set apart.",
+    )
+    correlations = stored_table(
+        "correlations", "Pearson's, between measures and of each key with each measure."
+    )
+    deciles = stored_table(
+        "deciles", "Each measure's mean up to each key's first decile, and from its ninth."
+    )
+    groups = stored_table("groups", "The count and means of the runs that meet each rule.")
 
     def _key_correlations(self) -> pl.DataFrame:
         """The strongest first."""
@@ -65,15 +54,14 @@ class Behaviour(Result):
         ]
         text += f", leaving {' and '.join(apart)}." if apart else "."
         for key, _, correlation in self._key_correlations().filter(second=measure).head(1).rows():
-            text += f" {spoken(measure).capitalize()} goes most with {key} (r = {correlation:.2f})."
+            name = in_words(measure).capitalize()
+            text += f" {name} goes most with {key} (r = {correlation:.2f})."
         return text
 
     def brief(self) -> list[pl.DataFrame]:
         return [_plain(self.clusters), _plain(self.groups)]
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.report.page import Section, Table
-
         caption = "Means, in order of the first measure. Times among the keys are in seconds."
         return [
             Table(_plain(self.clusters), "Clusters", caption),
@@ -93,7 +81,6 @@ class Behaviour(Result):
 
     def _kinds(self) -> Iterator[Block]:
         from orderlab.results.charts.samples import lines, scatter
-        from orderlab.results.report.page import Figure, Table
 
         paths = self.tables.get("paths", pl.DataFrame(schema=["cluster", "mid"]))
         names = paths.drop_nulls("mid")["cluster"].unique(maintain_order=True).to_list()
@@ -116,7 +103,6 @@ class Behaviour(Result):
 
     def _relations(self) -> Iterator[Block]:
         from orderlab.results.charts.estimates import heat_map, line_band
-        from orderlab.results.report.page import Figure, Table
 
         if (known := self.correlations.drop_nulls()).height:
             chart = heat_map(known, "second", "first", "correlation", x_title=" ", y_title=" ")
@@ -141,7 +127,7 @@ class Behaviour(Result):
                         x_title=key,
                         y_title=self._title(measure),
                     )
-                    title = f"{spoken(measure).capitalize()} by {key}"
+                    title = f"{in_words(measure).capitalize()} by {key}"
                     yield Figure(f"{measure}-by-{key}", chart, title, "Mean and one deviation.")
             yield from self._map(measure)
         if (undefined := self.tables["undefined"].drop_nulls()).height:
@@ -149,7 +135,6 @@ class Behaviour(Result):
 
     def _map(self, measure: str) -> Iterator[Block]:
         from orderlab.results.charts.estimates import heat_map
-        from orderlab.results.report.page import Figure
 
         if (
             "ratios" in self.tables
@@ -160,11 +145,9 @@ class Behaviour(Result):
                 cells, title = cells.with_columns(pl.col("mean").log10()), f"log10 of {title}"
             x, y = self.manifest["ratios"]
             chart = heat_map(cells, value="mean", x_title=x, y_title=y, value_title=title)
-            yield Figure(f"{measure}-map", chart, f"Mean {spoken(measure)} by the two ratios")
+            yield Figure(f"{measure}-map", chart, f"Mean {in_words(measure)} by the two ratios")
 
     def _groups(self) -> Iterator[Block]:
-        from orderlab.results.report.page import Section, Table
-
         if rules := self.manifest["rules"]["groups"]:
             yield Section("Groups")
             caption = "; ".join(f"{name}: {rule}" for name, rule in rules.items())
@@ -175,7 +158,6 @@ class Behaviour(Result):
     def _generations(self) -> Iterator[Block]:
         from orderlab.results.charts.estimates import line_band
         from orderlab.results.charts.samples import lines
-        from orderlab.results.report.page import Figure, Section
 
         table = self.tables.get("generations", pl.DataFrame())
         for source in table["source"].unique().sort() if table.height else ():
@@ -200,7 +182,7 @@ class Behaviour(Result):
                     chart = lines(rows, "generation", "value", series="statistic", y_title=title)
                 yield Figure(f"{name}-generations-{source + 1}", chart, f"{name} by generation")
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return super().to_json() | {name: self.tables[name].to_dicts() for name in _IN_JSON}
 
 

@@ -1,6 +1,7 @@
 """Repeat chosen runs of a stored experiment, to see their prices."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -11,6 +12,7 @@ from orderlab.lab.frames import label_frame
 from orderlab.lab.lab import Lab, Request
 from orderlab.results.repeating import stored_scenario
 from orderlab.results.result import Result
+from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
 from orderlab.units import SECOND
@@ -18,7 +20,7 @@ from orderlab.units import SECOND
 _POINTS = 400
 
 
-def _with_path(scenario: Scenario, seed: int) -> Mapping[str, Any]:
+def _with_path(scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
     simulation = Simulation.of(scenario, seed)
     venue = next(iter(simulation.world.venues.values()))
     interval = max((scenario.duration or 0) // _POINTS, scenario.step, 1)
@@ -39,7 +41,7 @@ def _setting(result: Result, run: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def typical_paths(
-    lab: Lab, chosen: Mapping[str, tuple[Result, int]], plugins: list[Any]
+    lab: Lab, chosen: Mapping[str, tuple[Result, int]], plugins: list[Path]
 ) -> pl.DataFrame:
     """`cluster`, `time` in seconds and the first venue's `mid`, for each result's numbered run."""
     requests, runs = [], []

@@ -8,17 +8,20 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from orderlab.data.options import ReadOptions
 from orderlab.errors import InputError, unknown
-from orderlab.lab.lab import Lab, Options, run_seeds
-from orderlab.results.folder import stamped, write_file
+from orderlab.lab.lab import Lab, run_seeds
+from orderlab.lab.options import Options, as_list
+from orderlab.lab.progress import ProgressLike
+from orderlab.results.folder import write_file
+from orderlab.results.manifest import Manifest
 from orderlab.scenario.scenario import Plugins, Scenario, ScenarioLike, load_scenario
 from orderlab.scenario.writing import commented_toml
 from orderlab.stats.series import require_positive
 from orderlab.units import parse_duration
-from orderlab.workflows.calibrate.distances import DISTANCES, Distance, Yardstick
+from orderlab.workflows.calibrate.distances import DISTANCES, Distance, MomentCriterion
 from orderlab.workflows.calibrate.fit import Validation, fit, validate
 from orderlab.workflows.calibrate.free_parameters import (
     Free,
@@ -26,8 +29,8 @@ from orderlab.workflows.calibrate.free_parameters import (
     free_parameters,
     present_value,
 )
+from orderlab.workflows.calibrate.market_setup import MarketSetup, set_up_market
 from orderlab.workflows.calibrate.result import SCENARIO_FILE, Calibration
-from orderlab.workflows.calibrate.stage import Stage, set_stage
 from orderlab.workflows.calibrate.surrogate import Budget
 from orderlab.workflows.calibrate.tables import fit_tables, validation_tables
 from orderlab.workflows.calibrate.target import OWN, SMOOTHED, Sampling, Series, Target, load_target
@@ -50,13 +53,13 @@ def calibrate(
     tick: float | None = None,
     reading: Mapping[str, Any] | None = None,
     seed: int = 1,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
-    cluster: Any = None,
+    cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool | None = None,
+    progress: ProgressLike = None,
 ) -> Calibration:
     """Fit a scenario to one day of `prices`: a file, a frame from `read_prices`, or a run.
 
@@ -78,54 +81,52 @@ def calibrate(
         raise InputError("the interval is 0; give a time such as 1s")
     sampling = Sampling(ReadOptions(**(reading or {})), hours, spacing, fundamental)
     keep = isinstance(fundamental, str) and fundamental == OWN
-    stages = [set_stage(base, each, keep, tick) for each in _targets(prices, test_on, sampling)]
-    stage, yardsticks = stages[0], [Yardstick.of(each.target, seed) for each in stages]
-    parameters = free_parameters(stage.lean, free)
+    setups = [set_up_market(base, each, keep, tick) for each in _targets(prices, test_on, sampling)]
+    setup, criteria = setups[0], [MomentCriterion.of(each.target, seed) for each in setups]
+    parameters = free_parameters(setup.lean, free)
     if not parameters and budget != 0:
         raise InputError(
             f"{base.name} leaves no parameter to fit; name some, as --free KEY=LOW..HIGH"
         )
     plan = None if budget == 0 else Budget.of(budget, len(parameters))
-    series = hashlib.sha256(stage.target.prices.tobytes()).hexdigest()
-    identity = [stage.lean.fingerprint, series, seed, distance, parameters, plan]
+    series = hashlib.sha256(setup.target.prices.tobytes()).hexdigest()
+    identity = [setup.lean.fingerprint, series, seed, distance, parameters, plan]
     with Lab(Options(jobs, cluster, out, overwrite, progress), Calibration.kind, identity) as lab:
-        found = plan and fit(lab, stage, yardsticks[0], parameters, distance, plan, seed)
+        found = plan and fit(lab, setup, criteria[0], parameters, distance, plan, seed)
         values = found.values if found else {}
         tests = [
-            validate(lab, each, yardstick, values, runs, seed)
-            for each, yardstick in zip(stages, yardsticks, strict=True)
+            validate(lab, each, criterion, values, runs, seed)
+            for each, criterion in zip(setups, criteria, strict=True)
         ]
         tables = validation_tables(tests)
         if found:
             tables |= fit_tables(found, parameters, tests[0], distance, seed)
-        inputs = {path: sha for each in stages for path, sha in each.target.inputs.items()}
-        manifest = stamped(
-            Calibration.kind,
-            **base.provenance() | {"inputs": base.inputs | inputs},
-            title=f"{base.name} {'fitted to' if found else 'tested on'} {stage.target.name}",
+        inputs = {path: sha for each in setups for path, sha in each.target.inputs.items()}
+        result = Calibration.new(
+            tables,
+            cast(Manifest, base.provenance()),
+            inputs=base.inputs | inputs,
+            title=f"{base.name} {'fitted to' if found else 'tested on'} {setup.target.name}",
             seed=seed,
             runs=runs,
             distance=distance,
-            budget=plan and vars(plan),
-            start=stage.target.start,
-            parameters=values or {p.key: present_value(stage.lean, p.key) for p in parameters},
+            budget=vars(plan) if plan else None,
+            start=setup.target.start,
+            parameters=values or {p.key: present_value(setup.lean, p.key) for p in parameters},
         )
-        result = Calibration(manifest, tables)
-        manifest["headline"] = result.describe()
-        manifest["notes"] = [*base.plan.spec.notes, *result.cautions(), *_notes(tests)]
-        manifest["fitted"] = _written(stage, values, parameters, result)
+        result.manifest["notes"] = [*base.plan.spec.notes, *result.cautions(), *_notes(tests)]
+        result.manifest["fitted"] = _written(setup, values, parameters, result)
         if lab.folder is not None:
-            write_file(lab.folder / SCENARIO_FILE, manifest["fitted"])
+            write_file(lab.folder / SCENARIO_FILE, result.manifest["fitted"])
         return lab.finish(result)
 
 
-def _targets(prices: Series, test_on: Any, sampling: Sampling) -> Iterator[Target]:
+def _targets(prices: Series, test_on: object, sampling: Sampling) -> Iterator[Target]:
     first = load_target(prices, sampling)
     yield first
-    others = list(test_on) if isinstance(test_on, list | tuple) else [test_on]
     given = sampling.fundamental
     is_own = isinstance(given, str) and given in (SMOOTHED, OWN)
-    for other in others:
+    for other in as_list(test_on):
         is_date = isinstance(other, dt.date | str) and re.fullmatch(r"\d{4}-\d\d-\d\d", str(other))
         options = sampling.reading.model_dump() | {"date": other if is_date else None}
         # A true fundamental belongs to one file.
@@ -139,11 +140,11 @@ def _targets(prices: Series, test_on: Any, sampling: Sampling) -> Iterator[Targe
 def _notes(tests: Sequence[Validation]) -> list[str]:
     notes = []
     for test in tests:
-        stage, sample = test.stage, test.sample
-        notes += [*stage.target.notes, *test.yardstick.notes, *stage.notes]
+        setup, sample = test.setup, test.sample
+        notes += [*setup.target.notes, *test.criterion.notes, *setup.notes]
         if faults := [*sample.errors.values(), *sample.reasons.values()]:
             notes.append(
-                f"Some runs against {stage.target.name} lack a moment, and count as missing "
+                f"Some runs against {setup.target.name} lack a moment, and count as missing "
                 f"the target: {faults[0]}."
             )
     if len(tests[0].sample) < _FEWEST_TEST_RUNS:
@@ -152,10 +153,13 @@ def _notes(tests: Sequence[Validation]) -> list[str]:
 
 
 def _written(
-    stage: Stage, values: Mapping[str, Any], free: Sequence[FreeParameter], result: Calibration
+    setup: MarketSetup,
+    values: Mapping[str, object],
+    free: Sequence[FreeParameter],
+    result: Calibration,
 ) -> str:
     """The fitted scenario, as a file that needs no other."""
-    fitted = stage.whole.with_params(values)
+    fitted = setup.whole.with_params(values)
     document, spec = dict(fitted.document), fitted.plan.spec
     document["description"] = result.title
     document["notes"] = [*spec.notes, f"{result.title}. {result.headline}"]

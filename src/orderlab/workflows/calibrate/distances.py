@@ -37,7 +37,7 @@ def _periods(interval: int) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
+class MomentCriterion:
     """A target's moments, and how much they vary over block-bootstrap resamples of its returns.
 
     Series are rows of `names`. NaN is a moment with no value, which is infinitely far away.

@@ -1,11 +1,10 @@
-"""Fit a staged scenario to its target, and test it on seeds that the search never saw."""
+"""Fit a scenario to its target, and test it on seeds that the search never saw."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -13,11 +12,11 @@ from orderlab.errors import InputError
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.sample import Sample
 from orderlab.stats.series import Floats
-from orderlab.workflows.calibrate.distances import Distance, Yardstick
+from orderlab.workflows.calibrate.distances import Distance, MomentCriterion
 from orderlab.workflows.calibrate.free_parameters import FreeParameter, values_at
+from orderlab.workflows.calibrate.market_setup import MarketSetup
 from orderlab.workflows.calibrate.measured_run import trial_for
-from orderlab.workflows.calibrate.stage import Stage
-from orderlab.workflows.calibrate.surrogate import Budget, Trail, explore
+from orderlab.workflows.calibrate.surrogate import Budget, Evaluations, explore
 
 _FIRST_FRESH_SEED = 1000
 
@@ -27,16 +26,16 @@ class Fit:
     """`best` is in shares of the ranges, and `values` is the same point as the scenario has it."""
 
     best: Floats
-    values: dict[str, Any]
-    trail: Trail
+    values: dict[str, object]
+    evaluations: Evaluations
 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
     """The moments of fresh runs and of the control, a row each, beside their target."""
 
-    stage: Stage
-    yardstick: Yardstick
+    setup: MarketSetup
+    criterion: MomentCriterion
     sample: Sample
     model: Floats
     control: Floats
@@ -44,8 +43,8 @@ class Validation:
 
 def fit(
     lab: Lab,
-    stage: Stage,
-    yardstick: Yardstick,
+    setup: MarketSetup,
+    criterion: MomentCriterion,
     parameters: Sequence[FreeParameter],
     distance: Distance,
     budget: Budget,
@@ -55,44 +54,49 @@ def fit(
     reasons: list[str] = []
 
     def distances(points: Floats, title: str, seeds: range, stop_early: bool) -> Floats:
-        trial, requests = trial_for(stage, stop_early), {}
+        trial, requests = trial_for(setup, stop_early), {}
         for row, point in enumerate(points):
             values = values_at(parameters, point)
             try:
-                requests[row] = Request(stage.lean.with_params(values), seeds, values, trial)
+                requests[row] = Request(setup.lean.with_params(values), seeds, values, trial)
             except InputError as error:  # values that are allowed alone, but not together
                 reasons.append(str(error))
         found = np.full(len(points), np.inf)
         for row, sample in zip(requests, lab.run(list(requests.values()), title), strict=True):
             reasons.extend([*sample.errors.values(), *sample.reasons.values()])
-            found[row] = yardstick.distances(_moments(sample, yardstick), distance).mean()
+            found[row] = criterion.distances(_moments(sample, criterion), distance).mean()
         return found
 
     score = partial(distances, seeds=run_seeds(seed, 1), stop_early=True)
-    trail = explore(score, len(parameters), budget, seed)
-    if not np.isfinite(trail.distances).any():
+    evaluations = explore(score, len(parameters), budget, seed)
+    if not np.isfinite(evaluations.distances).any():
         raise InputError(
-            f"no run of {stage.whole.name} had moments to compare ({reasons[0]}); "
+            f"no run of {setup.whole.name} had moments to compare ({reasons[0]}); "
             "check that its price moves, and try other ranges"
         )
-    ranked = trail.best(trail.surrogate(), len(trail.points))
+    ranked = evaluations.best(evaluations.surrogate(), len(evaluations.points))
     distinct = {repr(values_at(parameters, point)): point for point in ranked}
     finalists = np.array(list(distinct.values())[: budget.finalists])
     final = distances(finalists, "Finalists", run_seeds(seed, budget.repeats, 1), False)
     best = finalists[final.argmin()]
-    return Fit(best, values_at(parameters, best), trail)
+    return Fit(best, values_at(parameters, best), evaluations)
 
 
 def validate(
-    lab: Lab, stage: Stage, yardstick: Yardstick, values: Mapping[str, Any], runs: int, seed: int
+    lab: Lab,
+    setup: MarketSetup,
+    criterion: MomentCriterion,
+    values: Mapping[str, object],
+    runs: int,
+    seed: int,
 ) -> Validation:
     """Whole runs on fresh seeds, and as many draws of the control."""
-    seeds, target = run_seeds(seed, runs, _FIRST_FRESH_SEED), stage.target
-    request = Request(stage.lean.with_params(values), seeds, values, trial_for(stage))
+    seeds, target = run_seeds(seed, runs, _FIRST_FRESH_SEED), setup.target
+    request = Request(setup.lean.with_params(values), seeds, values, trial_for(setup))
     (sample,) = lab.run([request], f"Testing on {target.name}")
-    control = yardstick.control(target, target.tick, runs, seed)
-    return Validation(stage, yardstick, sample, _moments(sample, yardstick), control)
+    control = criterion.control(target, target.tick, runs, seed)
+    return Validation(setup, criterion, sample, _moments(sample, criterion), control)
 
 
-def _moments(sample: Sample, yardstick: Yardstick) -> Floats:
-    return np.column_stack([sample[name] for name in yardstick.names])
+def _moments(sample: Sample, criterion: MomentCriterion) -> Floats:
+    return np.column_stack([sample[name] for name in criterion.names])

@@ -13,7 +13,7 @@ from orderlab.scenario.document import leaves
 from orderlab.scenario.scenario import Scenario
 from orderlab.units import SECOND, format_duration, parse_duration
 
-Free: TypeAlias = "str | Iterable[str] | Mapping[str, tuple[Any, Any] | None]"
+Free: TypeAlias = "str | Iterable[str] | Mapping[str, tuple[object, object] | None]"
 
 _REACH = 4  # a key given without a range is searched from a quarter of its value to four times
 
@@ -35,7 +35,7 @@ class FreeParameter:
         value = min(max(float(f"{value:.{digits}g}"), low), high)
         return value / SECOND if self.span.kind == "time" else value
 
-    def value(self, share: float) -> Any:
+    def value(self, share: float) -> float | str:
         """That value as a scenario writes it."""
         number = self.number(share)
         if self.span.kind == "time":
@@ -43,7 +43,7 @@ class FreeParameter:
         return int(number) if self.span.kind == "whole" else number
 
 
-def values_at(parameters: Sequence[FreeParameter], shares: Iterable[float]) -> dict[str, Any]:
+def values_at(parameters: Sequence[FreeParameter], shares: Iterable[float]) -> dict[str, object]:
     return {each.key: each.value(share) for each, share in zip(parameters, shares, strict=True)}
 
 
@@ -51,7 +51,9 @@ def free_parameters(scenario: Scenario, free: Free | None) -> list[FreeParameter
     """Those asked for, or else those of the scenario's [calibration] that the user has not set."""
     declared = {key: (low, high) for key, low, high in scenario.plan.spec.calibration.free}
     if free is None:
-        wanted: dict[str, Any] = {k: ends for k, ends in declared.items() if _is_open(scenario, k)}
+        wanted: dict[str, object] = {
+            k: ends for k, ends in declared.items() if _is_open(scenario, k)
+        }
     elif isinstance(free, Mapping):
         wanted = dict(free)
     elif isinstance(free, Iterable):
@@ -88,7 +90,7 @@ def _is_open(scenario: Scenario, key: str) -> bool:
     return key not in scenario.changes and present_value(scenario, key) is not None
 
 
-def _around(scenario: Scenario, key: str) -> tuple[Any, Any]:
+def _around(scenario: Scenario, key: str) -> tuple[object, object]:
     value = present_value(scenario, key)
     if value is None:
         scenario.with_params({key: 1})  # an unknown key gets the scenario's own suggestions
@@ -104,7 +106,7 @@ def _around(scenario: Scenario, key: str) -> tuple[Any, Any]:
     return low, next(h for h in highs if h == value or _fault(scenario, {key: h}) is None)
 
 
-def _fault(scenario: Scenario, values: Mapping[str, Any]) -> InputError | None:
+def _fault(scenario: Scenario, values: Mapping[str, object]) -> InputError | None:
     try:
         scenario.with_params(values)
     except InputError as error:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from orderlab.stats.series import Floats
-from orderlab.workflows.calibrate.surrogate import Trail, candidates
+from orderlab.workflows.calibrate.surrogate import Evaluations, candidates
 
 _SHARES = np.linspace(0, 1, 21)
 _POOL, _CENTRES = 600, 40
@@ -12,7 +12,9 @@ _IQR_IN_SDS = 1.349
 _FEWEST_RUNS, _POINTS_A_PARAMETER = 10, 20
 
 
-def plausible_shares(trail: Trail, best: Floats, distances: Floats, seed: int) -> Floats | None:
+def plausible_shares(
+    evaluations: Evaluations, best: Floats, distances: Floats, seed: int
+) -> Floats | None:
     """For each parameter, the least and greatest share of its range that fits about as well.
 
     `distances` are those of the best point on fresh seeds, and "about as well" is within two of
@@ -21,14 +23,14 @@ def plausible_shares(trail: Trail, best: Floats, distances: Floats, seed: int) -
     None means that there were too few runs to tell.
     """
     finite = distances[np.isfinite(distances)]
-    if finite.size < _FEWEST_RUNS or len(trail.points) < _POINTS_A_PARAMETER * best.size:
+    if finite.size < _FEWEST_RUNS or len(evaluations.points) < _POINTS_A_PARAMETER * best.size:
         return None
     lower, middle, upper = np.quantile(finite, [0.25, 0.5, 0.75])
     tolerance = 2 * (upper - lower) / _IQR_IN_SDS
-    predict = trail.surrogate()
-    centres = trail.best(predict, _CENTRES)
+    predict = evaluations.surrogate()
+    centres = evaluations.best(predict, _CENTRES)
     pool = np.concatenate([centres, candidates(centres, _POOL, np.random.default_rng([seed, 3]))])
-    witnesses = np.vstack([trail.points[trail.distances <= middle + tolerance], best])
+    witnesses = np.vstack([evaluations.points[evaluations.distances <= middle + tolerance], best])
     found = []
     for column in range(best.size):
         points = np.tile(pool, (_SHARES.size, 1))

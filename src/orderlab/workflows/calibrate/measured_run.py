@@ -1,17 +1,17 @@
 """One run of a calibration, as a worker makes it."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from orderlab.engine.samplers import QuoteSampler
 from orderlab.lab.worker import Trial
+from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
 from orderlab.stats.series import Floats
 from orderlab.workflows.calibrate.distances import moments_of
-from orderlab.workflows.calibrate.stage import Stage
+from orderlab.workflows.calibrate.market_setup import MarketSetup
 
 _PATH_POINTS = 600
 # At this share of a run, a volatility this many times above or below the target's is hopeless.
@@ -21,7 +21,7 @@ _FEWEST_RETURNS_TO_JUDGE = 500
 
 def measure_run(
     scenario: Scenario, seed: int, *, offset: int, interval: int, target_sd: float | None = None
-) -> dict[str, Any]:
+) -> dict[str, MetricValue]:
     """The moments of a run's mid. Given `target_sd`, a hopeless run is judged on its beginning."""
     simulation = Simulation.of(scenario, seed)
     venue = next(iter(simulation.world.venues.values()))
@@ -49,7 +49,7 @@ def path_stride(prices: int) -> int:
     return -(-prices // _PATH_POINTS)
 
 
-def trial_for(stage: Stage, stop_early: bool = False) -> Trial:
-    target = stage.target
+def trial_for(setup: MarketSetup, stop_early: bool = False) -> Trial:
+    target = setup.target
     deviation = float(np.diff(np.log(target.prices)).std()) if stop_early else None
-    return partial(measure_run, offset=stage.offset, interval=target.interval, target_sd=deviation)
+    return partial(measure_run, offset=setup.offset, interval=target.interval, target_sd=deviation)

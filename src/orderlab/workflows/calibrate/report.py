@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
+from orderlab.results.report.page import Block, Figure, Section, Table, Tiles
+from orderlab.results.result import Result
 from orderlab.units import HOUR, MINUTE
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
-    from orderlab.workflows.calibrate.result import Calibration
 
 _SERIES = {"model": "Model", "control": "Control", "bootstrap": "The target, resampled"}
 _DISTANCES = {"paper": "The paper's distance", "strict": "The stricter distance"}
 
 
-def parameter_table(result: Calibration) -> pl.DataFrame:
+def parameter_table(result: Result) -> pl.DataFrame:
     def span(row: dict[str, Any], prefix: str) -> str:
         unit = "s" if row["is_time"] else ""
         return f"{row[f'{prefix}low']:.4g}{unit} to {row[f'{prefix}high']:.4g}{unit}"
@@ -25,17 +23,19 @@ def parameter_table(result: Calibration) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "parameter": row["parameter"],
-            "fitted": str(result.parameters[row["parameter"]]),
+            "fitted": str(result.manifest["parameters"][row["parameter"]]),
             "fits about as well": span(row, ""),
             "searched": span(row, "searched_"),
             "pinned down": row["pinned"],
         }
-        for row in result.identification.iter_rows(named=True)
+        for row in result.tables.get("parameters", pl.DataFrame()).iter_rows(named=True)
     )
 
 
-def moment_table(result: Calibration) -> pl.DataFrame:
-    model, control = (result.moments.filter(day=0, series=name) for name in ("model", "control"))
+def moment_table(result: Result) -> pl.DataFrame:
+    model, control = (
+        result.tables["moments"].filter(day=0, series=name) for name in ("model", "control")
+    )
     return model.select(
         "moment",
         pl.col("observed").round_sig_figs(3).alias("target"),
@@ -46,8 +46,8 @@ def moment_table(result: Calibration) -> pl.DataFrame:
     )
 
 
-def verdict_table(result: Calibration) -> pl.DataFrame:
-    was_fitted = bool(result.identification.height)
+def verdict_table(result: Result) -> pl.DataFrame:
+    was_fitted = "parameters" in result.tables
     return pl.DataFrame(
         {
             "target": row["target"] + (" (fitted)" if was_fitted and not row["day"] else ""),
@@ -56,7 +56,7 @@ def verdict_table(result: Calibration) -> pl.DataFrame:
             "covered": f"{row['covered']} of {row['moments']}",
             "stricter p": f"{row['strict_p_value']:.2f}",
         }
-        for row in result.tests.iter_rows(named=True)
+        for row in result.tables["tests"].iter_rows(named=True)
     )
 
 
@@ -64,9 +64,7 @@ def _percentages(shares: pl.Series) -> pl.Series:
     return pl.Series([f"{share:.0%}" for share in shares])
 
 
-def blocks(result: Calibration) -> Iterator[Block]:
-    from orderlab.results.report.page import Section, Table, Tiles
-
+def blocks(result: Result) -> Iterator[Block]:
     verdicts = verdict_table(result)
     model, control = verdicts.head(2).iter_rows(named=True)
     yield Tiles(
@@ -93,39 +91,40 @@ def blocks(result: Calibration) -> Iterator[Block]:
     )
     yield from _distances(result)
     yield _prices(result)
-    if result.identification.height:
+    if "parameters" in result.tables:
         yield Section("What the data pin down")
         yield from _parameters(result)
 
 
-def _gaps(result: Calibration) -> Block:
+def _gaps(result: Result) -> Block:
     from orderlab.results.charts.estimates import intervals
-    from orderlab.results.report.page import Figure
 
-    gaps = result.moments.filter(day=0, series="model").with_columns(
-        (pl.col("median", "low", "high") - pl.col("observed")) / pl.col("bootstrap_sd")
+    gaps = (
+        result.tables["moments"]
+        .filter(day=0, series="model")
+        .with_columns(
+            (pl.col("median", "low", "high") - pl.col("observed")) / pl.col("bootstrap_sd")
+        )
     )
     chart = intervals(gaps, "moment", "median", x_title="Model less target, in bootstrap sd")
     caption = "The median run, and 90% of runs. Within 1.96 of zero counts as covered."
     return Figure("moments", chart, "The gap in each moment", caption)
 
 
-def _distances(result: Calibration) -> Iterator[Block]:
+def _distances(result: Result) -> Iterator[Block]:
     from orderlab.results.charts.samples import histogram
-    from orderlab.results.report.page import Figure
 
     draws = result.tables["distances"].filter(day=0)
     draws = draws.with_columns(pl.col("series").replace(_SERIES).alias(" "))
     for name, title in _DISTANCES.items():
-        limit = result.tests["threshold" if name == "paper" else "strict_threshold"][0]
+        limit = result.tables["tests"]["threshold" if name == "paper" else "strict_threshold"][0]
         chart = histogram(draws, name, group=" ", x_title=title, bins=40, marked={"Limit": limit})
         caption = "The p-value is the share of runs left of the limit, the resamples' 95% point."
         yield Figure(f"{name}-distance", chart, title, caption)
 
 
-def _prices(result: Calibration) -> Block:
+def _prices(result: Result) -> Block:
     from orderlab.results.charts.samples import lines
-    from orderlab.results.report.page import Figure
 
     start = result.manifest["start"]
     time = pl.col("time") / MINUTE if start is None else (pl.col("time") + start) / HOUR
@@ -136,10 +135,9 @@ def _prices(result: Calibration) -> Block:
     return Figure("prices", chart, "The target and runs of the model", caption)
 
 
-def _parameters(result: Calibration) -> Iterator[Block]:
+def _parameters(result: Result) -> Iterator[Block]:
     from orderlab.results.charts.estimates import intervals
     from orderlab.results.charts.samples import scatter
-    from orderlab.results.report.page import Figure, Table
 
     yield Table(
         parameter_table(result),
@@ -148,7 +146,9 @@ def _parameters(result: Calibration) -> Iterator[Block]:
         "run-to-run sd of the best distance. The search judges that, so the true span may be "
         "wider. Pinned down means within a third of the range, and loosely within two thirds.",
     )
-    shares = result.identification.with_columns(pl.col("share", "share_low", "share_high") * 100)
+    shares = result.tables["parameters"].with_columns(
+        pl.col("share", "share_low", "share_high") * 100
+    )
     axis = "Place in the searched range (%)"
     chart = intervals(shares, "parameter", "share", "share_low", "share_high", x_title=axis)
     caption = "The fitted value, and those that fit about as well. A short bar is pinned down."

@@ -1,8 +1,10 @@
 """Move a scenario to another instrument: its tick, and every size that is in price."""
 
 import math
-from collections.abc import Container, Iterator
-from typing import Any
+from collections.abc import Container, Iterator, Sequence
+from typing import Any, Literal, Protocol, runtime_checkable
+
+from pydantic import BaseModel
 
 from orderlab.errors import InputError
 from orderlab.scenario.document import leaves
@@ -11,9 +13,33 @@ from orderlab.scenario.scenario import Scenario
 _SAME_LEVEL = 0.1
 
 
+@runtime_checkable
+class HasEdge(Protocol):
+    """Parameters of a trader whose distance from the price may be in points."""
+
+    edge_unit: str
+    point: float
+
+
+@runtime_checkable
+class HasDistance(Protocol):
+    """Parameters of a trader that draws that distance from a log-normal."""
+
+    distance_unit: str
+    log_distance: float
+
+
+@runtime_checkable
+class HasPath(Protocol):
+    """Parameters of a fundamental that is smoothed through (time, price) points."""
+
+    points: Sequence[tuple[int, float]]
+    smoothing: int | Literal["estimate"]
+
+
 def rescaled(
     scenario: Scenario, opening: float, seen_tick: float | None, tick: float | None
-) -> tuple[dict[str, Any], str]:
+) -> tuple[dict[str, object], str]:
     """The keys to set for prices that open at `opening`, and a note of what they do.
 
     Sizes in price keep their share of the price, and distances in the book their number of ticks.
@@ -42,9 +68,9 @@ def rescaled(
                     "give it one value with --set, or keep the scale with --fundamental scenario"
                 )
             changes[f"{path}.{key}"] = _rounded(value * factor)
-        if getattr(params, "edge_unit", "") == "points":
+        if isinstance(params, HasEdge) and params.edge_unit == "points":
             changes[f"{path}.point"] = _rounded(params.point * tick / old_tick)
-        if getattr(params, "distance_unit", "") == "points":
+        if isinstance(params, HasDistance) and params.distance_unit == "points":
             shift = math.log(tick / old_tick / factor)
             changes[f"{path}.log_distance"] = _rounded(params.log_distance + shift)
     for name, venue in plan.venues.items():
@@ -56,7 +82,7 @@ def rescaled(
     )
 
 
-def settable(scenario: Scenario, changes: dict[str, Any]) -> dict[str, Any]:
+def settable(scenario: Scenario, changes: dict[str, object]) -> dict[str, object]:
     """Leave alone what the user set, and change a key that is a knob's through that knob."""
     written = {
         path: value[1:]
@@ -72,18 +98,18 @@ def _opening_value(scenario: Scenario) -> float | None:
     name = next(iter(plan.venues.values())).fundamental or ""
     if scenario.prices is not None:
         return float(scenario.prices.each_second[0])
-    points = getattr(plan.fundamentals[name].settings.typical, "points", ())
-    return float(points[0][1]) if points else None
+    path = plan.fundamentals[name].settings.typical
+    return float(path.points[0][1]) if isinstance(path, HasPath) and path.points else None
 
 
-def _parts(scenario: Scenario) -> Iterator[tuple[str, Any, Container[str]]]:
+def _parts(scenario: Scenario) -> Iterator[tuple[str, BaseModel, Container[str]]]:
     for recipe in scenario.plan.recipes():
         yield recipe.path, recipe.settings.typical, recipe.settings.draws
     for name, venue in scenario.plan.venues.items():
         yield f"venues.{name}", venue.spec, ()
 
 
-def _in_price(params: Any) -> Iterator[tuple[str, float]]:
+def _in_price(params: BaseModel) -> Iterator[tuple[str, float]]:
     for key, field in type(params).model_fields.items():
         value = getattr(params, key)
         if field.json_schema_extra == {"unit": "price"} and isinstance(value, float):

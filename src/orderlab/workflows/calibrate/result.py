@@ -5,18 +5,17 @@ from __future__ import annotations
 import os
 import tomllib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from orderlab.params import Metric
 from orderlab.results.folder import write_file
-from orderlab.results.result import Result
+from orderlab.results.report.page import Block
+from orderlab.results.result import Result, stored_table
 from orderlab.stats.moments import PAPER_MOMENTS
+from orderlab.workflows.calibrate import report
 from orderlab.workflows.calibrate.distances import LEVEL
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 SCENARIO_FILE = "fitted.toml"
 
@@ -25,6 +24,14 @@ class Calibration(Result):
     """`p_value` and `coverage` are those of Gao et al. (2024), on the fitted day."""
 
     kind = "calibration"
+
+    tests = stored_table(
+        "tests", "P-values and moments covered, for the model and the control. Day 0 was fitted."
+    )
+    moments = stored_table(
+        "moments",
+        "Each moment of each target, with the median, 5% and 95% of the model and the control.",
+    )
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -55,16 +62,6 @@ class Calibration(Result):
         """For each of the nine moments, the share of fresh runs inside the target's interval."""
         rows = self.moments.filter(pl.col("moment").is_in(PAPER_MOMENTS), day=0, series="model")
         return dict(zip(rows["moment"], rows["coverage"], strict=True))
-
-    @property
-    def tests(self) -> pl.DataFrame:
-        """P-values and moments covered, for the model and the control. Day 0 was fitted."""
-        return self.tables["tests"]
-
-    @property
-    def moments(self) -> pl.DataFrame:
-        """Each moment of each target, with the median, 5% and 95% of the model and the control."""
-        return self.tables["moments"]
 
     @property
     def identification(self) -> pl.DataFrame:
@@ -118,16 +115,12 @@ class Calibration(Result):
         return found
 
     def brief(self) -> list[pl.DataFrame]:
-        from orderlab.workflows.calibrate import report
-
         return [report.parameter_table(self), report.moment_table(self), report.verdict_table(self)]
 
     def blocks(self) -> list[Block]:
-        from orderlab.workflows.calibrate.report import blocks
+        return list(report.blocks(self))
 
-        return list(blocks(self))
-
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         stored = {"scenario": str((self.folder / SCENARIO_FILE).absolute())} if self.folder else {}
         return super().to_json() | {
             "parameters": self.parameters,
@@ -137,7 +130,7 @@ class Calibration(Result):
             "strict_p_value": self.strict_p_value,
             "tests": self.tests.to_dicts(),
             "identification": self.identification.to_dicts(),
-            **{key: self.manifest.get(key) for key in ("runs_made", "runs_reused")},
+            **self._entries("runs_made", "runs_reused"),
             **stored,
         }
 

@@ -54,15 +54,15 @@ class Budget:
 
 
 @dataclass(frozen=True, eq=False)
-class Trail:
+class Evaluations:
     """Every point that was tried, in order, with its distance and the stage that chose it."""
 
     points: Floats
     distances: Floats
     stages: tuple[str, ...]
 
-    def extended(self, points: Floats, score: Score, stage: str, title: str) -> Trail:
-        return Trail(
+    def extended(self, points: Floats, score: Score, stage: str, title: str) -> Evaluations:
+        return Evaluations(
             np.concatenate([self.points, points]),
             np.concatenate([self.distances, score(points, title)]),
             self.stages + (stage,) * len(points),
@@ -88,24 +88,26 @@ class Trail:
         return self.points[order[:count]]
 
 
-def explore(score: Score, dimensions: int, budget: Budget, seed: int) -> Trail:
+def explore(score: Score, dimensions: int, budget: Budget, seed: int) -> Evaluations:
     """A Latin hypercube, rounds that a surrogate chooses, then a grid round the best points."""
     from scipy.stats import qmc
 
     rng = np.random.default_rng([seed, 2])
     design = qmc.LatinHypercube(dimensions, rng=rng).random(budget.design)
-    trail = Trail(design, score(design, "First design"), ("design",) * budget.design)
-    if not np.isfinite(trail.distances).any():
-        return trail
+    evaluations = Evaluations(design, score(design, "First design"), ("design",) * budget.design)
+    if not np.isfinite(evaluations.distances).any():
+        return evaluations
     for number in range(1, budget.rounds + 1):
-        predict = trail.surrogate()
-        pool = candidates(trail.best(predict, budget.batch), _POOL, rng)
+        predict = evaluations.surrogate()
+        pool = candidates(evaluations.best(predict, budget.batch), _POOL, rng)
         at_random = int(budget.batch * _RANDOM_SHARE)
         chosen = pool[np.argsort(predict(pool), kind="stable")[: budget.batch - at_random]]
         points = np.concatenate([chosen, rng.random((at_random, dimensions))])
-        trail = trail.extended(points, score, "surrogate", f"Round {number} of {budget.rounds}")
-    centres = trail.best(trail.surrogate(), _GRID_CENTRES)
-    return trail.extended(_grid(centres, budget.grid, rng), score, "grid", "Grid")
+        evaluations = evaluations.extended(
+            points, score, "surrogate", f"Round {number} of {budget.rounds}"
+        )
+    centres = evaluations.best(evaluations.surrogate(), _GRID_CENTRES)
+    return evaluations.extended(_grid(centres, budget.grid, rng), score, "grid", "Grid")
 
 
 def candidates(centres: Floats, count: int, rng: np.random.Generator) -> Floats:

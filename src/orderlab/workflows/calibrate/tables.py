@@ -20,37 +20,37 @@ def validation_tables(tests: Sequence[Validation]) -> dict[str, pl.DataFrame]:
     """Day 0 is the one that was fitted."""
     verdicts, moments, draws = [], [], []
     for day, test in enumerate(tests):
-        yardstick, about = test.yardstick, {"day": day, "target": test.stage.target.name}
+        criterion, about = test.criterion, {"day": day, "target": test.setup.target.name}
         for series, rows in (("model", test.model), ("control", test.control)):
-            coverage = yardstick.paper_coverage(rows)
+            coverage = criterion.paper_coverage(rows)
             verdicts.append(
                 about
                 | {
                     "series": series,
-                    "p_value": float(yardstick.passes(rows, "paper").mean()),
-                    "strict_p_value": float(yardstick.passes(rows, "strict").mean()),
+                    "p_value": float(criterion.passes(rows, "paper").mean()),
+                    "strict_p_value": float(criterion.passes(rows, "strict").mean()),
                     "covered": sum(share >= 0.5 for share in coverage.values()),
                     "moments": len(coverage),
-                    "threshold": yardstick.threshold("paper"),
-                    "strict_threshold": yardstick.threshold("strict"),
+                    "threshold": criterion.threshold("paper"),
+                    "strict_threshold": criterion.threshold("strict"),
                 }
             )
             low, median, high = np.array([_quantiles(column) for column in rows.T]).T
             columns = {
                 "series": series,
-                "moment": yardstick.names,
-                "observed": yardstick.observed,
-                "bootstrap_sd": yardstick.deviations,
+                "moment": criterion.names,
+                "observed": criterion.observed,
+                "bootstrap_sd": criterion.deviations,
                 "median": median,
                 "low": low,
                 "high": high,
-                "coverage": list(yardstick.coverage(rows).values()),
+                "coverage": list(criterion.coverage(rows).values()),
             }
             moments.append(pl.DataFrame(about | columns))
-        every = {"model": test.model, "control": test.control, "bootstrap": yardstick.resampled}
+        every = {"model": test.model, "control": test.control, "bootstrap": criterion.resampled}
         for series, rows in every.items():
             far: dict[str, Floats] = {
-                each: _finite(yardstick.distances(rows, each)) for each in DISTANCES
+                each: _finite(criterion.distances(rows, each)) for each in DISTANCES
             }
             draws.append(pl.DataFrame({"day": day, "series": series, **far}))
     return {
@@ -65,8 +65,8 @@ def fit_tables(
     fit: Fit, parameters: Sequence[FreeParameter], test: Validation, distance: Distance, seed: int
 ) -> dict[str, pl.DataFrame]:
     """Times are in seconds. A `share` is a place in the searched range, from 0 to 1."""
-    trail, fresh = fit.trail, test.yardstick.distances(test.model, distance)
-    plausible = plausible_shares(trail, fit.best, fresh, seed)
+    evaluations, fresh = fit.evaluations, test.criterion.distances(test.model, distance)
+    plausible = plausible_shares(evaluations, fit.best, fresh, seed)
     ranges = [[0.0, 1.0]] * len(parameters) if plausible is None else plausible.tolist()
     rows = [
         {
@@ -87,15 +87,15 @@ def fit_tables(
     ]
     tried = {
         f"value.{each.key}": [each.number(share) for share in shares]
-        for each, shares in zip(parameters, trail.points.T.tolist(), strict=True)
+        for each, shares in zip(parameters, evaluations.points.T.tolist(), strict=True)
     }
-    search = {"stage": trail.stages, "distance": _finite(trail.distances), **tried}
+    search = {"stage": evaluations.stages, "distance": _finite(evaluations.distances), **tried}
     return {"parameters": pl.DataFrame(rows), "search": pl.DataFrame(search).fill_nan(None)}
 
 
 def _prices(test: Validation) -> pl.DataFrame:
     """The target and the first fresh runs, thinned. A run may have had no price at first."""
-    target = test.stage.target
+    target = test.setup.target
     stride = path_stride(target.prices.size)
     times = np.arange(0, target.prices.size, stride) * target.interval
     runs = sorted(test.sample.paths.get("path", {}).items())[:_RUNS_DRAWN]

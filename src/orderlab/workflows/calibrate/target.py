@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
@@ -42,7 +42,7 @@ class Target:
     zone: str | None = None
     tick: float | None = None
     values: Floats | None = None
-    knobs: Mapping[str, Any] = field(default_factory=dict)
+    knobs: Mapping[str, object] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -68,7 +68,7 @@ class Sampling:
     """What the user said about turning a source into a target."""
 
     reading: ReadOptions = field(default_factory=ReadOptions)
-    hours: Any = None
+    hours: object = None
     interval: int | None = None
     fundamental: Series | None = None
 
@@ -83,7 +83,7 @@ class _Source:
     is_simulated: bool = False
     start: int | None = None
     tick: float | None = None
-    knobs: Mapping[str, Any] = field(default_factory=dict)
+    knobs: Mapping[str, object] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 

@@ -1,10 +1,10 @@
 """Which of a file's prices make one day's trading, how far apart they are, and their tick."""
 
 import datetime as dt
-from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from orderlab.errors import InputError
 from orderlab.stats.series import Floats, Integers
@@ -46,7 +46,7 @@ def one_day(frame: pl.DataFrame, date: dt.date | None) -> pl.DataFrame:
 
 
 def trading_hours(
-    frame: pl.DataFrame, zone: str | None, hours: Any
+    frame: pl.DataFrame, zone: str | None, hours: object
 ) -> tuple[pl.DataFrame, list[str]]:
     """The rows within `hours`; by default New York's regular hours, if the rest are thin."""
     if hours == "all":
@@ -73,7 +73,7 @@ def trading_hours(
     ]
 
 
-def _is_regular(times: Integers) -> Any:
+def _is_regular(times: Integers) -> NDArray[np.bool_]:
     return (times - _REGULAR_OPEN) % DAY < _REGULAR_LENGTH
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from orderlab.errors import InputError
 from orderlab.lab import frames
-from orderlab.lab.lab import MOST_RUNS, Lab, Options, Request, run_seeds
-from orderlab.results.folder import stamped
+from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
+from orderlab.lab.options import Options, as_list
+from orderlab.lab.progress import ProgressLike
 from orderlab.runs.metrics import describe
-from orderlab.runs.wording import about, key_metrics
+from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
 from orderlab.stats import Test, require_power_settings
 from orderlab.workflows.compare.effects import LEVEL, effects_frame, power_frame
@@ -28,7 +28,7 @@ def compare(
     *,
     runs: int = 30,
     seed: int = 1,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     labels: Sequence[str] = (),
     metrics: Sequence[str] = (),
     paired: bool = True,
@@ -38,10 +38,10 @@ def compare(
     prices: PricesLike | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
-    cluster: Any = None,
+    cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool | None = None,
+    progress: ProgressLike = None,
 ) -> Comparison:
     """Run a baseline and its variants on the same seeds, and test each difference.
 
@@ -55,7 +55,7 @@ def compare(
     sizes = list(power) if isinstance(power, Sequence) and not isinstance(power, str) else [power]
     require_power_settings(sizes, test, alpha)
     base = load_scenario(scenario, params, prices, plugins)
-    given: list[Any] = list(variants) if isinstance(variants, list | tuple) else [variants]
+    given = as_list(variants)
     if not 1 <= len(given) <= _MOST_VARIANTS:
         raise InputError(f"give from 1 to {_MOST_VARIANTS} variants, as --with sell_rate=0.03")
     names = [BASELINE, *(labels or map(_label, given))]
@@ -91,9 +91,9 @@ def compare(
         if sizes:
             tables["power"] = power_frame(by_name, tested, sorted(set(sizes)), paired, test, alpha)
         notes = [note for each in scenarios for note in each.notes()]
-        manifest = stamped(
-            Comparison.kind,
-            **about(base, measured),
+        result = Comparison.new(
+            tables,
+            scenario_manifest(base, measured),
             notes=[*dict.fromkeys(notes), *frames.caveats(samples, tested)],
             seed=seed,
             runs=runs,
@@ -105,21 +105,19 @@ def compare(
             },
             key_metrics=tested,
         )
-        manifest["meanings"] |= {
+        result.manifest["meanings"] |= {
             k: [m.meaning, m.unit] for k, m in meanings.items() if k in measured
         }
-        result = Comparison(manifest, tables)
-        manifest["headline"] = result.describe()
         return lab.finish(result)
 
 
-def _label(variant: Any) -> str:
+def _label(variant: object) -> str:
     if isinstance(variant, Mapping):
         return ", ".join(f"{key}={_typed(value)}" for key, value in variant.items()) or "unchanged"
     return str(variant if isinstance(variant, os.PathLike) else getattr(variant, "name", variant))
 
 
-def _typed(value: Any) -> str:
+def _typed(value: object) -> str:
     """A value as one would type it after --with."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key}={_typed(item)}" for key, item in value.items()) + "}"

@@ -9,7 +9,7 @@ import polars as pl
 from orderlab.lab.frames import bounds, defined, values_of
 from orderlab.lab.sample import Sample
 from orderlab.params import Metric
-from orderlab.runs.wording import spoken, with_interval
+from orderlab.runs.wording import in_words, with_interval
 from orderlab.stats import (
     Test,
     holm,
@@ -137,7 +137,7 @@ def _sentence(
     start: int | None,
     test: Test,
 ) -> str:
-    name = spoken(row["metric"])
+    name = in_words(row["metric"])
     before, after = (metric.format(row[key], start) for key in ("baseline", "value"))
     if row["difference"] is None:
         if row["baseline"] is None and row["value"] is not None:

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 import polars as pl
 
 from orderlab.errors import InputError
 from orderlab.lab.frames import column_of
 from orderlab.params import Metric
-from orderlab.results.result import Result
-from orderlab.runs.wording import axis_title, on_axis, spoken, with_interval
+from orderlab.results.report.page import Block, Figure, Table
+from orderlab.results.result import Result, stored_table
+from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
 from orderlab.workflows.compare.effects import change_of
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 _MOST_METRICS_DRAWN = 6
 _TESTS = {
@@ -29,20 +25,17 @@ _TESTS = {
 class Comparison(Result):
     kind = "comparison"
 
-    @property
-    def effects(self) -> pl.DataFrame:
-        """One row for each variant and metric. `p_adjusted` allows for the number of rows."""
-        return self.tables["effects"]
-
-    @property
-    def runs(self) -> pl.DataFrame:
-        """One row a run: the variant, the seed, the metrics, and the error if it failed."""
-        return self.tables["runs"]
-
-    @property
-    def summary(self) -> pl.DataFrame:
-        """One row a variant, with the mean and median of every metric and their intervals."""
-        return self.tables["summary"]
+    effects = stored_table(
+        "effects",
+        "One row for each variant and metric. `p_adjusted` allows for the number of rows.",
+    )
+    runs = stored_table(
+        "runs", "One row a run: the variant, the seed, the metrics, and the error if it failed."
+    )
+    summary = stored_table(
+        "summary",
+        "One row a variant, with the mean and median of every metric and their intervals.",
+    )
 
     @property
     def power(self) -> pl.DataFrame:
@@ -86,7 +79,6 @@ class Comparison(Result):
 
     def blocks(self) -> list[Block]:
         from orderlab.results.charts import estimates, samples
-        from orderlab.results.report.page import Figure, Table
 
         test = _TESTS[self.manifest["test"], bool(self.manifest["paired"])]
         level = f"at the {100 * self.manifest['alpha']:g}% level"
@@ -114,7 +106,7 @@ class Comparison(Result):
                 "difference",
                 x_title=f"Change in {axis_title(name, change).lower()}",
             )
-            title = spoken(name).capitalize()
+            title = in_words(name).capitalize()
             blocks.append(Figure(name, chart, f"{title}: change from the baseline", metric.meaning))
             values = on_axis(self.runs[column_of(name, ["variant"])], metric)
             frame = pl.DataFrame({"variant": self.runs["variant"], "value": values}).drop_nulls()
@@ -122,6 +114,6 @@ class Comparison(Result):
             blocks.append(Figure(f"{name}-runs", chart, f"{title}: every run"))
         return blocks
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         shown = [name for name in ("effects", "power") if name in self.tables]
         return super().to_json() | {name: self.tables[name].to_dicts() for name in shown}

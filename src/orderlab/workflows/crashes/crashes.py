@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from orderlab.data.options import ReadOptions, option
 from orderlab.errors import InputError
-from orderlab.results.folder import require_free, stamped
-from orderlab.results.result import Result
+from orderlab.results.folder import require_free
+from orderlab.results.report.page import Block, Figure, Table, Tiles
+from orderlab.results.result import Result, stored_table
 from orderlab.stats.crashes import (
     Move,
     flash_events,
@@ -26,16 +27,13 @@ from orderlab.stats.series import require_positive
 from orderlab.undefined import Undefined
 from orderlab.units import SECOND, format_duration, parse_duration
 from orderlab.workflows.sources import (
-    Observed,
+    PriceSource,
     SourceLike,
     observe,
     refuse_unused,
+    save_if_asked,
     settings,
-    stored,
 )
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 __all__ = ["Crashes", "crashes"]
 
@@ -51,20 +49,15 @@ class Crashes(Result):
 
     kind = "crashes"
 
-    @property
-    def events(self) -> pl.DataFrame:
-        """Moves past the threshold. `recovery` is null if the price did not come back."""
-        return self.tables["events"]
-
-    @property
-    def mini_events(self) -> pl.DataFrame:
-        """Peaks and troughs that stand out of their ten minutes."""
-        return self.tables["mini_events"]
-
-    @property
-    def largest(self) -> pl.DataFrame:
-        """The largest fall and the largest rise within the window, however small."""
-        return self.tables["largest"]
+    events = stored_table(
+        "events", "Moves past the threshold. `recovery` is null if the price did not come back."
+    )
+    mini_events = stored_table(
+        "mini_events", "Peaks and troughs that stand out of their ten minutes."
+    )
+    largest = stored_table(
+        "largest", "The largest fall and the largest rise within the window, however small."
+    )
 
     def _written(self, events: pl.DataFrame) -> pl.DataFrame:
         pattern = "%F %T%.3f" if self.manifest["dated"] else "%T%.3f"
@@ -79,7 +72,6 @@ class Crashes(Result):
 
     def blocks(self) -> list[Block]:
         from orderlab.results.charts.events import marked_prices
-        from orderlab.results.report.page import Figure, Table, Tiles
 
         dated, close_up = self.manifest["dated"], self.tables["close_up"]
         fall, rise = self.largest["size"]
@@ -117,15 +109,14 @@ class Crashes(Result):
     def brief(self) -> list[pl.DataFrame]:
         return [self._written(self.events.head(20)), self._written(self.mini_events.head(5))]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         def rows(name: str) -> list[dict[str, Any]]:
             zoned = self.manifest["timezone"] is not None
             times = pl.col(_TIMES).dt.to_string("%FT%T%.f" + "%:z" * zoned)
             return self.tables[name].with_columns(times).to_dicts()
 
         found = {name: rows(name) for name in ("events", "mini_events", "largest")}
-        about = {"timezone": self.manifest["timezone"], "undefined": self.undefined}
-        return super().to_json() | found | about
+        return super().to_json() | found | self._entries("timezone", "undefined")
 
 
 def crashes(
@@ -181,8 +172,8 @@ def crashes(
             f"({len(minis):,} found). Sigma, the sd of one-minute returns, is {sigma * 1e4:.3g} bp."
         )
     rule = f"of {100 * threshold:g}% or more within {format_duration(span)}"
-    manifest = stamped(
-        Crashes.kind,
+    result = Crashes.new(
+        tables,
         title=f"Crashes in {seen.name}",
         headline=_headline(seen, tables["events"], largest, rule),
         notes=list(filter(None, [" ".join(seen.notes), about_minis])),
@@ -193,10 +184,10 @@ def crashes(
         dated=not seen.is_run,
         undefined={"mini_events": sigma.reason} if isinstance(sigma, Undefined) else {},
     )
-    return stored(Crashes(manifest, tables), out, overwrite)
+    return save_if_asked(result, out, overwrite)
 
 
-def _row(move: Move) -> tuple[Any, ...]:
+def _row(move: Move) -> tuple[float | None, ...]:
     prices = move.start_price, move.extreme_price
     return move.start, move.extreme_time, move.size, *prices, move.duration / SECOND
 
@@ -209,12 +200,14 @@ def _seconds(time: int | Undefined) -> float | None:
     return None if isinstance(time, Undefined) else time / SECOND
 
 
-def _events(seen: Observed, rows: list[tuple[Any, ...]], *more: str) -> pl.DataFrame:
+def _events(seen: PriceSource, rows: list[tuple[float | None, ...]], *more: str) -> pl.DataFrame:
     frame = pl.DataFrame(rows, _MOVE | dict.fromkeys(more, pl.Float64), orient="row")
     return frame.with_columns(seen.dated(pl.col(_TIMES)))
 
 
-def _minis(seen: Observed, sigmas: float) -> tuple[list[tuple[Any, ...]], float | Undefined]:
+def _minis(
+    seen: PriceSource, sigmas: float
+) -> tuple[list[tuple[float | None, ...]], float | Undefined]:
     """The mini events of every session, largest first, and the one sigma that they share."""
     if seen.spacing > SECOND:
         spacing = format_duration(seen.spacing)
@@ -233,10 +226,10 @@ def _minis(seen: Observed, sigmas: float) -> tuple[list[tuple[Any, ...]], float 
             time, price = session.start + event.index * SECOND, float(session.prices[event.index])
             move = Move(time - event.duration * SECOND, time, price / math.exp(event.size), price)
             rows.append((*_row(move), event.recovery, event.sigmas))
-    return sorted(rows, key=lambda row: -abs(row[2])), sigma
+    return sorted(rows, key=lambda row: -abs(row[2] or 0)), sigma
 
 
-def _headline(seen: Observed, events: pl.DataFrame, largest: list[Move], rule: str) -> str:
+def _headline(seen: PriceSource, events: pl.DataFrame, largest: list[Move], rule: str) -> str:
     if events.is_empty():
         fall, rise = (abs(move.size) for move in largest)
         return f"No move {rule}: the largest fall was {fall:.2%} and the largest rise {rise:.2%}."

@@ -18,6 +18,7 @@ from orderlab.engine.part import overrides
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.runs.tables import crowds
+from orderlab.stats.series import Integers
 
 TABLES = ("orders", "messages", "periods")
 _ICEBERG, _SELF_TRADING = "iceberg", "self_trading"
@@ -43,7 +44,7 @@ class Labeller(Observer):
         accounts = enumerate(self.venue.accounts if self.suspects else ())
         return {at: self.suspects[each.name] for at, each in accounts if each.name in self.suspects}
 
-    def take(self, log: dict[str, Any], links: Any) -> None:
+    def take(self, log: dict[str, Any], links: Integers) -> None:
         """Take a piece of the order log, and its links to the tape."""
         rows = pl.DataFrame(
             {name: log[name] for name in ("time", "event", "order", "trader", "side", "qty")}

@@ -14,6 +14,7 @@ from orderlab.errors import InputError
 from orderlab.results.repeating import stored_scenario
 from orderlab.runs.run import Run
 from orderlab.runs.simulation import Simulation
+from orderlab.stats.series import Integers
 
 ROWS_AT_ONCE = 200_000
 _PAUSES = 5000
@@ -26,7 +27,7 @@ class LogPiece:
 
     venue: str
     log: dict[str, Any]
-    aggressors: Any
+    aggressors: Integers
 
 
 def stored_pieces(run: Run) -> Iterator[LogPiece]:

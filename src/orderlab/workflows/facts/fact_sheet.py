@@ -22,7 +22,7 @@ from orderlab.stats.resampling import resample, session_returns
 from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
 from orderlab.units import DAY, SECOND, format_duration
-from orderlab.workflows.sources import Observed
+from orderlab.workflows.sources import PriceSource
 
 MEANINGS = {
     "hill": "Hill value of the largest 5% of absolute returns; higher is fatter",
@@ -58,7 +58,7 @@ class FactSheet:
     notes: list[str]
 
 
-def fact_sheet(seen: Observed, interval: int, resamples: int, seed: int) -> FactSheet:
+def fact_sheet(seen: PriceSource, interval: int, resamples: int, seed: int) -> FactSheet:
     sessions = resample(seen.times, seen.prices, interval=interval)
     returns = session_returns(sessions)
     values = np.empty(0) if isinstance(returns, Undefined) else returns
@@ -136,7 +136,7 @@ def _tail(returns: Floats) -> dict[float, float]:
     return {size: share for size in _TAIL_SIZES if (share := float((sizes > size).mean()))}
 
 
-def _quoted(seen: Observed) -> pl.DataFrame | None:
+def _quoted(seen: PriceSource) -> pl.DataFrame | None:
     if not {"bid", "ask"} <= set(seen.frame.columns):
         return None
     bid, ask = pl.col("bid"), pl.col("ask")
@@ -154,12 +154,12 @@ def _mean(
     return float(np.concatenate([session.prices for session in sessions]).mean())
 
 
-def _spread(seen: Observed, interval: int) -> float | Undefined:
+def _spread(seen: PriceSource, interval: int) -> float | Undefined:
     spread = _mean(_quoted(seen), "spread", interval, _NO_QUOTES)
     return spread if isinstance(spread, Undefined) else spread / _BASIS_POINT
 
 
-def _impact(seen: Observed, interval: int) -> dict[int, float | Undefined]:
+def _impact(seen: PriceSource, interval: int) -> dict[int, float | Undefined]:
     quotes = _quoted(seen)
     if quotes is None or seen.orders.is_empty():
         return dict.fromkeys(_IMPACT_HORIZONS, _NO_QUOTES if seen.orders.height else _NO_ORDERS)

@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from orderlab.data.options import ReadOptions, option
 from orderlab.errors import InputError
 from orderlab.results.charts.formats import format_value
-from orderlab.results.folder import require_free, stamped
-from orderlab.results.result import Result
+from orderlab.results.folder import require_free
+from orderlab.results.report.page import Block, Figure, Table
+from orderlab.results.result import Result, stored_table
 from orderlab.runs.simulation import checked_seed
 from orderlab.stats.moments import PAPER_MOMENTS
 from orderlab.undefined import Undefined
 from orderlab.units import HOUR, SECOND, format_duration, parse_duration
 from orderlab.workflows.facts.fact_sheet import MEANINGS, FactSheet, fact_sheet
 from orderlab.workflows.sources import (
-    Observed,
+    PriceSource,
     SourceLike,
     observe,
     refuse_unused,
+    save_if_asked,
     settings,
-    stored,
 )
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 __all__ = ["Facts", "facts"]
 
@@ -51,15 +49,14 @@ _CHARTS = {
 class Facts(Result):
     kind = "facts"
 
-    @property
-    def summary(self) -> pl.DataFrame:
-        """A row for each source and fact, with a 95% interval or the reason for having no value."""
-        return self.tables["summary"]
-
-    @property
-    def curves(self) -> pl.DataFrame:
-        """`source`, `curve`, `x` and `value`: tails, autocorrelations, kurtosis and impact."""
-        return self.tables["curves"]
+    summary = stored_table(
+        "summary",
+        "A row for each source and fact, with a 95% interval or the reason for having no value.",
+    )
+    curves = stored_table(
+        "curves",
+        "`source`, `curve`, `x` and `value`: tails, autocorrelations, kurtosis and impact.",
+    )
 
     def _side_by_side(self) -> pl.DataFrame:
         columns = {"fact": list(MEANINGS)}
@@ -72,7 +69,6 @@ class Facts(Result):
         from orderlab.results.charts.estimates import intervals
         from orderlab.results.charts.samples import lines
         from orderlab.results.charts.theme import colour_by
-        from orderlab.results.report.page import Figure, Table
 
         # A source keeps its colour in the figures where another has nothing to show.
         colour = colour_by(distinct(labels(self.summary, "source")), "source")
@@ -104,7 +100,7 @@ class Facts(Result):
     def brief(self) -> list[pl.DataFrame]:
         return [self._side_by_side()]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         sources = []
         for name, returns in self.manifest["returns"].items():
             rows = self.summary.filter(source=name).drop("source").to_dicts()
@@ -159,8 +155,8 @@ def facts(
         )
     if span < coarsest > SECOND:
         notes.append(f"Prices are {format_duration(coarsest)} apart, so most returns are zero.")
-    manifest = stamped(
-        Facts.kind,
+    result = Facts.new(
+        _tables(named, sheets),
         title=f"Stylised facts of {' and '.join(named)}",
         headline=_headline(sheets, span),
         notes=notes,
@@ -170,10 +166,10 @@ def facts(
         interval=format_duration(span),
         returns={name: sheet.returns for name, sheet in sheets.items()},
     )
-    return stored(Facts(manifest, _tables(named, sheets)), out, overwrite)
+    return save_if_asked(result, out, overwrite)
 
 
-def _named(observed: list[Observed]) -> dict[str, Observed]:
+def _named(observed: list[PriceSource]) -> dict[str, PriceSource]:
     """Names that differ from each other and from the first heading of the table of facts."""
     names = ["fact", *(seen.name for seen in observed)]
     return {
@@ -182,7 +178,7 @@ def _named(observed: list[Observed]) -> dict[str, Observed]:
     }
 
 
-def _tables(named: dict[str, Observed], sheets: dict[str, FactSheet]) -> dict[str, pl.DataFrame]:
+def _tables(named: dict[str, PriceSource], sheets: dict[str, FactSheet]) -> dict[str, pl.DataFrame]:
     figures = [
         (source, name, None, None, None, found.reason)
         if isinstance(found, Undefined)

@@ -9,7 +9,7 @@ from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.sample import Sample
 from orderlab.stats import Estimate
 from orderlab.undefined import Undefined
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.plays import DEVIANT, Play, played, request
 from orderlab.workflows.game.theory.bootstrap import regret_interval
 from orderlab.workflows.game.theory.components import EXACT
@@ -20,27 +20,27 @@ from orderlab.workflows.game.theory.roles import join, opponent_profiles
 FIRST_FRESH_SEED = 5_000_000
 
 
-def reduced_game(lab: Lab, lineup: Lineup, players: int, runs: int, seed: int) -> Game:
+def reduced_game(lab: Lab, setup: GameSetup, players: int, runs: int, seed: int) -> Game:
     """Price each cell by one player who meets the same luck under each of its strategies."""
-    reduction = Reduction(lineup.roles, players, seed=seed)
+    reduction = Reduction(setup.roles, players, seed=seed)
     cells, seeds = list(dict.fromkeys(reduction.sources.values())), run_seeds(seed, runs)
-    requests = [request(lineup, Play.of_cell(cell), seeds) for cell in cells]
+    requests = [request(setup, Play.of_cell(cell), seeds) for cell in cells]
     samples = played(lab, requests, "Estimating payoffs")
     return reduction.game({cell: each[DEVIANT] for cell, each in zip(cells, samples, strict=True)})
 
 
-def market_request(lineup: Lineup, weights: Sequence[float], runs: int, seed: int) -> Request:
+def market_request(setup: GameSetup, weights: Sequence[float], runs: int, seed: int) -> Request:
     """Fresh runs in which every player draws its strategy from a mixture."""
     play = Play(_rounded(weights), measures_market=True)
-    return request(lineup, play, run_seeds(seed, runs, FIRST_FRESH_SEED))
+    return request(setup, play, run_seeds(seed, runs, FIRST_FRESH_SEED))
 
 
 def deviation_requests(
-    lineup: Lineup, weights: Sequence[float], runs: int, seed: int
+    setup: GameSetup, weights: Sequence[float], runs: int, seed: int
 ) -> list[Request]:
     """For each strategy, fresh runs in which one player takes it and the rest draw."""
     seeds = run_seeds(seed, runs, FIRST_FRESH_SEED)
-    return [request(lineup, Play(_rounded(weights), deviant=i), seeds) for i in range(len(weights))]
+    return [request(setup, Play(_rounded(weights), deviant=i), seeds) for i in range(len(weights))]
 
 
 def _rounded(weights: Sequence[float]) -> tuple[float, ...]:
@@ -75,13 +75,13 @@ class Regret:
 
     @classmethod
     def measured(
-        cls, lineup: Lineup, weights: Sequence[float], deviations: Sequence[Sample], seed: int
+        cls, setup: GameSetup, weights: Sequence[float], deviations: Sequence[Sample], seed: int
     ) -> "Regret":
         """From the runs of `deviation_requests`, which make a game of one player a role."""
-        roles = [replace(role, players=1) for role in lineup.roles]
+        roles = [replace(role, players=1) for role in setup.roles]
         samples = {
             join(others, strategy): deviations[strategy][DEVIANT]
-            for role, where in zip(roles, lineup.slices, strict=True)
+            for role, where in zip(roles, setup.slices, strict=True)
             for others in opponent_profiles(roles, role)
             for strategy in range(where.start, where.stop)
         }

@@ -9,13 +9,18 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+import polars as pl
+
 from orderlab.errors import InputError, unknown
 from orderlab.fingerprints import file_digest
 from orderlab.lab import frames
-from orderlab.lab.lab import Lab, Options, Request, run_seeds
-from orderlab.results.folder import stamped
+from orderlab.lab.lab import Lab, Request, run_seeds
+from orderlab.lab.options import Options
+from orderlab.lab.progress import ProgressLike
+from orderlab.lab.sample import Sample
+from orderlab.results.manifest import Manifest, new_manifest
 from orderlab.runs.simulation import checked_seed
-from orderlab.runs.wording import about, key_metrics
+from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
 from orderlab.workflows.game import tables
 from orderlab.workflows.game.estimation import (
@@ -25,7 +30,7 @@ from orderlab.workflows.game.estimation import (
     reduced_game,
 )
 from orderlab.workflows.game.files.formats import is_game_file, read_game
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.per_step import MIXTURES, PerStep
 from orderlab.workflows.game.plays import played
 from orderlab.workflows.game.result import GameResult
@@ -47,14 +52,14 @@ def game(
     rounds: int | None = None,
     per_step: int = 0,
     seed: int = 1,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     prices: PricesLike | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
-    cluster: Any = None,
+    cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool | None = None,
+    progress: ProgressLike = None,
 ) -> GameResult:
     """Find the equilibria of a scenario with a `game` table, or of a .json or .nfg game file.
 
@@ -77,32 +82,37 @@ def game(
         least = 1 if name == "per_step" else 2
         if value is not None and not (isinstance(value, Integral) and least <= value <= FIRST_SEED):
             raise InputError(f"{name} is {value!r}; give a whole number from {least} to 1,000,000")
-    lineup = Lineup(load_scenario(source, params, prices, plugins))
-    method = _chosen(method, lineup, runs or _RUNS, players, rounds, bool(per_step))
+    setup = GameSetup(load_scenario(source, params, prices, plugins))
+    method = _chosen(method, setup, runs or _RUNS, players, rounds, bool(per_step))
     runs, players, rounds = int(runs or _RUNS), int(players or _PLAYERS), int(rounds or _ROUNDS)
-    identity = [lineup.scenario.fingerprint, lineup.fingerprint, seed]
+    identity = [setup.scenario.fingerprint, setup.fingerprint, seed]
     with Lab(options, GameResult.kind, identity) as lab:
         if per_step:
-            trial = PerStep.of(
-                lineup, *((players, runs) if method == "reduced" else (None, rounds))
-            )
-            result = _solve_each_step(lab, lineup, trial, int(per_step), seed)
+            trial = PerStep.of(setup, *((players, runs) if method == "reduced" else (None, rounds)))
+            result = _solve_each_step(lab, setup, trial, int(per_step), seed)
         else:
-            result = _solve(lab, lineup, method, runs, players, rounds, seed)
-        effort = {"runs": runs, "players": players} if method == "reduced" else {"rounds": rounds}
+            result = _solve(lab, setup, method, runs, players, rounds, seed)
+        effort: Manifest = (
+            {"runs": runs, "players": players} if method == "reduced" else {"rounds": rounds}
+        )
         result.manifest |= {"seed": seed, "method": method, **effort}
         result.manifest["headline"] = result.describe()
         return lab.finish(result)
 
 
 def _chosen(
-    method: Method, lineup: Lineup, runs: int, players: int | None, rounds: int | None, steps: bool
+    method: Method,
+    setup: GameSetup,
+    runs: int,
+    players: int | None,
+    rounds: int | None,
+    steps: bool,
 ) -> Method:
     if (players and (rounds or method == "sampling")) or (rounds and method == "reduced"):
         raise InputError("players is for the reduced method, and rounds for sampling; drop one")
     if method != "auto" or players or rounds:
         return "reduced" if players or method == "reduced" else "sampling"
-    reduced = [replace(role, players=min(role.players, _PLAYERS)) for role in lineup.roles]
+    reduced = [replace(role, players=min(role.players, _PLAYERS)) for role in setup.roles]
     return "sampling" if steps or count_cells(reduced) * runs > MOST_AUTOMATIC_RUNS else "reduced"
 
 
@@ -115,8 +125,8 @@ def _solve_file(path: Path, seed: int, options: Options) -> GameResult:
         for each in solution.equilibria:
             regret = Regret.in_game(table, table.mixture(each.mixture).tolist(), seed)
             found.append(tables.described(each.mixture, regret, each))
-        manifest = stamped(
-            GameResult.kind,
+        result = GameResult.new(
+            tables.of_game(table, found[0]["mixture"]),
             title=f"The game in {path.name}",
             inputs=inputs,
             seed=seed,
@@ -125,22 +135,20 @@ def _solve_file(path: Path, seed: int, options: Options) -> GameResult:
             equilibria=found,
             notes=list(solution.notes),
         )
-        result = GameResult(manifest, tables.of_game(table, found[0]["mixture"]))
-        manifest["headline"] = result.describe()
         return lab.finish(result)
 
 
 def _solve(
-    lab: Lab, lineup: Lineup, method: Method, runs: int, players: int, rounds: int, seed: int
+    lab: Lab, setup: GameSetup, method: Method, runs: int, players: int, rounds: int, seed: int
 ) -> GameResult:
     solved: list[Any] = [None]
     if method == "reduced":
-        table = reduced_game(lab, lineup, players, runs, seed)
+        table = reduced_game(lab, setup, players, runs, seed)
         solution = equilibria(table, seed=seed)
         solved, notes = list(solution.equilibria), list(solution.notes)
-        mixtures = [lineup.flat(each.mixture) for each in solved]
+        mixtures = [setup.flat(each.mixture) for each in solved]
     else:
-        (learner,) = solve_by_sampling(lab, [(lineup, 0)], rounds, seed)
+        (learner,) = solve_by_sampling(lab, [(setup, 0)], rounds, seed)
         mixtures = [tuple(learner.mixture().tolist())]
         notes = [
             "The sampling solver gives one mixture, which is an equilibrium only if its regret "
@@ -148,51 +156,57 @@ def _solve(
         ]
     found = []
     for weights, each in zip(mixtures, solved, strict=True):
-        requests = [market_request(lineup, weights, runs, seed)]
-        requests += deviation_requests(lineup, weights, runs, seed)
+        requests = [market_request(setup, weights, runs, seed)]
+        requests += deviation_requests(setup, weights, runs, seed)
         market, *deviations = played(lab, requests, "Fresh runs")
-        regret = Regret.measured(lineup, weights, deviations, seed)
-        found.append((tables.described(lineup.named(weights), regret, each), market))
+        regret = Regret.measured(setup, weights, deviations, seed)
+        found.append((tables.described(setup.named(weights), regret, each), market))
     found.sort(key=lambda pair: pair[0]["regret"])
     entries, markets = (list(column) for column in zip(*found, strict=True))
     if method == "reduced":
         own = tables.of_game(table, entries[0]["mixture"])
     else:
-        own = {"path": tables.of_path(lineup.roles, learner.history)}
-    result = _result(lineup, entries, markets, own, notes)
+        own = {"path": tables.of_path(setup.roles, learner.history)}
+    result = _result(setup, entries, markets, own, notes)
     result.manifest["runs"] = runs
     if method == "reduced":
         result.manifest["reduced_roles"] = tables.listed(table.roles)
     return result
 
 
-def _solve_each_step(lab: Lab, lineup: Lineup, trial: PerStep, runs: int, seed: int) -> GameResult:
-    request = Request(lineup.scenario, run_seeds(seed, runs), {}, trial)
+def _solve_each_step(
+    lab: Lab, setup: GameSetup, trial: PerStep, runs: int, seed: int
+) -> GameResult:
+    request = Request(setup.scenario, run_seeds(seed, runs), {}, trial)
     (sample,) = played(lab, [request], "Solving each step")
-    series = sample.path(MIXTURES).reshape(runs, -1, lineup.slices[-1].stop)
-    entry = {"mixture": lineup.named(series.mean(axis=(0, 1))), "regret": None}
+    series = sample.path(MIXTURES).reshape(runs, -1, setup.slices[-1].stop)
+    entry = {"mixture": setup.named(series.mean(axis=(0, 1))), "regret": None}
     note = "Each step has its own mixture. Their mean is shown; it has no regret of its own."
-    own = {"path": tables.of_path(lineup.roles, series.mean(axis=0))}
-    result = _result(lineup, [entry], [sample], own, [note])
+    own = {"path": tables.of_path(setup.roles, series.mean(axis=0))}
+    result = _result(setup, [entry], [sample], own, [note])
     result.manifest["per_step"] = runs
     result.manifest["key_metrics"] += ["generalised_variance", "first_weight_variance"]
     return result
 
 
 def _result(
-    lineup: Lineup, entries: list[Any], markets: list[Any], own: dict[str, Any], notes: list[str]
+    setup: GameSetup,
+    entries: list[Any],
+    markets: list[Sample],
+    own: dict[str, pl.DataFrame],
+    notes: list[str],
 ) -> GameResult:
-    scenario = lineup.scenario
+    scenario = setup.scenario
     names = [name for name in frames.metric_names(markets) if not name.startswith("game.")]
     leading, market = key_metrics(scenario, names), tables.of_markets(markets, names)
     for number, entry in enumerate(entries, 1):
         entry["metrics"] = dict(market.filter(equilibrium=number).select("metric", "mean").rows())
-    manifest = stamped(
+    manifest = new_manifest(
         GameResult.kind,
-        **about(scenario, names),
-        roles=tables.listed(lineup.roles),
-        payoff=lineup.spec.payoff,
-        utility=lineup.spec.utility,
+        scenario_manifest(scenario, names),
+        roles=tables.listed(setup.roles),
+        payoff=setup.spec.payoff,
+        utility=setup.spec.utility,
         equilibria=entries,
         key_metrics=leading,
         notes=[*scenario.notes(), *notes, *frames.caveats(markets, leading)],

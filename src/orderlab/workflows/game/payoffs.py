@@ -1,14 +1,14 @@
 """What each player has earned in a market."""
 
-from typing import Any
-
 import numpy as np
 
+from orderlab.engine.account import Account
+from orderlab.engine.trader import Trader
 from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
 from orderlab.measures.groups.surplus import Surplus
 from orderlab.runs.metrics import profits
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.theory.normal_form import Floats
 from orderlab.workflows.game.utilities import utility
 
@@ -16,9 +16,9 @@ from orderlab.workflows.game.utilities import utility
 class Payoffs:
     """Counts from the moment when it is made, in this market or in any later copy of it."""
 
-    def __init__(self, lineup: Lineup, world: World) -> None:
-        self.lineup, self.spec = lineup, lineup.spec
-        self.index = {trader.name: i for i, trader in enumerate(lineup.players(world))}
+    def __init__(self, setup: GameSetup, world: World) -> None:
+        self.setup, self.spec = setup, setup.spec
+        self.index = {trader.name: i for i, trader in enumerate(setup.players(world))}
         self.before: Floats | float = 0.0
         if self.spec.payoff == "surplus":
             for measure in _surplus_measures(world):
@@ -37,7 +37,7 @@ class Payoffs:
                 totals += np.bincount(players[accounts], self._utility(gains), totals.size)
         return totals[:-1]
 
-    def _player(self, account: Any) -> int:
+    def _player(self, account: Account) -> int:
         return self.index.get(account.name, len(self.index))
 
     def _utility(self, gains: Floats) -> Floats:
@@ -47,14 +47,14 @@ class Payoffs:
 
     def _totals(self, world: World) -> Floats:
         if self.spec.payoff != "profit":
-            return np.array([self._own_metric(each) for each in self.lineup.players(world)])
+            return np.array([self._own_metric(each) for each in self.setup.players(world)])
         totals = np.zeros(len(self.index) + 1)
         for venue in world.venues.values():
             for account, profit in profits(world, venue):
                 totals[self._player(account)] += profit
         return totals[:-1]
 
-    def _own_metric(self, trader: Any) -> float:
+    def _own_metric(self, trader: Trader) -> float:
         name, metrics = self.spec.payoff, trader.metrics()
         if name not in metrics:
             cause = unknown("payoff", name, ["profit", "surplus", *metrics])

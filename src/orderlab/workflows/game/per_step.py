@@ -4,7 +4,7 @@ import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -12,14 +12,15 @@ from orderlab.engine.rng import Rng
 from orderlab.engine.world import World
 from orderlab.errors import InputError
 from orderlab.fingerprints import digest, module_digest
-from orderlab.runs.metrics import measure
+from orderlab.params import Params
+from orderlab.runs.metrics import MetricValue, measure
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.document import SEAT_KEYS
 from orderlab.scenario.scenario import Scenario
 from orderlab.undefined import Undefined
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.payoffs import Payoffs
-from orderlab.workflows.game.plays import DEVIANT, Play, tallies
+from orderlab.workflows.game.plays import DEVIANT, Choices, Play, tallies
 from orderlab.workflows.game.sampling import RUNS_A_ROUND, Learner
 from orderlab.workflows.game.theory import solvers
 from orderlab.workflows.game.theory.normal_form import Floats
@@ -28,6 +29,13 @@ from orderlab.workflows.game.theory.reduction import Reduction
 MIXTURES = "game.mixtures"
 _REPLICATOR_STEPS = 500
 Try = Callable[[Play, int], dict[str, float]]
+
+
+@runtime_checkable
+class SwitchesStrategy(Protocol):
+    """A trader that can take other parameters between two steps."""
+
+    def adopt(self, params: Params) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -43,54 +51,54 @@ class PerStep:
     basis: str
 
     @classmethod
-    def of(cls, lineup: Lineup, players: int | None, effort: int) -> "PerStep":
-        _require_switching(lineup)
+    def of(cls, setup: GameSetup, players: int | None, effort: int) -> "PerStep":
+        _require_switching(setup)
         code = [module_digest(each.__module__) for each in (Learner, Reduction, solvers.trim)]
-        return cls(players, effort, digest([lineup.fingerprint, code]))
+        return cls(players, effort, digest([setup.fingerprint, code]))
 
-    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, Any]:
-        lineup, rng, mixtures = Lineup.of(scenario), Rng(seed, "game/steps"), []
-        seats = zip(lineup.roles, lineup.slices, strict=True)
+    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
+        setup, rng, mixtures = GameSetup.of(scenario), Rng(seed, "game/steps"), []
+        seats = zip(setup.roles, setup.slices, strict=True)
         firsts = [where.start for role, where in seats for _ in range(role.players)]
-        places = [place for role in lineup.roles for place in range(role.players)]
+        places = [place for role in setup.roles for place in range(role.players)]
         settings = [
-            [plan.recipe.settings.for_run(seed, place) for place in places] for plan in lineup.plans
+            [plan.recipe.settings.for_run(seed, place) for place in places] for plan in setup.plans
         ]
-        simulation = lineup.seated(seed, firsts)
+        simulation = setup.seated(seed, firsts)
         simulation.advance(0)
 
-        def step(world: World, play: Play, draws: int) -> tuple[Any, int]:
-            choices, seat = play.choices(lineup, draws)
-            chosen = zip(lineup.players(world), choices.tolist(), strict=True)
+        def step(world: World, play: Play, draws: int) -> tuple[Choices, int]:
+            choices, seat = play.choices(setup, draws)
+            chosen = zip(setup.players(world), choices.tolist(), strict=True)
             for player, (trader, strategy) in enumerate(chosen):
                 trader.adopt(settings[strategy][player])
             world.run(min(world.clock.now + scenario.step, scenario.hours().duration))
             return choices, seat
 
-        def tried(copy: Any, payoffs: Payoffs, first: int, play: Play, n: int) -> dict[str, float]:
+        def tried(
+            copy: Callable[[], World], payoffs: Payoffs, first: int, play: Play, n: int
+        ) -> dict[str, float]:
             world = copy()
             world.reseed(first + n)
             return play.outcome(*step(world, play, first + n), payoffs.of(world))
 
         while simulation.now < scenario.hours().duration:
-            payoffs, first = Payoffs(lineup, simulation.world), rng.integers(0, 1 << 61)
-            mixtures.append(
-                self._solve(lineup, partial(tried, _copier(simulation), payoffs, first))
-            )
+            payoffs, first = Payoffs(setup, simulation.world), rng.integers(0, 1 << 61)
+            mixtures.append(self._solve(setup, partial(tried, _copier(simulation), payoffs, first)))
             step(simulation.world, Play(tuple(mixtures[-1])), rng.integers(0, 1 << 61))
         series = np.array(mixtures)
         found = measure(simulation.world, scenario.plan) | {MIXTURES: series.ravel()}
-        return found | variability(series[:, lineup.slices[0]])
+        return found | variability(series[:, setup.slices[0]])
 
-    def _solve(self, lineup: Lineup, tried: Try) -> Floats:
+    def _solve(self, setup: GameSetup, tried: Try) -> Floats:
         if self.players is None:
-            learner = Learner(lineup.slices)
+            learner = Learner(setup.slices)
             for first in range(0, self.effort * RUNS_A_ROUND, RUNS_A_ROUND):
                 play = learner.play()
                 runs = [tried(play, first + n) for n in range(RUNS_A_ROUND)]
                 learner.learn(*np.sum([tallies(run, learner.logs.size) for run in runs], axis=0))
             return learner.mixture()
-        reduction = Reduction(lineup.roles, self.players, seed=0)
+        reduction = Reduction(setup.roles, self.players, seed=0)
         game = reduction.game(
             {
                 cell: [tried(Play.of_cell(cell), n)[DEVIANT] for n in range(self.effort)]
@@ -123,14 +131,18 @@ def _copier(simulation: Simulation) -> Callable[[], World]:
         return lambda: simulation.copy().world
 
 
-def _require_switching(lineup: Lineup) -> None:
-    name = lineup.scenario.name
-    if not lineup.scenario.step:
+def _require_switching(setup: GameSetup) -> None:
+    name = setup.scenario.name
+    if not setup.scenario.step:
         raise InputError(f'{name}: a per-step game needs steps; set step = "1s", say')
-    for role, where in zip(lineup.roles, lineup.slices, strict=True):
-        first, *others = (plan.recipe.kind.cls for plan in lineup.plans[where])
-        changed = lineup.changed_keys[role.name]
-        if not hasattr(first, "adopt") or set(others) - {first} or changed & set(SEAT_KEYS):
+    for role, where in zip(setup.roles, setup.slices, strict=True):
+        first, *others = (plan.recipe.kind.cls for plan in setup.plans[where])
+        changed = setup.changed_keys[role.name]
+        if (
+            not issubclass(first, SwitchesStrategy)
+            or set(others) - {first}
+            or changed & set(SEAT_KEYS)
+        ):
             raise InputError(
                 f"{name}: in a per-step game the strategies of {role.name!r} must be parameters "
                 "of one kind of trader that has a method adopt(params), as shading does"

@@ -11,9 +11,9 @@ from orderlab.engine.rng import Rng
 from orderlab.errors import InputError
 from orderlab.lab.lab import Lab, Request
 from orderlab.lab.sample import Sample
-from orderlab.runs.metrics import measure
+from orderlab.runs.metrics import MetricValue, measure
 from orderlab.scenario.scenario import Scenario
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.payoffs import Payoffs
 from orderlab.workflows.game.theory.normal_form import Floats
 from orderlab.workflows.game.theory.roles import Cell
@@ -34,7 +34,7 @@ class Play:
     exact: bool = False
     deviant: int | None = None
     measures_market: bool = False
-    basis: str = ""  # the lineup's fingerprint, so that stored runs are not reused wrongly
+    basis: str = ""  # the setup's fingerprint, so that stored runs are not reused wrongly
 
     @classmethod
     def of_cell(cls, cell: Cell) -> "Play":
@@ -42,21 +42,21 @@ class Play:
         opponents = tuple(count - (each == strategy) for each, count in enumerate(profile))
         return cls(opponents, exact=True, deviant=strategy)
 
-    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, Any]:
-        lineup = Lineup.of(scenario)
-        choices, seat = self.choices(lineup, seed)
-        simulation = lineup.seated(seed, choices.tolist())
-        payoffs = Payoffs(lineup, simulation.world)
+    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
+        setup = GameSetup.of(scenario)
+        choices, seat = self.choices(setup, seed)
+        simulation = setup.seated(seed, choices.tolist())
+        payoffs = Payoffs(setup, simulation.world)
         simulation.advance()
         market = measure(simulation.world, scenario.plan) if self.measures_market else {}
         return market | self.outcome(choices, seat, payoffs.of(simulation.world))
 
-    def choices(self, lineup: Lineup, seed: int) -> tuple[Choices, int]:
+    def choices(self, setup: GameSetup, seed: int) -> tuple[Choices, int]:
         """Each player's strategy, and which player deviates."""
         draw, seat = Rng(seed, "game/choices").random, 0
         deviant = -1 if self.deviant is None else self.deviant
         found: list[Choices] = []
-        for role, where in zip(lineup.roles, lineup.slices, strict=True):
+        for role, where in zip(setup.roles, setup.slices, strict=True):
             draws = np.array([draw() for _ in range(role.players)])
             weights = np.array(self.weights[where])
             deviates = where.start <= deviant < where.stop
@@ -92,12 +92,12 @@ def tallies(sample: Sample | Mapping[str, Any], strategies: int) -> tuple[Floats
     return totals, counts
 
 
-def request(lineup: Lineup, play: Play, seeds: Sequence[int]) -> Request:
-    names = [name for role in lineup.roles for name in role.strategies]
+def request(setup: GameSetup, play: Play, seeds: Sequence[int]) -> Request:
+    names = [name for role in setup.roles for name in role.strategies]
     label = {"weights": list(play.weights)}
     deviant = {} if play.deviant is None else {"deviant": names[play.deviant]}
-    bound = Play(play.weights, play.exact, play.deviant, play.measures_market, lineup.fingerprint)
-    return Request(lineup.scenario, seeds, {**label, **deviant}, bound)
+    bound = Play(play.weights, play.exact, play.deviant, play.measures_market, setup.fingerprint)
+    return Request(setup.scenario, seeds, {**label, **deviant}, bound)
 
 
 def played(lab: Lab, requests: Sequence[Request], title: str) -> list[Sample]:

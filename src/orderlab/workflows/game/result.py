@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import copy
 import os
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import polars as pl
 
 from orderlab.errors import InputError
 from orderlab.params import Metric
+from orderlab.results.report.page import Block, Figure, Table, Text
 from orderlab.results.result import Result
-from orderlab.runs.wording import spoken, with_interval
+from orderlab.runs.wording import in_words, with_interval
 from orderlab.stats import Estimate
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 _MOST_DRAWN = 12
 _NUMBER, _SHARE = Metric(""), Metric("", "fraction")
@@ -60,7 +59,7 @@ class GameResult(Result):
 
     def describe(self) -> str:
         found = self.manifest["equilibria"]
-        best = _in_words(found[0]["mixture"])
+        best = _mixture_text(found[0]["mixture"])
         if self.manifest.get("per_step"):
             return f"Solving every step anew, the mean mixture was {best}."
         regret = f"a regret of {_regret(found[0])}"
@@ -78,7 +77,7 @@ class GameResult(Result):
         rows = [
             {
                 "equilibrium": number,
-                "mixture": _in_words(each["mixture"]),
+                "mixture": _mixture_text(each["mixture"]),
                 "regret": _regret(each),
                 "payoff": ", ".join(map(_NUMBER.format, each["payoffs"].values())),
             }
@@ -87,10 +86,10 @@ class GameResult(Result):
         ]
         return [pl.DataFrame(rows), self._metrics(self.manifest.get("key_metrics", ()))]
 
-    def _metrics(self, names: Any) -> pl.DataFrame:
+    def _metrics(self, names: Sequence[str]) -> pl.DataFrame:
         if "market" not in self.tables:
             return pl.DataFrame()
-        columns: dict[str, Any] = {"metric": [spoken(name) for name in names]}
+        columns = {"metric": [in_words(name) for name in names]}
         for (number,), rows in self.market.group_by("equilibrium", maintain_order=True):
             found = {name: Estimate(*v) for _, name, *v in rows.drop_nulls("mean").iter_rows()}
             title = "mean" if self.manifest.get("per_step") else f"at equilibrium {number}"
@@ -99,8 +98,6 @@ class GameResult(Result):
         return pl.DataFrame(columns)
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.report.page import Table, Text
-
         found, metrics = self.brief()
         blocks: list[Block] = [Text(self._method())]
         caption = (
@@ -114,26 +111,26 @@ class GameResult(Result):
         return [*blocks, Table(self.mixtures, "Strategies")]
 
     def _method(self) -> str:
-        about = self.manifest
-        roles = "; ".join(f"{role['name']}, {role['players']:,}" for role in about["roles"])
-        if about["method"] == "file":
+        manifest = self.manifest
+        roles = "; ".join(f"{role['name']}, {role['players']:,}" for role in manifest["roles"])
+        if manifest["method"] == "file":
             return f"Players by role: {roles}."
-        if about["method"] == "sampling":
-            how = f"The sampling solver ran for {about['rounds']:,} rounds"
+        if manifest["method"] == "sampling":
+            how = f"The sampling solver ran for {manifest['rounds']:,} rounds"
         else:
             how = (
-                f"The game was reduced to at most {about['players']} players a role, and each "
-                f"payoff is a mean of {about['runs']:,} runs"
+                f"The game was reduced to at most {manifest['players']} players a role, and each "
+                f"payoff is a mean of {manifest['runs']:,} runs"
             )
-        if about.get("per_step"):
-            how += f", in each step of {about['per_step']:,} runs of the market."
+        if manifest.get("per_step"):
+            how += f", in each step of {manifest['per_step']:,} runs of the market."
         else:
-            how += f". Regret and the market's metrics come from {about['runs']:,} fresh runs."
-        return f"Players by role: {roles}. They seek {about['payoff']} ({about['utility']}). {how}"
+            how += f". Regret and the market's metrics come from {manifest['runs']:,} fresh runs."
+        goal = f"{manifest['payoff']} ({manifest['utility']})"
+        return f"Players by role: {roles}. They seek {goal}. {how}"
 
     def _figures(self) -> list[Block]:
         from orderlab.results.charts.mixtures import mixture_bars, mixture_path, simplex
-        from orderlab.results.report.page import Figure
 
         several, per_step = len(self.manifest["roles"]) > 1, self.manifest.get("per_step")
         name = pl.format("{}: {}", "role", "strategy") if several else pl.col("strategy")
@@ -159,12 +156,11 @@ class GameResult(Result):
             figures.append(Figure("path", lines, f"Weights by {unit.lower()}"))
         return figures
 
-    def to_json(self) -> dict[str, Any]:
-        about = {key: self.manifest[key] for key in ("method", "seed", "roles", "equilibria")}
-        return super().to_json() | about
+    def to_json(self) -> dict[str, object]:
+        return super().to_json() | self._entries("method", "seed", "roles", "equilibria")
 
 
-def _in_words(mixture: dict[str, dict[str, float]]) -> str:
+def _mixture_text(mixture: dict[str, dict[str, float]]) -> str:
     parts = {
         role: ", ".join(
             f"all on {name}" if weight == 1 else f"{_SHARE.format(weight)} on {name}"

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from orderlab.lab.lab import Lab, run_seeds
-from orderlab.lab.progress import progress_bar
-from orderlab.workflows.game.lineup import Lineup
+from orderlab.lab.progress import reporting
+from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.plays import Play, played, request, tallies
 from orderlab.workflows.game.theory.normal_form import Floats
 
@@ -60,23 +60,27 @@ class Learner:
 
 
 def solve_by_sampling(
-    lab: Lab, games: Sequence[tuple[Lineup, int]], rounds: int, seed: int, title: str = "Sampling"
+    lab: Lab,
+    games: Sequence[tuple[GameSetup, int]],
+    rounds: int,
+    seed: int,
+    title: str = "Sampling",
 ) -> list[Learner]:
     """Solve several games side by side. Each comes with a number that picks its own seeds."""
-    learners = [Learner(lineup.slices) for lineup, _ in games]
+    learners = [Learner(setup.slices) for setup, _ in games]
     options, each_round = lab.options, RUNS_A_ROUND * len(games)
-    with progress_bar(title, rounds * each_round, options.progress) as advance:
+    with reporting(title, rounds * each_round, options.progress) as report:
         lab.options = replace(options, progress=False)  # one bar for all the rounds
         try:
             for number in range(rounds):
                 requests = [
-                    request(lineup, learner.play(), _seeds(seed, repeat * rounds + number))
-                    for (lineup, repeat), learner in zip(games, learners, strict=True)
+                    request(setup, learner.play(), _seeds(seed, repeat * rounds + number))
+                    for (setup, repeat), learner in zip(games, learners, strict=True)
                 ]
                 for learner, sample in zip(learners, played(lab, requests, title), strict=True):
                     totals, counts = tallies(sample, learner.logs.size)
                     learner.learn(totals.sum(axis=1), counts.sum(axis=1))
-                advance(each_round)
+                report((number + 1) * each_round)
         finally:
             lab.options = options
     return learners

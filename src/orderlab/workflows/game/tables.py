@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
 from orderlab.lab import frames
 from orderlab.lab.sample import Sample
@@ -79,7 +80,7 @@ def game_from(roles: Sequence[Mapping[str, Any]], payoffs: pl.DataFrame) -> Game
     return Game(found, {(tuple(at), names.index((r, s))): values for at, r, s, values in rows})
 
 
-def of_path(roles: Sequence[Role], mixtures: Any) -> pl.DataFrame:
+def of_path(roles: Sequence[Role], mixtures: ArrayLike) -> pl.DataFrame:
     """Weights by round of the sampling solver, or by step of the market."""
     names = [(role.name, name) for role in roles for name in role.strategies]
     rows = [

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from orderlab.data.orders.lobster.files import MESSAGE_TYPES
 from orderlab.data.orders.lobster.flow import Flow, read_flow
-from orderlab.results.folder import require_free, stamped
-from orderlab.results.result import Result
+from orderlab.results.folder import require_free
+from orderlab.results.report.page import Block, Figure, Table, Tiles
+from orderlab.results.result import Result, stored_table
 from orderlab.runs.simulation import Simulation, sample_interval
 from orderlab.stats.series import require_positive
 from orderlab.traders.recorded.replay import ReplayParams
 from orderlab.units import SECOND
 from orderlab.workflows.replay.book_check import CheckedReplayer, Unmatched
-from orderlab.workflows.sources import fingerprints, stored
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
+from orderlab.workflows.sources import fingerprints, save_if_asked
 
 __all__ = ["Replay", "replay"]
 
@@ -40,6 +37,11 @@ class Replay(Result):
 
     kind = "replay"
 
+    trades = stored_table("trades", "The visible executions, as the engine made them.")
+    mismatches = stored_table(
+        "mismatches", "The first places where the replayed book and the file differ."
+    )
+
     @property
     def counts(self) -> dict[str, int]:
         """`messages`, `rows_compared`, `rows_matched` and the other counts of `--json`."""
@@ -49,19 +51,8 @@ class Replay(Result):
     def quotes(self) -> pl.DataFrame:
         return self.tables["quotes"]
 
-    @property
-    def trades(self) -> pl.DataFrame:
-        """The visible executions, as the engine made them."""
-        return self.tables["trades"]
-
-    @property
-    def mismatches(self) -> pl.DataFrame:
-        """The first places where the replayed book and the file differ."""
-        return self.tables["mismatches"]
-
     def blocks(self) -> list[Block]:
         from orderlab.results.charts.timeline import MarketFrames, timeline
-        from orderlab.results.report.page import Figure, Table, Tiles
 
         counts = self.counts
         shown = ["messages", "executed_shares", "unknown_orders"]
@@ -77,7 +68,7 @@ class Replay(Result):
     def brief(self) -> list[pl.DataFrame]:
         return [self.tables["types"], self.mismatches.head(5)]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return super().to_json() | self.counts | {"types": self.tables["types"].to_dicts()}
 
 
@@ -126,8 +117,8 @@ def replay(
         "unknown_orders": int(flow.unannounced()["messages"].sum()),
         "executed_shares": run.metrics["volume"],
     }
-    manifest = stamped(
-        Replay.kind,
+    result = Replay.new(
+        tables,
         title=f"Replay of {Path(messages).name}",
         headline=_headline(counts),
         notes=_notes(player, counts),
@@ -135,7 +126,7 @@ def replay(
         changes={"resync": resync, "scale": scale},
         counts=counts,
     )
-    return stored(Replay(manifest, tables), out, overwrite)
+    return save_if_asked(result, out, overwrite)
 
 
 def _types(flow: Flow) -> pl.DataFrame:

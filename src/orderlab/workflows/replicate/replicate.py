@@ -14,8 +14,9 @@ import polars as pl
 from orderlab.errors import InputError, unknown
 from orderlab.fingerprints import engine_digest
 from orderlab.lab.frames import caveats
-from orderlab.lab.lab import Lab, Options
-from orderlab.results.folder import stamped
+from orderlab.lab.lab import Lab
+from orderlab.lab.options import Options
+from orderlab.lab.progress import ProgressLike
 from orderlab.workflows.replicate.checks import Check
 from orderlab.workflows.replicate.result import Scorecard
 from orderlab.workflows.replicate.study import (
@@ -42,10 +43,10 @@ def replicate(
     only: Sequence[str] = (),
     seed: int = 1,
     jobs: int | None = None,
-    cluster: Any = None,
+    cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool | None = None,
+    progress: ProgressLike = None,
 ) -> Scorecard:
     """Say which of a paper's findings hold. `only` takes their ids, such as "G9"."""
     if size not in get_args(Size):
@@ -55,7 +56,7 @@ def replicate(
     needed = list(dict.fromkeys(each for finding in findings for each in experiments_of(finding)))
     identity = [study, seed, engine_digest()]
     with Lab(Options(jobs, cluster, out, overwrite, progress), Scorecard.kind, identity) as lab:
-        if size == "full" and progress is not False:
+        if size == "full" and progress is not False and not callable(progress):
             print(_estimate(lab, needed, seed), file=sys.stderr, flush=True)
         outcomes = {experiment: experiment.perform(lab, size, seed) for experiment in needed}
         tables = {"findings": pl.DataFrame([_judged(each, outcomes, size) for each in findings])}
@@ -64,8 +65,8 @@ def replicate(
             used = [outcomes[experiment] for experiment in experiments_of(exhibit)]
             tables[f"exhibit-{exhibit.name}"] = exhibit.table(*used)
         grids = [outcome for outcome in outcomes.values() if isinstance(outcome, Cells)]
-        manifest = stamped(
-            Scorecard.kind,
+        result = Scorecard.new(
+            tables,
             study=study,
             title=declared.title,
             source=declared.source,
@@ -78,8 +79,6 @@ def replicate(
                 *caveats([sample for cells in grids for sample in cells.samples], ()),
             ],
         )
-        result = Scorecard(manifest, tables)
-        manifest["headline"] = result.describe()
         return lab.finish(result)
 
 

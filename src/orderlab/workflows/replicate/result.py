@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 import polars as pl
 
 from orderlab.errors import InputError
-from orderlab.results.result import Result
+from orderlab.results.report.page import Block, Figure, Section, Table, Text, Tiles
+from orderlab.results.result import Result, stored_table
 from orderlab.workflows.replicate.study import find_study
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 VERDICTS = ("reproduced", "not reproduced", "inconclusive")
 
@@ -19,10 +15,10 @@ VERDICTS = ("reproduced", "not reproduced", "inconclusive")
 class Scorecard(Result):
     kind = "replication"
 
-    @property
-    def findings(self) -> pl.DataFrame:
-        """id, preset, claim, paper, measured, verdict, criterion, and the reason for a failure."""
-        return self.tables["findings"]
+    findings = stored_table(
+        "findings",
+        "id, preset, claim, paper, measured, verdict, criterion, and the reason for a failure.",
+    )
 
     def _counts(self) -> dict[str, int]:
         return {verdict: self.findings.filter(verdict=verdict).height for verdict in VERDICTS}
@@ -43,8 +39,6 @@ class Scorecard(Result):
         return [scores, reasons] if reasons.height else [scores]
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.report.page import Figure, Section, Table, Text, Tiles
-
         scores, *reasons = self.brief()
         blocks: list[Block] = [
             Tiles({verdict: str(count) for verdict, count in self._counts().items()}),
@@ -67,6 +61,6 @@ class Scorecard(Result):
             )
         return [*blocks, Table(self.findings.select("id", "preset", "criterion"), "Criteria")]
 
-    def to_json(self) -> dict[str, Any]:
-        about = {key: self.manifest[key] for key in ("study", "size", "seed")}
-        return super().to_json() | about | {"findings": self.findings.to_dicts()}
+    def to_json(self) -> dict[str, object]:
+        settings = self._entries("study", "size", "seed")
+        return super().to_json() | settings | {"findings": self.findings.to_dicts()}

@@ -16,7 +16,9 @@ from orderlab.lab.sample import Sample
 from orderlab.lab.worker import Trial, simulate
 from orderlab.scenario.registry import extensions, submodule
 from orderlab.scenario.scenario import load_scenario
+from orderlab.stats import Estimate
 from orderlab.stats.series import Floats
+from orderlab.undefined import Undefined
 from orderlab.workflows.replicate.checks import Check, mean
 
 Size = Literal["quick", "default", "full"]
@@ -106,7 +108,7 @@ class Cells:
     labels: Sequence[Mapping[str, Any]]
     samples: Sequence[Sample]
 
-    def at(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> Cells:
+    def at(self, values: Mapping[str, object] | None = None, /, **more: object) -> Cells:
         wanted = {**(values or {}), **more}
         kept = [(label, runs) for label, runs in self if wanted.items() <= label.items()]
         if not kept:
@@ -128,7 +130,12 @@ class Cells:
     def by(self, key: str) -> dict[Any, Cells]:
         return {value: self.at({key: value}) for value in (label[key] for label in self.labels)}
 
-    def estimates(self, metric: str, statistic: Any = mean, scale: float = 1.0) -> pl.DataFrame:
+    def estimates(
+        self,
+        metric: str,
+        statistic: Callable[[Floats], Estimate | Undefined] = mean,
+        scale: float = 1.0,
+    ) -> pl.DataFrame:
         """One row a cell, with `estimate`, `low` and `high`, ready for a chart."""
         rows = [frames.bounds(statistic(sample[metric] * scale)) for sample in self.samples]
         schema = dict.fromkeys(("estimate", "low", "high"), pl.Float64)

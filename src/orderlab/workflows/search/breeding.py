@@ -7,6 +7,7 @@ import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.survival import Survival
 from pymoo.core.termination import NoTermination
@@ -14,6 +15,7 @@ from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 from pymoo.operators.selection.tournament import TournamentSelection
 
+from orderlab.stats.series import Floats, Integers
 from orderlab.workflows.search.objectives import Ranking, places
 
 
@@ -40,7 +42,7 @@ class _NormalStep(Mutation):  # type: ignore[misc]
         super().__init__(prob=genetics.mutant_chance)
         self.genetics, self.ceiling = genetics, ceiling
 
-    def _do(self, problem: Any, genes: Any, random_state: Any = None, **_: Any) -> Any:
+    def _do(self, problem: Problem, genes: Floats, random_state: Any = None, **_: object) -> Floats:
         mutants = genes.copy()
         due = random_state.random(genes.shape) < self.genetics.gene_chance
         while due.any():
@@ -52,11 +54,15 @@ class _NormalStep(Mutation):  # type: ignore[misc]
 class _ChildrenOnly(Survival):  # type: ignore[misc]
     """No elitism. pymoo lists the parents first."""
 
-    def _do(self, problem: Any, everyone: Any, n_survive: int = 0, **_: Any) -> Any:
+    def _do(
+        self, problem: Problem, everyone: Population, n_survive: int = 0, **_: object
+    ) -> Population:
         return everyone[-n_survive:]
 
 
-def _tournament(ranking: Ranking, population: Any, entrants: Any, **_: Any) -> Any:
+def _tournament(
+    ranking: Ranking, population: Population, entrants: Integers, **_: object
+) -> Integers:
     place = places(population.get("F"), population.get("G")[:, 0], ranking)
     return entrants[np.arange(len(entrants)), place[entrants].argmin(axis=1)]
 
@@ -68,7 +74,7 @@ def start_algorithm(
     shape: tuple[int, int],
     open_ended: bool,
     seed: list[int],
-) -> Any:
+) -> GeneticAlgorithm:
     """An algorithm to `ask` and `tell`. `shape` is the number of keys and of objectives.
 
     Its one constraint is the share of a setting's runs that gave no value.

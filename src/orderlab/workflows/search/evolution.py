@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import floor, log10
-from numbers import Integral
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import polars as pl
 
@@ -13,6 +12,7 @@ from orderlab.lab import frames
 from orderlab.lab.designs import Range
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.sample import Sample
+from orderlab.runs.simulation import checked_count
 from orderlab.scenario.scenario import Scenario
 from orderlab.units import format_duration
 from orderlab.workflows.search.objectives import Objective, Ranking, scores
@@ -23,17 +23,8 @@ _OWN_COLUMNS = ("generation", "candidate", "rank", "seed", "error", "missing", "
 _MOST_MEMBERS = 100_000
 
 
-def require_count(name: str, value: Any, least: int, most: int) -> None:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
-        raise InputError(f"{name} is {value!r}; give a whole number from {least} to {most:,}")
-
-
 @dataclass(frozen=True)
-class Quest:
+class SearchSpec:
     """What to search and how. With `open_ended`, mutation may carry a key above its range."""
 
     ranges: Mapping[str, Range]
@@ -49,20 +40,20 @@ class Quest:
         for name, choices in (("method", get_args(Method)), ("ranking", get_args(Ranking))):
             if getattr(self, name) not in choices:
                 raise InputError(unknown(name, getattr(self, name), choices))
-        require_count("population", self.population, 4, _MOST_MEMBERS)
-        require_count("generations", self.generations, 1, _MOST_MEMBERS)
-        require_count("runs", self.runs, 1, _MOST_MEMBERS)
+        checked_count("population", self.population, 4, _MOST_MEMBERS)
+        checked_count("generations", self.generations, 1, _MOST_MEMBERS)
+        checked_count("runs", self.runs, 1, _MOST_MEMBERS)
         if self.open_ended and self.method == "nsga2":
             raise InputError("nsga2 keeps to its ranges; widen them, or use the method genetic")
         for key in self.ranges.keys() & set(_OWN_COLUMNS):
             raise InputError(f"a search has a column {key!r} of its own; write params.{key}")
 
-    def setting(self, genes: Sequence[float]) -> dict[str, Any]:
+    def setting(self, genes: Sequence[float]) -> dict[str, object]:
         pairs = zip(self.ranges.items(), genes, strict=True)
         return {key: _value(span, float(gene)) for (key, span), gene in pairs}
 
 
-def _value(span: Range, gene: float) -> Any:
+def _value(span: Range, gene: float) -> float | str:
     """Reals are cut to a millionth or so of the range, so that what is printed is what was run."""
     width = span.high - span.low
     if span.kind == "whole":
@@ -76,7 +67,7 @@ def _value(span: Range, gene: float) -> Any:
 class History:
     """Every setting tried (a candidate), and the candidates that made up each generation."""
 
-    settings: list[dict[str, Any]] = field(default_factory=list)
+    settings: list[dict[str, object]] = field(default_factory=list)
     samples: list[Sample] = field(default_factory=list)
     born: list[int] = field(default_factory=list)
     members: list[list[int]] = field(default_factory=list)
@@ -96,7 +87,7 @@ class History:
 
 
 def evolve(
-    lab: Lab, base: Scenario, quest: Quest, seed: int, first: int = 0, title: str = "Generation"
+    lab: Lab, base: Scenario, spec: SearchSpec, seed: int, first: int = 0, title: str = "Generation"
 ) -> History:
     """Each candidate has seeds of its own, counted from run `first`, and is run only once.
 
@@ -107,23 +98,23 @@ def evolve(
 
     from orderlab.workflows.search.breeding import start_algorithm
 
-    shape = len(quest.ranges), len(quest.objectives)
+    shape = len(spec.ranges), len(spec.objectives)
     algorithm = start_algorithm(
-        quest.method, quest.ranking, quest.population, shape, quest.open_ended, [seed, first]
+        spec.method, spec.ranking, spec.population, shape, spec.open_ended, [seed, first]
     )
-    history, numbers = History(), dict[tuple[Any, ...], int]()
-    for generation in range(quest.generations):
+    history, numbers = History(), dict[tuple[object, ...], int]()
+    for generation in range(spec.generations):
         if (children := algorithm.ask()) is None:  # nothing new could be bred
             break
         known, chosen = len(history.settings), []
-        for setting in map(quest.setting, children.get("X")):
+        for setting in map(spec.setting, children.get("X")):
             chosen.append(numbers.setdefault(tuple(setting.values()), len(numbers)))
             if len(numbers) > len(history.settings):
                 history.settings.append(setting)
                 history.born.append(generation)
-        heading = f"{title} {generation + 1} of {quest.generations}"
-        history.samples += _measure(lab, base, history, quest.runs, seed, first, heading, known)
-        costs, missing = scores(quest.objectives, [history.samples[each] for each in chosen])
+        heading = f"{title} {generation + 1} of {spec.generations}"
+        history.samples += _measure(lab, base, history, spec.runs, seed, first, heading, known)
+        costs, missing = scores(spec.objectives, [history.samples[each] for each in chosen])
         Evaluator().eval(StaticProblem(algorithm.problem, F=costs, G=missing[:, None]), children)
         children.set("candidate", chosen)
         algorithm.tell(infills=children)

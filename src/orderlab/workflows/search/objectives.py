@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Objective:
     goal: str | float
 
     @classmethod
-    def of(cls, metric: str, goal: Any) -> Self:
+    def of(cls, metric: str, goal: object) -> Self:
         if isinstance(goal, str) and goal.lower() in _WORDS:
             return cls(metric, _WORDS[goal.lower()])
         if isinstance(goal, bool) or not isinstance(goal, Real) or not abs(float(goal)) < _WORST:
@@ -50,7 +50,7 @@ class Objective:
         return abs(mean - self.goal)
 
 
-def read_objectives(given: Mapping[str, Any]) -> tuple[Objective, ...]:
+def read_objectives(given: Mapping[str, object]) -> tuple[Objective, ...]:
     if not isinstance(given, Mapping) or not given:
         raise InputError(
             "a search needs an objective; give --objective METRIC=min, max or a number, "

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from orderlab.lab.frames import as_numbers
-from orderlab.results.result import Result
-from orderlab.runs.wording import axis_title, on_axis, spoken, with_interval
+from orderlab.results.report.page import Block, Figure, Table, Tiles
+from orderlab.results.result import Result, stored_table
+from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 _MOST_KEYS_DRAWN = 6
 
@@ -21,26 +19,23 @@ _MOST_KEYS_DRAWN = 6
 class Search(Result):
     kind = "search"
 
+    winners = stored_table(
+        "winners",
+        "Best first: `METRIC_mean` with `_low` and `_high` afresh, and `METRIC_searched`.",
+    )
+    runs = stored_table(
+        "runs", "One row a run of the search: generation, candidate, keys, seed, metrics and error."
+    )
+    candidates = stored_table(
+        "candidates",
+        "One row a setting tried, with its means and the share of its runs `missing` a value.",
+    )
+
     @property
     def best(self) -> dict[str, Any]:
         """The setting that did best on fresh seeds, ready to pass as `params`."""
         row = self.winners.row(0, named=True)
         return {key: row[key] for key in self.manifest["keys"]}
-
-    @property
-    def winners(self) -> pl.DataFrame:
-        """Best first: `METRIC_mean` with `_low` and `_high` afresh, and `METRIC_searched`."""
-        return self.tables["winners"]
-
-    @property
-    def runs(self) -> pl.DataFrame:
-        """One row a run of the search: generation, candidate, keys, seed, metrics and error."""
-        return self.tables["runs"]
-
-    @property
-    def candidates(self) -> pl.DataFrame:
-        """One row a setting tried, with its means and the share of its runs `missing` a value."""
-        return self.tables["candidates"]
 
     @property
     def population(self) -> pl.DataFrame:
@@ -65,9 +60,10 @@ class Search(Result):
         row, metrics = self.winners.row(0, named=True), list(self.manifest["objectives"])
         tried = f"{self.candidates.height:,} settings"
         if absent := [name for name in metrics if row[f"{name}_mean"] is None]:
-            return f"Of {tried}, not even the best gave {spoken(absent[0])} a value on fresh seeds."
+            name = in_words(absent[0])
+            return f"Of {tried}, not even the best gave {name} a value on fresh seeds."
         setting = ", ".join(f"{key} = {value}" for key, value in self.best.items())
-        means = ", ".join(f"{spoken(name)} {self._fresh(row, name)}" for name in metrics)
+        means = ", ".join(f"{in_words(name)} {self._fresh(row, name)}" for name in metrics)
         return f"The best of {tried} is {setting}. On fresh seeds it has mean {means}."
 
     def brief(self) -> list[pl.DataFrame]:
@@ -87,8 +83,6 @@ class Search(Result):
         return [settings, pl.DataFrame(measured)]
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.report.page import Table, Tiles
-
         settings, measured = self.brief()
         counts = {
             "generations": self.manifest["generations"],
@@ -123,7 +117,6 @@ class Search(Result):
 
     def _objective_figures(self) -> Iterator[Block]:
         from orderlab.results.charts.samples import scatter
-        from orderlab.results.report.page import Figure
 
         metrics = [
             name for name in self.manifest["objectives"] if self.candidates[f"{name}_mean"].count()
@@ -131,7 +124,7 @@ class Search(Result):
         caption = "The population's median, and the band that holds 80% of it."
         for name in metrics:
             chart = self._course(*self._axis(name, self.population))
-            yield Figure(name, chart, f"{spoken(name).capitalize()} by generation", caption)
+            yield Figure(name, chart, f"{in_words(name).capitalize()} by generation", caption)
         if len(metrics) > 1:
             (x, x_title), (y, y_title) = (self._axis(name, self.candidates) for name in metrics[:2])
             kinds = ["on the front" if on else "beaten" for on in self.candidates["on_front"]]
@@ -141,15 +134,13 @@ class Search(Result):
             yield Figure("front", chart, "The trade-off", caption)
 
     def _key_figures(self) -> Iterator[Block]:
-        from orderlab.results.report.page import Figure
-
         for key in self.manifest["keys"][:_MOST_KEYS_DRAWN]:
             values = self.population[key]
             title = key if values.dtype.is_numeric() else f"{key} (seconds)"
             chart = self._course(as_numbers(values), title)
             yield Figure(f"key-{key}", chart, f"{key} by generation")
 
-    def to_json(self) -> dict[str, Any]:
-        counts = {key: self.manifest.get(key) for key in ("runs_made", "runs_reused")}
+    def to_json(self) -> dict[str, object]:
+        counts = self._entries("runs_made", "runs_reused")
         found = {"winners": self.winners.to_dicts(), "front": self.front.to_dicts()}
         return super().to_json() | {"best": self.best} | found | counts

@@ -13,15 +13,18 @@ import polars as pl
 from orderlab.errors import InputError
 from orderlab.lab import frames
 from orderlab.lab.designs import Range
-from orderlab.lab.lab import MOST_RUNS, Lab, Options, Request, run_seeds
+from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
+from orderlab.lab.options import Options
+from orderlab.lab.progress import ProgressLike
 from orderlab.lab.sample import Sample
 from orderlab.lab.worker import simulate
-from orderlab.results.folder import stamped
-from orderlab.runs.metrics import describe
-from orderlab.runs.wording import about, key_metrics
+from orderlab.results.manifest import Manifest
+from orderlab.runs.metrics import MetricValue, describe
+from orderlab.runs.simulation import checked_count
+from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
 from orderlab.workflows.replicate.checks import mean
-from orderlab.workflows.search.evolution import History, Method, Quest, evolve, require_count
+from orderlab.workflows.search.evolution import History, Method, SearchSpec, evolve
 from orderlab.workflows.search.objectives import Ranking, front, places, read_objectives, scores
 from orderlab.workflows.search.result import Search
 
@@ -31,7 +34,7 @@ _FIRST_FRESH = MOST_RUNS - _MOST_FRESH_RUNS
 
 def search(
     scenario: ScenarioLike,
-    ranges: Mapping[str, tuple[Any, Any]],
+    ranges: Mapping[str, tuple[object, object]],
     objectives: Mapping[str, str | float],
     *,
     method: Method = "nsga2",
@@ -43,14 +46,14 @@ def search(
     winners: int = 5,
     fresh_runs: int = 20,
     seed: int = 1,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     prices: PricesLike | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
-    cluster: Any = None,
+    cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool | None = None,
+    progress: ProgressLike = None,
 ) -> Search:
     """Search `ranges` of (low, high) for `objectives`: each a metric with "min", "max" or a value.
 
@@ -66,14 +69,14 @@ def search(
     base = load_scenario(scenario, params, prices, plugins)
     spans = {str(key): Range.of(key, ends, base.step) for key, ends in ranges.items()}
     wanted = read_objectives(objectives)
-    quest = Quest(spans, wanted, method, ranking, population, generations, runs, open_ended)
-    require_count("winners", winners, 1, 1000)
-    require_count("fresh_runs", fresh_runs, 1, _MOST_FRESH_RUNS)
+    spec = SearchSpec(spans, wanted, method, ranking, population, generations, runs, open_ended)
+    checked_count("winners", winners, 1, 1000)
+    checked_count("fresh_runs", fresh_runs, 1, _MOST_FRESH_RUNS)
     if population * generations * runs > _FIRST_FRESH:
         raise InputError(f"that may be over {_FIRST_FRESH:,} runs; ask for fewer")
     fresh_seeds = run_seeds(seed, fresh_runs, _FIRST_FRESH)
-    _check_metrics(base, quest)
-    how = {
+    _check_metrics(base, spec)
+    how: Manifest = {
         "ranges": {key: [np.asarray(end).item() for end in ends] for key, ends in ranges.items()},
         "objectives": {each.metric: each.goal for each in wanted},
         "method": method,
@@ -85,10 +88,10 @@ def search(
     }
     options = Options(jobs, cluster, out, overwrite, progress)
     with Lab(options, Search.kind, [base.fingerprint, how]) as lab:
-        history = evolve(lab, base, quest, seed)
+        history = evolve(lab, base, spec, seed)
         names = frames.metric_names(history.samples)
         sought = key_metrics(base, names, [each.metric for each in wanted])
-        candidates, chosen = _candidates(history, quest, winners)
+        candidates, chosen = _candidates(history, spec, winners)
         labels = [{"candidate": number, **history.settings[number]} for number in chosen]
         requests = [
             Request(base.with_params(history.settings[number]), fresh_seeds, label)
@@ -99,49 +102,46 @@ def search(
             "runs": history.runs(),
             "candidates": candidates,
             "population": history.population(),
-            "winners": _winners(labels, fresh, history, quest),
+            "winners": _winners(labels, fresh, history, spec),
             "fresh_runs": frames.runs_frame(labels, fresh),
         }
-        manifest = stamped(
-            Search.kind,
-            **about(base, names),
-            **how,
+        leading = dict.fromkeys([*sought, *base.plan.spec.report.metrics])
+        result = Search.new(
+            tables,
+            scenario_manifest(base, names) | how,
             notes=[*base.notes(), *_caveats(history, fresh, sought)],
             generations=len(history.members),
             fresh_runs=int(fresh_runs),
             keys=list(spans),
-            key_metrics=list(dict.fromkeys([*sought, *base.plan.spec.report.metrics])),
+            key_metrics=[name for name in leading if name in names],
         )
-        manifest["key_metrics"] = [name for name in manifest["key_metrics"] if name in names]
-        result = Search(manifest, tables)
-        manifest["headline"] = result.describe()
         return lab.finish(result)
 
 
-def _check_metrics(base: Scenario, quest: Quest) -> None:
+def _check_metrics(base: Scenario, spec: SearchSpec) -> None:
     """Refuse a misspelt metric before the search. A part may report more than it declares."""
-    sought, known = [each.metric for each in quest.objectives], list(describe(base.plan))
+    sought, known = [each.metric for each in spec.objectives], list(describe(base.plan))
     if set(sought) <= set(known):
         return
-    reported: Mapping[str, Any] = {}
+    reported: Mapping[str, MetricValue] = {}
     with suppress(InputError):
-        reported = simulate(base.with_params(quest.setting([0.5] * len(quest.ranges))), 0)
+        reported = simulate(base.with_params(spec.setting([0.5] * len(spec.ranges))), 0)
     if reported:
         numbers = [name for name, value in reported.items() if not isinstance(value, np.ndarray)]
         key_metrics(base, [*known, *numbers], sought)
 
 
-def _candidates(history: History, quest: Quest, count: int) -> tuple[pl.DataFrame, list[int]]:
+def _candidates(history: History, spec: SearchSpec, count: int) -> tuple[pl.DataFrame, list[int]]:
     """One row a setting, and the winners: the best ranked, and for nsga2 a spread of the front."""
-    costs, missing = scores(quest.objectives, history.samples)
-    ranked = np.argsort(places(costs, missing, quest.ranking), kind="stable")
+    costs, missing = scores(spec.objectives, history.samples)
+    ranked = np.argsort(places(costs, missing, spec.ranking), kind="stable")
     best = front(costs, missing)
     spread = best[np.linspace(0, best.size - 1, count - 1).round().astype(int)]
-    order = [ranked[0], *(spread if quest.method == "nsga2" else ()), *ranked]
+    order = [ranked[0], *(spread if spec.method == "nsga2" else ()), *ranked]
     ran = [int(n) for n in order if len(history.samples[n].errors) < len(history.samples[n])]
     means = {
         f"{each.metric}_mean": pl.Series(list(map(each.mean, history.samples)), dtype=pl.Float64)
-        for each in quest.objectives
+        for each in spec.objectives
     }
     numbers = np.arange(len(missing))
     table = pl.DataFrame({"candidate": numbers, "generation": history.born}).with_columns(
@@ -154,12 +154,12 @@ def _candidates(history: History, quest: Quest, count: int) -> tuple[pl.DataFram
 
 
 def _winners(
-    labels: Sequence[Mapping[str, Any]], fresh: Sequence[Sample], history: History, quest: Quest
+    labels: Sequence[Mapping[str, Any]], fresh: Sequence[Sample], history: History, spec: SearchSpec
 ) -> pl.DataFrame:
     """Ranked by the fresh runs alone."""
-    costs, missing = scores(quest.objectives, fresh)
+    costs, missing = scores(spec.objectives, fresh)
     columns: dict[str, Sequence[float | None]] = {}
-    for each in quest.objectives:
+    for each in spec.objectives:
         estimates = [frames.bounds(mean(frames.values_of(runs, each.metric))) for runs in fresh]
         for end, values in zip(("", "_low", "_high"), zip(*estimates, strict=True), strict=True):
             columns[f"{each.metric}_mean{end}"] = values
@@ -168,7 +168,7 @@ def _winners(
     table = frames.label_frame(labels).with_columns(
         *(pl.Series(name, values, pl.Float64) for name, values in columns.items()), missing=missing
     )
-    order = np.argsort(places(costs, missing, quest.ranking), kind="stable")
+    order = np.argsort(places(costs, missing, spec.ranking), kind="stable")
     return table[order].with_row_index("rank", 1)
 
 

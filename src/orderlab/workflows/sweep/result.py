@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from orderlab.lab.frames import column_of
-from orderlab.results.result import Result
-from orderlab.runs.wording import axis_title, on_axis, spoken, with_interval
+from orderlab.results.report.page import Block, Figure, Table
+from orderlab.results.result import Result, stored_table
+from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
-
-if TYPE_CHECKING:
-    from orderlab.results.report.page import Block
 
 _MOST_METRICS_SHOWN = 6
 
@@ -21,15 +19,13 @@ _MOST_METRICS_SHOWN = 6
 class Sweep(Result):
     kind = "sweep"
 
-    @property
-    def runs(self) -> pl.DataFrame:
-        """One row a run: the varied keys, the seed, the metrics, and the error if it failed."""
-        return self.tables["runs"]
-
-    @property
-    def summary(self) -> pl.DataFrame:
-        """One row a cell: `METRIC_mean`, `_median` and quantiles, each with `_low` and `_high`."""
-        return self.tables["summary"]
+    runs = stored_table(
+        "runs", "One row a run: the varied keys, the seed, the metrics, and the error if it failed."
+    )
+    summary = stored_table(
+        "summary",
+        "One row a cell: `METRIC_mean`, `_median` and quantiles, each with `_low` and `_high`.",
+    )
 
     @property
     def sensitivity(self) -> pl.DataFrame:
@@ -54,19 +50,19 @@ class Sweep(Result):
         metric, runs = self._shown[0], f"{self.runs.height:,} runs"
         rows = [row for row in self.summary.to_dicts() if row[f"{metric}_mean"] is not None]
         if not rows:
-            return f"In {runs}, {spoken(metric)} was never defined."
+            return f"In {runs}, {in_words(metric)} was never defined."
         if self.manifest["design"] and (shares := self.sensitivity.filter(metric=metric)).height:
             top = shares.filter(index="first order").sort("estimate").row(-1, named=True)
             return (
-                f"Over {runs}, {top['key']} explains most of {spoken(metric)}: "
+                f"Over {runs}, {top['key']} explains most of {in_words(metric)}: "
                 f"{min(max(top['estimate'], 0), 1):.0%} of its variance on its own."
             )
         rows.sort(key=lambda row: row[f"{metric}_mean"])
         least, most = (self._written(row, metric) for row in (rows[0], rows[-1]))
         if len(rows) == 1 or least == most:
-            return f"Over {runs}, mean {spoken(metric)} is {least}."
+            return f"Over {runs}, mean {in_words(metric)} is {least}."
         at = [", ".join(f"{key} = {row[key]}" for key in self._keys) for row in (rows[0], rows[-1])]
-        return f"Mean {spoken(metric)} runs from {least} at {at[0]} to {most} at {at[1]}."
+        return f"Mean {in_words(metric)} runs from {least} at {at[0]} to {most} at {at[1]}."
 
     def brief(self) -> list[pl.DataFrame]:
         if self.manifest["design"]:
@@ -82,18 +78,15 @@ class Sweep(Result):
         return [pl.DataFrame(rows)]
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.report.page import Table
-
         figures = [figure for metric in self._shown for figure in self._figures(metric)]
         caption = f"{self.manifest['runs']:,} runs of each setting."
         return [*figures, Table(self.brief()[0], "Summary", caption)]
 
     def _figures(self, name: str) -> Iterator[Block]:
         from orderlab.results.charts import estimates, samples
-        from orderlab.results.report.page import Figure
 
         metric, keys = self.metric(name), self._keys
-        title, axis = spoken(name).capitalize(), axis_title(name, metric)
+        title, axis = in_words(name).capitalize(), axis_title(name, metric)
         varied = [key for key in keys if self.summary[key].n_unique() > 1]
         if self.manifest["design"]:
             if (shares := self.sensitivity.filter(metric=name)).height:
@@ -101,7 +94,7 @@ class Sweep(Result):
                     shares, "key", group="index", x_title="Share of variance"
                 )
                 caption = "First order is a key's share alone; total adds its interactions."
-                yield Figure(f"{name}-sensitivity", chart, f"What drives {spoken(name)}", caption)
+                yield Figure(f"{name}-sensitivity", chart, f"What drives {in_words(name)}", caption)
             return
         if not varied:
             values = self.runs[column_of(name, keys)].drop_nulls()
@@ -134,7 +127,7 @@ class Sweep(Result):
             name, chart, title, f"{metric.meaning}. Means with 95% intervals.".lstrip(". ")
         )
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         tables = {"summary": self.summary.to_dicts(), "sensitivity": self.sensitivity.to_dicts()}
-        counts = {key: self.manifest.get(key) for key in ("runs_made", "runs_reused")}
+        counts = self._entries("runs_made", "runs_reused")
         return super().to_json() | counts | tables

@@ -11,10 +11,11 @@ import polars as pl
 
 from orderlab.errors import InputError
 from orderlab.lab import designs, frames
-from orderlab.lab.lab import MOST_RUNS, Lab, Options, Request, run_seeds
+from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
+from orderlab.lab.options import Options
+from orderlab.lab.progress import ProgressLike
 from orderlab.lab.sample import Sample
-from orderlab.results.folder import stamped
-from orderlab.runs.wording import about, key_metrics
+from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
 from orderlab.stats.series import Floats, require_fraction
 from orderlab.workflows.sweep.result import Sweep
@@ -24,12 +25,12 @@ _MOST_CELLS_WITH_EVERY_MEDIAN = 100
 
 def sweep(
     scenario: ScenarioLike,
-    vary: Mapping[str, Iterable[Any]] | None = None,
+    vary: Mapping[str, Iterable[object]] | None = None,
     *,
     runs: int | None = None,
     seed: int = 1,
-    params: Mapping[str, Any] | None = None,
-    ranges: Mapping[str, tuple[Any, Any]] | None = None,
+    params: Mapping[str, object] | None = None,
+    ranges: Mapping[str, tuple[object, object]] | None = None,
     design: designs.Design = "sobol",
     points: int = 64,
     metrics: Sequence[str] = (),
@@ -37,10 +38,10 @@ def sweep(
     prices: PricesLike | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
-    cluster: Any = None,
+    cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: bool | None = None,
+    progress: ProgressLike = None,
 ) -> Sweep:
     """Run every combination of `vary` on the same seeds, 30 by default.
 
@@ -88,9 +89,9 @@ def sweep(
             tables["paths"] = frames.paths_frame(cells, samples)
         if cube is not None:
             tables["sensitivity"] = _sensitivity(cube, keys, samples, leading, seed)
-        manifest = stamped(
-            Sweep.kind,
-            **about(base, names),
+        result = Sweep.new(
+            tables,
+            scenario_manifest(base, names),
             notes=[*base.notes(), *frames.caveats(samples, leading)],
             seed=seed,
             runs=runs,
@@ -101,12 +102,10 @@ def sweep(
             else None,
             key_metrics=leading,
         )
-        result = Sweep(manifest, tables)
-        manifest["headline"] = result.describe()
         return lab.finish(result)
 
 
-def _distinct(cells: list[dict[str, Any]], key: str) -> list[Any]:
+def _distinct(cells: list[dict[str, object]], key: str) -> list[object]:
     values = {repr(cell[key]): cell[key] for cell in cells}.values()
     return [value.__name__ if isinstance(value, type) else value for value in values]
 

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from orderlab.cli.flags import Market, Output, Prices
-from orderlab.cli.output import free_folder, show
+from orderlab.cli.output import show
 
 
 def command(
@@ -17,16 +17,17 @@ def command(
     ] = None,
 ) -> None:
     """Run a scenario once. Given a result folder, repeat that run."""
+    from orderlab.results.manifest import Manifest
     from orderlab.results.repeating import stored_manifest, stored_scenario
     from orderlab.runs.simulation import Simulation
 
-    stored: dict[str, Any] = stored_manifest(market.scenario) or {}
+    stored: Manifest = stored_manifest(market.scenario) or {}
     if stored:
         scenario = stored_scenario(market.scenario, stored, market.plugins or [], prices.file)
         scenario = scenario.with_params(market.params() | prices.params())
     else:
         scenario = market.load(prices.params())
-    folder = free_folder(output, scenario.name)
+    folder = output.free_folder(scenario.name)
     seed = stored.get("seed", 1) if seed is None else seed
     level: Any = record or stored.get("record", "trades")
     result = Simulation.of(scenario, seed, level).run(

@@ -4,11 +4,11 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from orderlab.cli.flags import Output, Seed
-from orderlab.cli.output import free_folder, show
+from orderlab.cli.output import show
 from orderlab.cli.values import split_setting
 
 
-def _many(flag: str, name: str, meaning: str) -> Any:
+def _many(flag: str, name: str, meaning: str) -> object:
     return Option(flag, metavar=name, help=meaning)
 
 
@@ -64,7 +64,7 @@ def command(
         paths=paths,
         seed=seed,
         plugins=plugins or (),
-        out=free_folder(output, "behaviour", folders[0].name),
+        out=output.free_folder("behaviour", folders[0].name),
         overwrite=output.overwrite,
         **chosen,
     )

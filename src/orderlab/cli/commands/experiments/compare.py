@@ -67,7 +67,7 @@ def command(
     show(result, execution.output.json)
 
 
-def _changes(text: str) -> list[dict[str, Any]]:
+def _changes(text: str) -> list[dict[str, object]]:
     first, *rest = split_values(text)
     are_settings = ["=" in piece and piece[0] not in "[{\"'" for piece in rest]
     if all(are_settings):

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from orderlab.cli.flags import Execution, Prices, Seed
+from orderlab.cli.flags import Execution, PluginFiles, Prices, Seed, Settings
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_settings
 from orderlab.errors import InputError
@@ -32,14 +32,8 @@ def command(
     write: Annotated[
         Path | None, Option(metavar="FILE", help="Write the payoffs as a .json or .nfg game.")
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="Set a knob or a dotted path; repeatable."),
-    ] = None,
-    plugins: Annotated[
-        list[Path] | None,
-        Option("--plugin", metavar="FILE.py", help="Load your own parts; repeatable."),
-    ] = None,
+    settings: Settings = None,
+    plugins: PluginFiles = None,
     seed: Seed = 1,
     execution: Execution,
     prices: Prices,

@@ -8,7 +8,7 @@ from orderlab.cli.output import show
 from orderlab.cli.values import parse_ranges
 
 
-def _option(name: str, meaning: str) -> Any:
+def _option(name: str, meaning: str) -> object:
     return Option(metavar=name, help=meaning)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from orderlab.cli.flags import Output, Reading
-from orderlab.cli.output import free_folder, show
+from orderlab.cli.output import show
 
 
 def command(
@@ -37,7 +37,7 @@ def command(
         sigmas=sigmas,
         hours=hours,
         venue=venue,
-        out=free_folder(output, "crashes", source.name),
+        out=output.free_folder("crashes", source.name),
         overwrite=output.overwrite,
         **reading.given(),
     )

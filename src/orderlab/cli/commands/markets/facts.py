@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from orderlab.cli.flags import Output, Reading, Seed
-from orderlab.cli.output import free_folder, show
+from orderlab.cli.output import show
 
 
 def command(
@@ -34,7 +34,7 @@ def command(
         venue=venue,
         resamples=resamples,
         seed=seed,
-        out=free_folder(output, "facts", sources[0].name),
+        out=output.free_folder("facts", sources[0].name),
         overwrite=output.overwrite,
         **reading.given(),
     )

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from orderlab.cli.flags import Output
-from orderlab.cli.output import free_folder, show
+from orderlab.cli.output import show
 
 
 def command(
@@ -30,7 +30,7 @@ def command(
         resync=resync,
         scale=scale,
         member=member,
-        out=free_folder(output, "replay", messages.name),
+        out=output.free_folder("replay", messages.name),
         overwrite=output.overwrite,
     )
     show(result, output.json)

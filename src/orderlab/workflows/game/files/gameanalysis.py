@@ -88,7 +88,7 @@ def _field(parent: object, key: str, kind: type[_T]) -> _T:
     return _expect(_get(parent, key), kind, repr(key))
 
 
-def _number(value: Any, what: str) -> float:
+def _number(value: object, what: str) -> float:
     try:
         if not isinstance(value, bool):
             return float(value)

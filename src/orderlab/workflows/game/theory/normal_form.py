@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -174,7 +173,7 @@ class Game:
             weights += [given.get(name, 0.0) for name in role.strategies]
         return self.normalise(weights)
 
-    def named(self, values: Floats) -> dict[str, dict[str, Any]]:
+    def named(self, values: Floats) -> dict[str, dict[str, float]]:
         """Turn a value for each strategy into {role: {strategy: value}}."""
         return {
             role.name: dict(zip(role.strategies, values[where].tolist(), strict=True))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from orderlab.errors import InputError
 from orderlab.scenario.document import Document, override
 from orderlab.scenario.prices import PricePath
 from orderlab.scenario.scenario import Scenario
-from orderlab.stats.series import Floats
+from orderlab.stats.series import Floats, Integers
 from orderlab.units import DAY, SECOND, format_clock, format_duration
-from orderlab.workflows.calibrate.rescaling import rescaled, settable
+from orderlab.workflows.calibrate.rescaling import HasPath, rescaled, settable
 from orderlab.workflows.calibrate.target import Target
 
 _STRIDES = (30, 10, 5, 2, 1)  # seconds between the points of a written fundamental
@@ -23,7 +22,7 @@ _FEWEST_TICKS = 100
 
 
 @dataclass(frozen=True)
-class Stage:
+class MarketSetup:
     """`whole` stands alone. `lean` is the same market, without what only slows a search.
 
     The target's first price falls `offset` into a run.
@@ -36,9 +35,9 @@ class Stage:
     notes: tuple[str, ...]
 
 
-def set_stage(
+def set_up_market(
     scenario: Scenario, target: Target, keep_fundamental: bool = False, tick: float | None = None
-) -> Stage:
+) -> MarketSetup:
     """Unless its own is kept, the fundamental follows the target, on the target's clock."""
     if "duration" in scenario.changes and scenario.duration:
         target = target.first(scenario.duration)
@@ -61,7 +60,7 @@ def set_stage(
         + ("." if can_follow else ", as only a smoothed_path can follow prices.")
     )
     lean = _rebuilt(whole, _unmeasured(whole, whole.document), whole.prices)
-    return Stage(target, whole, lean, offset, tuple(notes))
+    return MarketSetup(target, whole, lean, offset, tuple(notes))
 
 
 def _with_fixed(scenario: Scenario, target: Target) -> tuple[Scenario, list[str]]:
@@ -77,7 +76,7 @@ def _with_fixed(scenario: Scenario, target: Target) -> tuple[Scenario, list[str]
 
 def _following(
     scenario: Scenario, target: Target, name: str, tick: float | None, notes: list[str]
-) -> Stage:
+) -> MarketSetup:
     if "start" in scenario.changes and target.start not in (None, scenario.start):
         raise InputError("the prices set the start of a fitted market; choose it with --hours")
     venue, plan = next(iter(scenario.plan.venues.items()))
@@ -101,7 +100,7 @@ def _following(
     seconds, prices, table, source = _fundamental(scenario, target, name, tick)
     table["source"] = source.replace("$", "$$")  # a file's name is not a knob
 
-    def drawn(document: Document, **more: Any) -> Document:
+    def drawn(document: Document, **more: object) -> Document:
         return {**document, "fundamentals": {**document["fundamentals"], name: table | more}}
 
     points = [[f"{second}s", price] for second, price in zip(seconds, prices, strict=True)]
@@ -114,7 +113,7 @@ def _following(
         lean = _rebuilt(scenario, _unmeasured(whole, document), path)
     else:
         lean = _rebuilt(scenario, _unmeasured(whole, whole.document))
-    return Stage(target, whole, lean, 0, (*notes, note, source))
+    return MarketSetup(target, whole, lean, 0, (*notes, note, source))
 
 
 def _fundamental(
@@ -129,7 +128,8 @@ def _fundamental(
     known = target.prices if target.values is None else target.values
     path = np.interp(times, np.arange(known.size) * (target.interval / SECOND), known)
     if target.values is None:
-        smoothing = getattr(scenario.plan.fundamentals[name].settings.typical, "smoothing", 0)
+        params = scenario.plan.fundamentals[name].settings.typical
+        smoothing = params.smoothing if isinstance(params, HasPath) else 0
         longest = 1 if smoothing == "estimate" else max(smoothing // (10 * SECOND), 1)
         stride = next(each for each in _STRIDES if each <= longest)
         path = uniform_filter1d(path, stride, mode="nearest")
@@ -143,7 +143,7 @@ def _fundamental(
     return kept.tolist(), [round(price, decimals) for price in path[kept].tolist()], table, source
 
 
-def _every(count: int, stride: int) -> Any:
+def _every(count: int, stride: int) -> Integers:
     return np.append(np.arange(0, count - 1, stride), count - 1)
 
 

@@ -7,8 +7,8 @@ import orderlab as ol
 from orderlab.fundamentals.kalman import smooth
 from orderlab.scenario.scenario import load_scenario
 from orderlab.workflows.calibrate.free_parameters import free_parameters, values_at
+from orderlab.workflows.calibrate.market_setup import set_up_market
 from orderlab.workflows.calibrate.measured_run import measure_run
-from orderlab.workflows.calibrate.stage import set_stage
 from orderlab.workflows.calibrate.target import Target
 
 
@@ -19,7 +19,7 @@ def target(level=226.0, tick=0.01, count=600, start="10:00", **more):
 
 
 def staged(name="gao2024/crash", params=None, day=None, **options):
-    return set_stage(load_scenario(name, params), day or target(), **options)
+    return set_up_market(load_scenario(name, params), day or target(), **options)
 
 
 def value_path(scenario, count):

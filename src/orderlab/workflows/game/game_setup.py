@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
@@ -15,10 +16,10 @@ from orderlab.scenario.seating import GroupPlan, seat_each
 from orderlab.workflows.game.theory.roles import Role, role_slices
 
 _MOST_REMEMBERED = 256
-_lineups: dict[str, "Lineup"] = {}
+_setups: dict[str, "GameSetup"] = {}
 
 
-class Lineup:
+class GameSetup:
     """The roles of a scenario's game. Players and strategies are numbered through all roles.
 
     A player keeps its name and random stream whatever its strategy, so that two runs on one seed
@@ -56,17 +57,19 @@ class Lineup:
         self.plans: list[GroupPlan] = [each.plan.groups[name] for name, each in variants]
         self.slices = role_slices(self.roles)
         self.empty = scenario.with_params({f"traders.{name}.enabled": False for name in groups})
-        code = [module_digest(f"{__package__}.{name}") for name in ("lineup", "plays", "payoffs")]
+        code = [
+            module_digest(f"{__package__}.{name}") for name in ("game_setup", "plays", "payoffs")
+        ]
         self.fingerprint = digest([code, [each.fingerprint for _, each in variants]])
 
     @staticmethod
-    def of(scenario: Scenario) -> "Lineup":
+    def of(scenario: Scenario) -> "GameSetup":
         """Each process checks a scenario's strategies once."""
-        if scenario.fingerprint not in _lineups:
-            if len(_lineups) >= _MOST_REMEMBERED:
-                _lineups.clear()
-            _lineups[scenario.fingerprint] = Lineup(scenario)
-        return _lineups[scenario.fingerprint]
+        if scenario.fingerprint not in _setups:
+            if len(_setups) >= _MOST_REMEMBERED:
+                _setups.clear()
+            _setups[scenario.fingerprint] = GameSetup(scenario)
+        return _setups[scenario.fingerprint]
 
     def seated(self, seed: int, choices: Sequence[int]) -> Simulation:
         """The market before its start, with a strategy for each player."""
@@ -87,7 +90,7 @@ class Lineup:
         """Turn {role: {strategy: weight}} into a weight for each strategy."""
         return tuple(named[r.name].get(name, 0.0) for r in self.roles for name in r.strategies)
 
-    def named(self, weights: Any) -> dict[str, dict[str, float]]:
+    def named(self, weights: ArrayLike) -> dict[str, dict[str, float]]:
         values = np.asarray(weights, dtype=float)
         return {
             role.name: dict(zip(role.strategies, values[where].tolist(), strict=True))
