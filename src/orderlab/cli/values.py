@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable
+from typing import Any
 
 from orderlab.errors import InputError
 
@@ -11,7 +12,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|.""", re.DOTALL)
 
 
-def parse_value(text: str) -> object:
+def parse_value(text: str) -> Any:
     """A number, a percentage, true or false, or a TOML list, table or string; otherwise text."""
     text = text.strip()
     if text.lower() in ("true", "false"):

@@ -86,7 +86,7 @@ class Cluster(Workers):
 
     is_remote = True
 
-    def __init__(self, cluster: object) -> None:
+    def __init__(self, cluster: Any) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -94,7 +94,7 @@ class Cluster(Workers):
         self.is_ours = not isinstance(cluster, Client)
         connect: Any = Client
         try:
-            self.client: Any = (
+            self.client = (
                 connect(cluster, timeout=10, set_as_default=False) if self.is_ours else cluster
             )
         except (OSError, ValueError, TypeError) as error:

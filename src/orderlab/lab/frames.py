@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -34,7 +35,7 @@ def label_frame(labels: Sequence[Label]) -> pl.DataFrame:
     """A column for each key. Tables, lists and values of mixed types become text."""
     columns = []
     for key in {key: None for label in labels for key in label}:
-        values = [label.get(key) for label in labels]
+        values: list[Any] = [label.get(key) for label in labels]
         types = {type(value) for value in values if value is not None}
         if types == {int, float}:
             values = [None if value is None else float(value) for value in values]

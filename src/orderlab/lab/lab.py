@@ -1,7 +1,5 @@
 """The one place where many runs are made. Every sweep, study, search and game goes through it."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress

@@ -6,11 +6,11 @@ import json
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from orderlab.errors import InputError, unknown
-from orderlab.runs.metrics import MetricValue
 from orderlab.stats.series import Floats, Integers
 from orderlab.undefined import Undefined
 
@@ -46,7 +46,7 @@ class Sample:
         return np.array([rows[seed] for seed in self.seeds.tolist() if seed in rows])
 
     @classmethod
-    def of(cls, outcomes: Mapping[int, Mapping[str, MetricValue] | str]) -> Sample:
+    def of(cls, outcomes: Mapping[int, Mapping[str, Any] | str]) -> Sample:
         """Gather each seed's metrics, or the text of its error."""
         sample = cls(np.array(list(outcomes), dtype=np.int64))
         columns: dict[str, list[float]] = {}

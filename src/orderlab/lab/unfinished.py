@@ -1,7 +1,5 @@
 """What an interrupted experiment had finished."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Self
 

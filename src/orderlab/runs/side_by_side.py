@@ -1,7 +1,5 @@
 """Runs of one seed under different settings, drawn beside each other."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from typing import Self, cast
 

@@ -1,7 +1,5 @@
 """The result of appraising a trader."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import polars as pl

@@ -1,7 +1,5 @@
 """How far a series is from a target, and whether that is further than chance would put it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, Self

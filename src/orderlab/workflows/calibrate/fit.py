@@ -1,7 +1,5 @@
 """Fit a scenario to its target, and test it on seeds that the search never saw."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial

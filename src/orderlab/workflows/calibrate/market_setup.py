@@ -1,7 +1,5 @@
 """A scenario set up to be compared with a target: its clock, its fundamental and its scale."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """A calibration's tables and figures, as a reader sees them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 
@@ -33,9 +31,7 @@ def parameter_table(result: Result) -> pl.DataFrame:
 
 
 def moment_table(result: Result) -> pl.DataFrame:
-    model, control = (
-        result.tables["moments"].filter(day=0, series=name) for name in ("model", "control")
-    )
+    model, control = _moments(result, "model"), _moments(result, "control")
     return model.select(
         "moment",
         pl.col("observed").round_sig_figs(3).alias("target"),
@@ -58,6 +54,10 @@ def verdict_table(result: Result) -> pl.DataFrame:
         }
         for row in result.tables["tests"].iter_rows(named=True)
     )
+
+
+def _moments(result: Result, series: str) -> pl.DataFrame:
+    return result.tables["moments"].filter(day=0, series=series)
 
 
 def _percentages(shares: pl.Series) -> pl.Series:
@@ -99,12 +99,8 @@ def blocks(result: Result) -> Iterator[Block]:
 def _gaps(result: Result) -> Block:
     from orderlab.results.charts.estimates import intervals
 
-    gaps = (
-        result.tables["moments"]
-        .filter(day=0, series="model")
-        .with_columns(
-            (pl.col("median", "low", "high") - pl.col("observed")) / pl.col("bootstrap_sd")
-        )
+    gaps = _moments(result, "model").with_columns(
+        (pl.col("median", "low", "high") - pl.col("observed")) / pl.col("bootstrap_sd")
     )
     chart = intervals(gaps, "moment", "median", x_title="Model less target, in bootstrap sd")
     caption = "The median run, and 90% of runs. Within 1.96 of zero counts as covered."

@@ -1,8 +1,8 @@
 """Move a scenario to another instrument: its tick, and every size that is in price."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
-from typing import Any, Literal, Protocol, runtime_checkable
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import Literal, Protocol, runtime_checkable
 
 from pydantic import BaseModel
 
@@ -39,7 +39,7 @@ class HasPath(Protocol):
 
 def rescaled(
     scenario: Scenario, opening: float, seen_tick: float | None, tick: float | None
-) -> tuple[dict[str, object], str]:
+) -> tuple[dict[str, float], str]:
     """The keys to set for prices that open at `opening`, and a note of what they do.
 
     Sizes in price keep their share of the price, and distances in the book their number of ticks.
@@ -59,7 +59,7 @@ def rescaled(
         origin = "in step with the price, as the prices show none; --tick overrides that"
     factor = opening / level
     tick = tick or seen_tick or float(f"{old_tick * factor:.1g}")
-    changes: dict[str, Any] = {"calibration.level": _rounded(opening)}
+    changes = {"calibration.level": _rounded(opening)}
     for path, params, drawn in _parts(scenario):
         for key, value in _in_price(params):
             if key in drawn:
@@ -82,7 +82,7 @@ def rescaled(
     )
 
 
-def settable(scenario: Scenario, changes: dict[str, object]) -> dict[str, object]:
+def settable(scenario: Scenario, changes: Mapping[str, object]) -> dict[str, object]:
     """Leave alone what the user set, and change a key that is a knob's through that knob."""
     written = {
         path: value[1:]

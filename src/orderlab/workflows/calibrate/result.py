@@ -1,7 +1,5 @@
 """The result of a calibration."""
 
-from __future__ import annotations
-
 import os
 import tomllib
 from pathlib import Path

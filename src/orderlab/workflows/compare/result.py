@@ -1,7 +1,5 @@
 """The result of a comparison."""
 
-from __future__ import annotations
-
 import polars as pl
 
 from orderlab.errors import InputError

@@ -1,7 +1,5 @@
 """Flash crashes and flare-ups, large and mini, in a price file or a run."""
 
-from __future__ import annotations
-
 import math
 import os
 from typing import Any

@@ -4,8 +4,6 @@ A trader's `conduct` labels all its orders, or those that its `conduct_orders()`
 own venue, or (venue, id) pairs. An order with a peak is an iceberg.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import polars as pl

@@ -1,7 +1,5 @@
 """The stylised facts of price files and runs, side by side."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 

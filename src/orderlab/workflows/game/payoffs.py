@@ -59,12 +59,13 @@ class Payoffs:
         if name not in metrics:
             cause = unknown("payoff", name, ["profit", "surplus", *metrics])
             raise InputError(f"game.payoff: for {trader.name}, {cause}")
-        if not isinstance(metrics[name], int | float | np.number) or not np.isfinite(metrics[name]):
+        value = metrics[name]
+        if not isinstance(value, int | float | np.number) or not np.isfinite(value):
             raise InputError(
-                f"game.payoff: {name} of {trader.name} is {metrics[name]!r}; "
+                f"game.payoff: {name} of {trader.name} is {value!r}; "
                 "choose a metric that is always a number"
             )
-        return float(metrics[name])
+        return float(value)
 
 
 def _surplus_measures(world: World) -> list[Surplus]:

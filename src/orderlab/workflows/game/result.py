@@ -1,7 +1,5 @@
 """The result of solving a game."""
 
-from __future__ import annotations
-
 import copy
 import os
 from collections.abc import Sequence

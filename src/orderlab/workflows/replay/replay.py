@@ -1,7 +1,5 @@
 """LOBSTER messages through the engine's own book, checked against the book file."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

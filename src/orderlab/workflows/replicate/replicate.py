@@ -1,7 +1,5 @@
 """Run a study's experiments, and judge its findings."""
 
-from __future__ import annotations
-
 import os
 import sys
 import time

@@ -64,7 +64,7 @@ def _tournament(
     ranking: Ranking, population: Population, entrants: Integers, **_: object
 ) -> Integers:
     place = places(population.get("F"), population.get("G")[:, 0], ranking)
-    return entrants[np.arange(len(entrants)), place[entrants].argmin(axis=1)]
+    return np.asarray(entrants[np.arange(len(entrants)), place[entrants].argmin(axis=1)])
 
 
 def start_algorithm(

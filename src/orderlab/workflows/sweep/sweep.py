@@ -105,7 +105,7 @@ def sweep(
         return lab.finish(result)
 
 
-def _distinct(cells: list[dict[str, object]], key: str) -> list[object]:
+def _distinct(cells: Sequence[frames.Label], key: str) -> list[object]:
     values = {repr(cell[key]): cell[key] for cell in cells}.values()
     return [value.__name__ if isinstance(value, type) else value for value in values]
 

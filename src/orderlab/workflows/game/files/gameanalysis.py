@@ -88,7 +88,7 @@ def _field(parent: object, key: str, kind: type[_T]) -> _T:
     return _expect(_get(parent, key), kind, repr(key))
 
 
-def _number(value: object, what: str) -> float:
+def _number(value: Any, what: str) -> float:
     try:
         if not isinstance(value, bool):
             return float(value)
@@ -97,7 +97,7 @@ def _number(value: object, what: str) -> float:
     raise InputError(f"{what} is {_brief(value)}; make it a number")
 
 
-def _count(value: object, what: str) -> int:
+def _count(value: Any, what: str) -> int:
     number = _number(value, what)
     if not isfinite(number) or number < 0 or number % 1:
         raise InputError(f"{what} is {_brief(value)}; make it a whole number of players")

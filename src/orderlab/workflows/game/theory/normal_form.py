@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -173,7 +174,7 @@ class Game:
             weights += [given.get(name, 0.0) for name in role.strategies]
         return self.normalise(weights)
 
-    def named(self, values: Floats) -> dict[str, dict[str, float]]:
+    def named(self, values: Floats) -> dict[str, dict[str, Any]]:
         """Turn a value for each strategy into {role: {strategy: value}}."""
         return {
             role.name: dict(zip(role.strategies, values[where].tolist(), strict=True))
