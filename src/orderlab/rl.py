@@ -153,7 +153,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         self._average = self._before.mid
         self.profit = self.gain = 0.0
 
-    def _take_turn(self, action: Any) -> None:
+    def _take_turn(self, action: object) -> None:
         before = self.trader.quote
         self.act(action)
         average = before.mid if isnan(self._average) else self._average
@@ -199,7 +199,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         )
         return np.array(features, dtype=np.float32).clip(*self._bounds)
 
-    def act(self, action: Any) -> None:
+    def act(self, action: object) -> None:
         """Carry out one of `ACTIONS`. Other orders are withdrawn; one at the best price stays."""
         index = action.item() if isinstance(action, np.ndarray) and action.size == 1 else action
         if not (isinstance(index, Integral) and 0 <= int(index) < len(ACTIONS)):

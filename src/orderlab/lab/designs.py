@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import prod
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -56,7 +56,7 @@ class Range:
         return format_duration(round(value)) if self.kind == "time" else value
 
 
-def grid(vary: Mapping[str, Any]) -> list[dict[str, Any]]:
+def grid(vary: Mapping[str, object]) -> list[dict[str, object]]:
     """Every combination, with the last key changing fastest."""
     lists = {}
     for key, values in vary.items():

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.progress import ProgressLike as ProgressLike
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,9 @@ class Result:
     """
 
     kind: ClassVar[str]
+    # What `--json` prints of the manifest, and of the tables that it has
+    json_keys: ClassVar[tuple[str, ...]] = ()
+    json_tables: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, manifest: Manifest, tables: Mapping[str, pl.DataFrame]) -> None:
         self.manifest, self.tables = manifest, dict(tables)
@@ -78,7 +81,9 @@ class Result:
 
     def to_json(self) -> dict[str, object]:
         """What `--json` prints."""
-        return {"kind": self.kind, "headline": self.headline, "notes": self.notes}
+        shown = {"kind": self.kind, "headline": self.headline, "notes": self.notes}
+        rows = {k: self.tables[k].to_dicts() for k in self.json_tables if k in self.tables}
+        return shown | self._entries(*self.json_keys) | rows
 
     def _entries(self, *keys: str) -> dict[str, object]:
         return {key: self.manifest.get(key) for key in keys}

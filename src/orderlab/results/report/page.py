@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from orderlab.errors import InputError, unknown
 from orderlab.results.charts.formats import VEGA_ALIASES, format_value
@@ -147,14 +147,14 @@ def _figures(page: Page) -> dict[str, Figure]:
     return figures
 
 
-def _specification(figure: Figure) -> dict[str, Any]:
+def _specification(figure: Figure) -> dict[str, object]:
     from altair.utils.schemapi import debug_mode
 
     with debug_mode(False):
         return {key: _drawable(part) for key, part in figure.chart.to_dict(validate=False).items()}
 
 
-def _drawable(part: Any) -> Any:
+def _drawable(part: object) -> object:
     """Replace text that Vega cannot draw. A character that SVG forbids aborts the process."""
     if isinstance(part, dict):
         return {key: _drawable(value) for key, value in part.items()}

@@ -12,8 +12,7 @@ import polars as pl
 from orderlab.errors import InputError
 from orderlab.lab import frames
 from orderlab.lab.lab import Lab, Request, run_seeds
-from orderlab.lab.options import Options, as_list
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.options import Options, ProgressLike, as_list
 from orderlab.lab.sample import Sample
 from orderlab.runs.metrics import describe
 from orderlab.runs.span import Span

@@ -19,6 +19,8 @@ _PANELS = {
 
 class Appraisal(Result):
     kind = "appraisal"
+    json_keys = ("trader",)
+    json_tables = ("summary", "effects")
 
     summary = stored_table(
         "summary",
@@ -103,7 +105,3 @@ class Appraisal(Result):
             caption = "Means over the seeds, with 95% intervals."
             figures.append(Figure(name, chart, "Inventory, impact and profit over time", caption))
         return figures
-
-    def to_json(self) -> dict[str, object]:
-        tables = {"summary": self.summary.to_dicts(), "effects": self.effects.to_dicts()}
-        return super().to_json() | {"trader": self.manifest["trader"], **tables}

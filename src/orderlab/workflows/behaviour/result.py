@@ -18,6 +18,7 @@ class Behaviour(Result):
     """Its other `tables`: generations, profiles, components, overlaps, undefined, ratios, paths."""
 
     kind = "behaviour"
+    json_tables = _IN_JSON
 
     runs = stored_table(
         "runs",
@@ -179,9 +180,6 @@ class Behaviour(Result):
                     title = self._title(name)
                     chart = lines(rows, "generation", "value", series="statistic", y_title=title)
                 yield Figure(f"{name}-generations-{source + 1}", chart, f"{name} by generation")
-
-    def to_json(self) -> dict[str, object]:
-        return super().to_json() | {name: self.tables[name].to_dicts() for name in _IN_JSON}
 
 
 def _plain(means: pl.DataFrame) -> pl.DataFrame:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -31,7 +30,7 @@ def _with_path(scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
     return simulation.metrics() | path
 
 
-def _setting(result: Result, run: Mapping[str, Any]) -> dict[str, Any]:
+def _setting(result: Result, run: Mapping[str, object]) -> dict[str, object]:
     """A run's keys as they were given. Its table holds a list or a table as text."""
     setting = {key: run[key] for key in result.manifest["keys"]}
     for key, values in result.manifest.get("vary", {}).items():

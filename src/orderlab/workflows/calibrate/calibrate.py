@@ -13,8 +13,7 @@ from typing import Any, cast
 from orderlab.data.options import ReadOptions
 from orderlab.errors import InputError, unknown
 from orderlab.lab.lab import Lab, run_seeds
-from orderlab.lab.options import Options, as_list
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.options import Options, ProgressLike, as_list
 from orderlab.results.folder import write_file
 from orderlab.results.manifest import Manifest
 from orderlab.scenario.scenario import Plugins, Scenario, ScenarioLike, load_scenario

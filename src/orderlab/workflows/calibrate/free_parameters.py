@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from orderlab.errors import InputError, unknown
 from orderlab.lab.designs import Range
@@ -74,7 +74,7 @@ def free_parameters(scenario: Scenario, free: Free | None) -> list[FreeParameter
     return [_real_if_allowed(scenario, found, each) for each in found]
 
 
-def present_value(scenario: Scenario, key: str) -> Any:
+def present_value(scenario: Scenario, key: str) -> object:
     """What a knob or a dotted path is now, written or by default; None if there is no such."""
     written = {**dict(leaves(scenario.resolved)), **scenario.knobs}
     if key in written:

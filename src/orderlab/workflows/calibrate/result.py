@@ -32,7 +32,7 @@ class Calibration(Result):
     )
 
     @property
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, object]:
         """The fitted values, as `params=` takes them."""
         return dict(self.manifest["parameters"])
 
@@ -66,7 +66,7 @@ class Calibration(Result):
         """One row a parameter: the values that fit about as well, and whether they are few."""
         return self.tables.get("parameters", pl.DataFrame())
 
-    def _test(self, series: str) -> dict[str, Any]:
+    def _test(self, series: str) -> dict[str, float]:
         return self.tests.filter(day=0, series=series).row(0, named=True)
 
     def describe(self) -> str:

@@ -8,8 +8,7 @@ from collections.abc import Mapping, Sequence
 from orderlab.errors import InputError
 from orderlab.lab import frames
 from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
-from orderlab.lab.options import Options, as_list
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.options import Options, ProgressLike, as_list
 from orderlab.runs.metrics import describe
 from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario

@@ -22,6 +22,7 @@ _TESTS = {
 
 class Comparison(Result):
     kind = "comparison"
+    json_tables = ("effects", "power")
 
     effects = stored_table(
         "effects",
@@ -111,7 +112,3 @@ class Comparison(Result):
             chart = samples.histogram(frame, group="variant", x_title=axis_title(name, metric))
             blocks.append(Figure(f"{name}-runs", chart, f"{title}: every run"))
         return blocks
-
-    def to_json(self) -> dict[str, object]:
-        shown = [name for name in ("effects", "power") if name in self.tables]
-        return super().to_json() | {name: self.tables[name].to_dicts() for name in shown}

@@ -108,7 +108,7 @@ class Crashes(Result):
         return [self._written(self.events.head(20)), self._written(self.mini_events.head(5))]
 
     def to_json(self) -> dict[str, object]:
-        def rows(name: str) -> list[dict[str, Any]]:
+        def rows(name: str) -> list[dict[str, object]]:
             zoned = self.manifest["timezone"] is not None
             times = pl.col(_TIMES).dt.to_string("%FT%T%.f" + "%:z" * zoned)
             return self.tables[name].with_columns(times).to_dicts()

@@ -42,7 +42,7 @@ class Labeller(Observer):
         accounts = enumerate(self.venue.accounts if self.suspects else ())
         return {at: self.suspects[each.name] for at, each in accounts if each.name in self.suspects}
 
-    def take(self, log: dict[str, Any], links: Integers) -> None:
+    def take(self, log: dict[str, Integers], links: Integers) -> None:
         """Take a piece of the order log, and its links to the tape."""
         rows = pl.DataFrame(
             {name: log[name] for name in ("time", "event", "order", "trader", "side", "qty")}

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -26,7 +25,7 @@ class LogPiece:
     """Columns of an `OrderLog`, with prices in ticks, and the aggressor of each of its trades."""
 
     venue: str
-    log: dict[str, Any]
+    log: dict[str, Integers]
     aggressors: Integers
 
 

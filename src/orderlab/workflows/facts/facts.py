@@ -204,7 +204,7 @@ def _tables(named: dict[str, PriceSource], sheets: dict[str, FactSheet]) -> dict
     }
 
 
-def _written(row: dict[str, Any]) -> str:
+def _written(row: dict[str, float | None]) -> str:
     if row["value"] is None:
         return f"undefined: {row['undefined']}"
     value, low, high = (_rounded(row[name]) for name in ("value", "low", "high"))

@@ -15,8 +15,7 @@ from orderlab.errors import InputError, unknown
 from orderlab.fingerprints import file_digest
 from orderlab.lab import frames
 from orderlab.lab.lab import Lab, Request, run_seeds
-from orderlab.lab.options import Options
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
 from orderlab.results.manifest import Manifest, new_manifest
 from orderlab.runs.simulation import checked_seed

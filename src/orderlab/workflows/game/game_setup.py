@@ -98,7 +98,7 @@ class GameSetup:
         }
 
 
-def _variant(scenario: Scenario, group: str, changes: dict[str, Any]) -> Scenario:
+def _variant(scenario: Scenario, group: str, changes: dict[str, object]) -> Scenario:
     """The scenario in which the whole group plays one strategy."""
     if not changes.keys().isdisjoint(("count", "enabled")):
         raise InputError("a strategy cannot set count or enabled; set them on the group")

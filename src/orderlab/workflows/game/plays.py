@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,7 +82,7 @@ class Play:
         }
 
 
-def tallies(sample: Sample | Mapping[str, Any], strategies: int) -> tuple[Floats, Floats]:
+def tallies(sample: Sample | Mapping[str, float], strategies: int) -> tuple[Floats, Floats]:
     """For each strategy, the total payoff of its players and their number, run by run."""
     totals, counts = (
         np.array([sample[f"game.{name}.{i}"] for i in range(strategies)], dtype=float)

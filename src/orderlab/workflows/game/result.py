@@ -20,6 +20,7 @@ _NUMBER, _SHARE = Metric(""), Metric("", "fraction")
 
 class GameResult(Result):
     kind = "game"
+    json_keys = ("method", "seed", "roles", "equilibria")
 
     @property
     def equilibria(self) -> list[dict[str, Any]]:
@@ -153,9 +154,6 @@ class GameResult(Result):
             lines = mixture_path(self.tables["path"].with_columns(strategy=name), unit)
             figures.append(Figure("path", lines, f"Weights by {unit.lower()}"))
         return figures
-
-    def to_json(self) -> dict[str, object]:
-        return super().to_json() | self._entries("method", "seed", "roles", "equilibria")
 
 
 def _mixture_text(mixture: dict[str, dict[str, float]]) -> str:

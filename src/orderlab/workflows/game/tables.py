@@ -20,7 +20,7 @@ from orderlab.workflows.game.theory.roles import Role
 _SIMPLEX_DIVISIONS = 18
 
 
-def listed(roles: Sequence[Role]) -> list[dict[str, Any]]:
+def listed(roles: Sequence[Role]) -> list[dict[str, object]]:
     return [asdict(role) | {"strategies": list(role.strategies)} for role in roles]
 
 

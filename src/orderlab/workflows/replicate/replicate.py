@@ -13,8 +13,7 @@ from orderlab.errors import InputError, unknown
 from orderlab.fingerprints import engine_digest
 from orderlab.lab.frames import caveats
 from orderlab.lab.lab import Lab
-from orderlab.lab.options import Options
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.options import Options, ProgressLike
 from orderlab.workflows.replicate.checks import Check
 from orderlab.workflows.replicate.result import Scorecard
 from orderlab.workflows.replicate.study import (

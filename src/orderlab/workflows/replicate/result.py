@@ -12,6 +12,8 @@ VERDICTS = ("reproduced", "not reproduced", "inconclusive")
 
 class Scorecard(Result):
     kind = "replication"
+    json_keys = ("study", "size", "seed")
+    json_tables = ("findings",)
 
     findings = stored_table(
         "findings",
@@ -58,7 +60,3 @@ class Scorecard(Result):
                 else Table(table, title, caption)
             )
         return [*blocks, Table(self.findings.select("id", "preset", "criterion"), "Criteria")]
-
-    def to_json(self) -> dict[str, object]:
-        settings = self._entries("study", "size", "seed")
-        return super().to_json() | settings | {"findings": self.findings.to_dicts()}

@@ -30,7 +30,7 @@ class Search(Result):
     )
 
     @property
-    def best(self) -> dict[str, Any]:
+    def best(self) -> dict[str, float | str]:
         """The setting that did best on fresh seeds, ready to pass as `params`."""
         row = self.winners.row(0, named=True)
         return {key: row[key] for key in self.manifest["keys"]}
@@ -46,12 +46,12 @@ class Search(Result):
         """The candidates that no other beat on every objective, as the search measured them."""
         return self.candidates.filter("on_front").drop("on_front")
 
-    def _fresh(self, row: dict[str, Any], metric: str) -> str:
+    def _fresh(self, row: dict[str, float | None], metric: str) -> str:
         value, low, high = (row[f"{metric}_mean{end}"] for end in ("", "_low", "_high"))
         estimate = None if value is None else Estimate(value, low, high)
         return with_interval(estimate, self.metric(metric), self.manifest["start"])
 
-    def _searched(self, row: dict[str, Any], metric: str) -> str:
+    def _searched(self, row: dict[str, float | None], metric: str) -> str:
         return self.metric(metric).format(row[f"{metric}_searched"], self.manifest["start"])
 
     def describe(self) -> str:

@@ -14,8 +14,7 @@ from orderlab.errors import InputError
 from orderlab.lab import frames
 from orderlab.lab.designs import Range
 from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
-from orderlab.lab.options import Options
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
 from orderlab.lab.worker import simulate
 from orderlab.results.manifest import Manifest

@@ -1,7 +1,6 @@
 """The result of a sweep."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import polars as pl
 
@@ -38,7 +37,7 @@ class Sweep(Result):
     def _shown(self) -> list[str]:
         return list(self.manifest["key_metrics"][:_MOST_METRICS_SHOWN])
 
-    def _written(self, row: dict[str, Any], metric: str, statistic: str = "mean") -> str:
+    def _written(self, row: dict[str, float | None], metric: str, statistic: str = "mean") -> str:
         value, low, high = (row.get(f"{metric}_{statistic}{end}") for end in ("", "_low", "_high"))
         estimate = None if value is None else Estimate(value, low, high)
         return with_interval(estimate, self.metric(metric), self.manifest["start"])

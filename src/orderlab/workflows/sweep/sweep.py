@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -12,8 +11,7 @@ import polars as pl
 from orderlab.errors import InputError
 from orderlab.lab import designs, frames
 from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
-from orderlab.lab.options import Options
-from orderlab.lab.progress import ProgressLike
+from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
 from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
@@ -60,7 +58,7 @@ def sweep(
     if ranges:
         spans = {key: designs.Range.of(key, ends, base.step) for key, ends in ranges.items()}
         cube = designs.unit_points(design, len(spans), points, seed)
-        cells = [
+        cells: list[dict[str, object]] = [
             {key: span.at(share) for (key, span), share in zip(spans.items(), point, strict=True)}
             for point in cube.reshape(-1, len(spans))
         ]
@@ -110,7 +108,7 @@ def _distinct(cells: Sequence[frames.Label], key: str) -> list[object]:
     return [value.__name__ if isinstance(value, type) else value for value in values]
 
 
-def _written(ranges: Mapping[str, Any]) -> dict[str, list[Any]]:
+def _written(ranges: Mapping[str, Iterable[object]]) -> dict[str, list[object]]:
     return {key: [np.asarray(end).item() for end in ends] for key, ends in ranges.items()}
 
 
