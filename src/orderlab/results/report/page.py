@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from orderlab.errors import InputError, unknown
-from orderlab.results.charts.formats import VEGA_ALIASES, format_value
 
 if TYPE_CHECKING:
     import altair as alt
@@ -80,6 +79,7 @@ def render(page: Page) -> str:
     """The page as one HTML document that needs no network. Write it as UTF-8."""
     import jinja2
 
+    from orderlab.results.charts.formats import format_value
     from orderlab.results.report.libraries import vega_script
     from orderlab.results.report.tables import tabulate
 
@@ -150,16 +150,19 @@ def _figures(page: Page) -> dict[str, Figure]:
 def _specification(figure: Figure) -> dict[str, object]:
     from altair.utils.schemapi import debug_mode
 
+    from orderlab.results.charts.formats import VEGA_ALIASES
+
     with debug_mode(False):
-        return {key: _drawable(part) for key, part in figure.chart.to_dict(validate=False).items()}
+        parts = figure.chart.to_dict(validate=False)
+    return {key: _drawable(part, VEGA_ALIASES) for key, part in parts.items()}
 
 
-def _drawable(part: object) -> object:
+def _drawable(part: object, aliases: Mapping[str, str]) -> object:
     """Replace text that Vega cannot draw. A character that SVG forbids aborts the process."""
     if isinstance(part, dict):
-        return {key: _drawable(value) for key, value in part.items()}
+        return {key: _drawable(value, aliases) for key, value in part.items()}
     if isinstance(part, list):
-        return [_drawable(value) for value in part]
+        return [_drawable(value, aliases) for value in part]
     if isinstance(part, str):
-        return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", VEGA_ALIASES.get(part, part))
+        return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", aliases.get(part, part))
     return part
