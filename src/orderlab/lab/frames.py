@@ -15,7 +15,7 @@ from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
 from orderlab.units import SECOND, parse_duration
 
-Label = Mapping[str, object]
+Label = Mapping[str, Any]
 
 
 def as_numbers(values: pl.Series, step: int = 0) -> pl.Series:

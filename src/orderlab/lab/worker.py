@@ -14,7 +14,7 @@ from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
 
-Trial = Callable[[Scenario, int], Mapping[str, MetricValue]]
+Trial = Callable[[Scenario, int], Mapping[str, MetricValue | None]]
 Job = tuple[Scenario, Trial]
 
 LONGEST_BATCH = 1.0  # seconds; the runs that are left go back in the queue
@@ -43,7 +43,7 @@ def work(pieces: Sequence[tuple[Job | bytes, Sequence[int]]], engine: str) -> li
     deadline, done = time.monotonic() + LONGEST_BATCH, []
     for job, seeds in pieces:
         scenario, trial = _unpacked(job) if isinstance(job, bytes) else job
-        outcomes: dict[int, Mapping[str, MetricValue] | str] = {}
+        outcomes: dict[int, Mapping[str, MetricValue | None] | str] = {}
         began = now = time.monotonic()
         for seed in seeds:
             try:

@@ -101,7 +101,7 @@ def _not_rejected(tests: list[Validation]) -> Iterator[Check]:
 def _covered(tests: list[Validation]) -> Iterator[Check]:
     yield _length(tests)
     for test in tests:
-        shares = np.array(list(test.yardstick.paper_coverage(test.model).values()))
+        shares = np.array(list(test.criterion.paper_coverage(test.model).values()))
         margins = STANDARD_ERRORS * np.sqrt(shares * (1 - shares) / len(test.model))
         covered, surely = (shares >= 0.5).sum(), (shares - margins >= 0.5).sum()
         control = sum(each >= 0.5 for each in test.criterion.paper_coverage(test.control).values())

@@ -75,7 +75,7 @@ class Games(Experiment):
         return known[self]
 
     def _solve(
-        self, lab: Lab, games: list[tuple[Lineup, int]], size: Size, seed: int
+        self, lab: Lab, games: list[tuple[GameSetup, int]], size: Size, seed: int
     ) -> list[Sequence[float]]:
         if not (runs := at_size(self.table_runs, size)):
             learners = solve_by_sampling(lab, games, at_size(self.rounds, size), seed, self.name)
@@ -91,7 +91,7 @@ class Games(Experiment):
         return mixtures
 
     def _measure(
-        self, lab: Lab, lineup: Lineup, weights: Sequence[float], size: Size, seed: int
+        self, lab: Lab, lineup: GameSetup, weights: Sequence[float], size: Size, seed: int
     ) -> Sample:
         runs, probes = at_size(self.runs, size), at_size(self.probes, size)
         (sample,) = played(lab, [market_request(lineup, weights, runs, seed)], self.name)
@@ -144,7 +144,7 @@ def _strategies(lineup: GameSetup) -> list[str]:
     return [name for role in lineup.roles for name in role.strategies]
 
 
-def _regret(lab: Lab, lineup: Lineup, weights: Sequence[float], runs: int, seed: int) -> Regret:
+def _regret(lab: Lab, lineup: GameSetup, weights: Sequence[float], runs: int, seed: int) -> Regret:
     deviations = played(lab, deviation_requests(lineup, weights, runs, seed), "Measuring regret")
     return Regret.measured(lineup, weights, deviations, seed)
 
