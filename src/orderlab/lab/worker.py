@@ -10,11 +10,11 @@ from typing import NamedTuple
 from orderlab.errors import InputError
 from orderlab.fingerprints import engine_digest
 from orderlab.lab.sample import Sample
-from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
+from orderlab.undefined import Measured
 
-Trial = Callable[[Scenario, int], Mapping[str, MetricValue | None]]
+Trial = Callable[[Scenario, int], Mapping[str, Measured]]
 Job = tuple[Scenario, Trial]
 
 LONGEST_BATCH = 1.0  # seconds; the runs that are left go back in the queue
@@ -29,7 +29,7 @@ class Done(NamedTuple):
     seconds: float
 
 
-def simulate(scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
+def simulate(scenario: Scenario, seed: int) -> Mapping[str, Measured]:
     """The usual trial: run to the end, and keep only the metrics."""
     simulation = Simulation.of(scenario, seed)
     simulation.advance()
@@ -43,7 +43,7 @@ def work(pieces: Sequence[tuple[Job | bytes, Sequence[int]]], engine: str) -> li
     deadline, done = time.monotonic() + LONGEST_BATCH, []
     for job, seeds in pieces:
         scenario, trial = _unpacked(job) if isinstance(job, bytes) else job
-        outcomes: dict[int, Mapping[str, MetricValue | None] | str] = {}
+        outcomes: dict[int, Mapping[str, Measured] | str] = {}
         began = now = time.monotonic()
         for seed in seeds:
             try:

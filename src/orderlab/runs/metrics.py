@@ -15,10 +15,9 @@ from orderlab.engine.world import World
 from orderlab.errors import InputError
 from orderlab.params import Metric
 from orderlab.scenario.plan import Plan
-from orderlab.undefined import Undefined
+from orderlab.undefined import Measured, Undefined
 
 Record = Literal["metrics", "series", "trades", "orders"]
-MetricValue = float | Undefined | np.ndarray  # an array is a path
 
 VENUE_METRICS = {
     "volume": Metric("Quantity traded", "shares"),
@@ -70,9 +69,9 @@ def describe(plan: Plan) -> dict[str, Metric]:
     return found
 
 
-def measure(world: World, plan: Plan) -> dict[str, MetricValue]:
+def measure(world: World, plan: Plan) -> dict[str, Measured]:
     """Every metric as the run now stands: a number, `Undefined`, or an array for a path."""
-    found: dict[str, MetricValue] = {}
+    found: dict[str, Measured] = {}
     for name, observer in world.observers.items():
         planned = plan.measures.get(name) or plan.safeguards.get(name)
         _add(found, planned.prefix if planned else "", _reported(observer))
@@ -122,7 +121,7 @@ def _reported(part: Part) -> dict[str, Any]:
     return metrics
 
 
-def _add(found: dict[str, MetricValue], prefix: str, metrics: dict[str, Any]) -> None:
+def _add(found: dict[str, Measured], prefix: str, metrics: dict[str, Any]) -> None:
     for name, value in metrics.items():
         is_plain = type(value) is int or (type(value) is float and isfinite(value))
         found[f"{prefix}{name}"] = value if is_plain else _checked(name, value)

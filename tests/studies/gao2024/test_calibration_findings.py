@@ -19,7 +19,7 @@ def test_only_the_full_size_can_fail_a_calibration(finding):
     def judged(gap, is_cut):
         rows = np.tile(yardstick.observed + gap * yardstick.deviations, (60, 1))
         stage = SimpleNamespace(target=target)
-        test = SimpleNamespace(stage=stage, yardstick=yardstick, model=rows, control=rows)
+        test = SimpleNamespace(setup=stage, criterion=yardstick, model=rows, control=rows)
         return verdict(list(finding.judge([test])), is_cut)
 
     assert judged(0, True) == "reproduced"

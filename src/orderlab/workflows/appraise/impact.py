@@ -7,12 +7,11 @@ import numpy as np
 from orderlab.measures.groups.ledger import Ledger
 from orderlab.measures.groups.performance import Performance, PerformanceParams
 from orderlab.params import Metric
-from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation, sample_interval
 from orderlab.scenario.scenario import Scenario
 from orderlab.scenario.seating import seat_group
 from orderlab.stats.series import Floats, Integers
-from orderlab.undefined import Undefined
+from orderlab.undefined import Measured, Undefined
 from orderlab.workflows.appraise.candidate import GROUP
 
 METRICS = Performance.METRICS | {
@@ -23,9 +22,7 @@ PATHS = ("inventory", "impact", "profit")
 _MOST_POINTS = 180
 
 
-def paired_trial(
-    scenario: Scenario, seed: int, *, start: int, end: int
-) -> Mapping[str, MetricValue]:
+def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapping[str, Measured]:
     """The trader's metrics and paths, and the market's metrics as `with.` and `without.`."""
     without = Simulation.of(scenario.with_params({f"traders.{GROUP}.enabled": False}), seed)
     group, interval = scenario.plan.groups[GROUP], sample_interval(scenario)
@@ -49,7 +46,7 @@ def paired_trial(
         "impact": gaps,
         "profit": samples["profit"] * performance.venue.tick,
     }
-    found: dict[str, MetricValue] = performance.metrics() | impacts(samples["inventory"], gaps)
+    found: dict[str, Measured] = performance.metrics() | impacts(samples["inventory"], gaps)
     found |= {f"path.{name}": _thinned(values) for name, values in paths.items()}
     for prefix, simulation in (("with", joined), ("without", without)):
         metrics = simulation.metrics()

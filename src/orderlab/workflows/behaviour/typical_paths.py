@@ -11,15 +11,15 @@ from orderlab.lab.frames import label_frame
 from orderlab.lab.lab import Lab, Request
 from orderlab.results.repeating import stored_scenario
 from orderlab.results.result import Result
-from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
+from orderlab.undefined import Measured
 from orderlab.units import SECOND
 
 _POINTS = 400
 
 
-def _with_path(scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
+def _with_path(scenario: Scenario, seed: int) -> Mapping[str, Measured]:
     simulation = Simulation.of(scenario, seed)
     venue = next(iter(simulation.world.venues.values()))
     interval = max((scenario.duration or 0) // _POINTS, scenario.step, 1)

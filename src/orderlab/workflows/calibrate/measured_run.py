@@ -6,10 +6,10 @@ import numpy as np
 
 from orderlab.engine.samplers import QuoteSampler
 from orderlab.lab.worker import Trial
-from orderlab.runs.metrics import MetricValue
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
 from orderlab.stats.series import Floats
+from orderlab.undefined import Measured
 from orderlab.workflows.calibrate.distances import moments_of
 from orderlab.workflows.calibrate.market_setup import MarketSetup
 
@@ -21,7 +21,7 @@ _FEWEST_RETURNS_TO_JUDGE = 500
 
 def measure_run(
     scenario: Scenario, seed: int, *, offset: int, interval: int, target_sd: float | None = None
-) -> dict[str, MetricValue]:
+) -> dict[str, Measured]:
     """The moments of a run's mid. Given `target_sd`, a hopeless run is judged on its beginning."""
     simulation = Simulation.of(scenario, seed)
     venue = next(iter(simulation.world.venues.values()))

@@ -13,11 +13,11 @@ from orderlab.engine.world import World
 from orderlab.errors import InputError
 from orderlab.fingerprints import digest, module_digest
 from orderlab.params import Params
-from orderlab.runs.metrics import MetricValue, measure
+from orderlab.runs.metrics import measure
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.document import SEAT_KEYS
 from orderlab.scenario.scenario import Scenario
-from orderlab.undefined import Undefined
+from orderlab.undefined import Measured, Undefined
 from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.payoffs import Payoffs
 from orderlab.workflows.game.plays import DEVIANT, Choices, Play, tallies
@@ -56,7 +56,7 @@ class PerStep:
         code = [module_digest(each.__module__) for each in (Learner, Reduction, solvers.trim)]
         return cls(players, effort, digest([setup.fingerprint, code]))
 
-    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
+    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, Measured]:
         setup, rng, mixtures = GameSetup.of(scenario), Rng(seed, "game/steps"), []
         seats = zip(setup.roles, setup.slices, strict=True)
         firsts = [where.start for role, where in seats for _ in range(role.players)]

@@ -10,8 +10,9 @@ from orderlab.engine.rng import Rng
 from orderlab.errors import InputError
 from orderlab.lab.lab import Lab, Request
 from orderlab.lab.sample import Sample
-from orderlab.runs.metrics import MetricValue, measure
+from orderlab.runs.metrics import measure
 from orderlab.scenario.scenario import Scenario
+from orderlab.undefined import Measured
 from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.payoffs import Payoffs
 from orderlab.workflows.game.theory.normal_form import Floats
@@ -41,7 +42,7 @@ class Play:
         opponents = tuple(count - (each == strategy) for each, count in enumerate(profile))
         return cls(opponents, exact=True, deviant=strategy)
 
-    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, MetricValue]:
+    def __call__(self, scenario: Scenario, seed: int) -> Mapping[str, Measured]:
         setup = GameSetup.of(scenario)
         choices, seat = self.choices(setup, seed)
         simulation = setup.seated(seed, choices.tolist())

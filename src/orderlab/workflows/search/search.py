@@ -18,10 +18,11 @@ from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
 from orderlab.lab.worker import simulate
 from orderlab.results.manifest import Manifest
-from orderlab.runs.metrics import MetricValue, describe
+from orderlab.runs.metrics import describe
 from orderlab.runs.simulation import checked_count
 from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
+from orderlab.undefined import Measured
 from orderlab.workflows.replicate.checks import mean
 from orderlab.workflows.search.evolution import History, Method, SearchSpec, evolve
 from orderlab.workflows.search.objectives import Ranking, front, places, read_objectives, scores
@@ -122,7 +123,7 @@ def _check_metrics(base: Scenario, spec: SearchSpec) -> None:
     sought, known = [each.metric for each in spec.objectives], list(describe(base.plan))
     if set(sought) <= set(known):
         return
-    reported: Mapping[str, MetricValue] = {}
+    reported: Mapping[str, Measured] = {}
     with suppress(InputError):
         reported = simulate(base.with_params(spec.setting([0.5] * len(spec.ranges))), 0)
     if reported:
