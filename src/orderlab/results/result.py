@@ -18,11 +18,6 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def stored_table(name: str, meaning: str) -> pl.DataFrame:
-    """Declare a result's property that gives one of its tables. `meaning` is its docstring."""
-    return cast("pl.DataFrame", property(lambda result: result.tables[name], doc=meaning))
-
-
 class Result:
     """A manifest and some tables. All else is derived from those, so a stored one is whole.
 
@@ -31,8 +26,8 @@ class Result:
 
     kind: ClassVar[str]
     # What `--json` prints of the manifest, and of the tables that it has
-    json_keys: ClassVar[tuple[str, ...]] = ()
-    json_tables: ClassVar[tuple[str, ...]] = ()
+    _json_keys: ClassVar[tuple[str, ...]] = ()
+    _json_tables: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, manifest: Manifest, tables: Mapping[str, pl.DataFrame]) -> None:
         self.manifest, self.tables = manifest, dict(tables)
@@ -52,6 +47,7 @@ class Result:
         return result
 
     def describe(self) -> str:
+        """Work the headline out from the tables."""
         return self.headline
 
     @property
@@ -82,8 +78,8 @@ class Result:
     def to_json(self) -> dict[str, object]:
         """What `--json` prints."""
         shown = {"kind": self.kind, "headline": self.headline, "notes": self.notes}
-        rows = {k: self.tables[k].to_dicts() for k in self.json_tables if k in self.tables}
-        return shown | self._entries(*self.json_keys) | rows
+        rows = {k: self.tables[k].to_dicts() for k in self._json_tables if k in self.tables}
+        return shown | self._entries(*self._json_keys) | rows
 
     def _entries(self, *keys: str) -> dict[str, object]:
         return {key: self.manifest.get(key) for key in keys}

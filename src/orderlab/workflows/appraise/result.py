@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from orderlab.results.report.page import Block, Figure, Table
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.runs.wording import in_words, with_interval
 from orderlab.stats import Estimate
 
@@ -19,22 +19,28 @@ _PANELS = {
 
 class Appraisal(Result):
     kind = "appraisal"
-    json_keys = ("trader",)
-    json_tables = ("summary", "effects")
+    _json_keys = ("trader",)
+    _json_tables = ("summary", "effects")
 
-    summary = stored_table(
-        "summary",
-        "One row for each scenario and metric: its mean over `runs`, with a 95% interval.",
-    )
-    runs = stored_table(
-        "runs", "One row a run: the scenario, the seed, the metrics, and the error if it failed."
-    )
-    paths = stored_table(
-        "paths", "Mean inventory, impact and profit through time, with 95% intervals."
-    )
-    effects = stored_table(
-        "effects", "Each scenario's own leading metrics, with the trader against without it."
-    )
+    @property
+    def summary(self) -> pl.DataFrame:
+        """One row for each scenario and metric: its mean over `runs`, with a 95% interval."""
+        return self.tables["summary"]
+
+    @property
+    def runs(self) -> pl.DataFrame:
+        """One row a run: the scenario, the seed, the metrics, and the error if it failed."""
+        return self.tables["runs"]
+
+    @property
+    def paths(self) -> pl.DataFrame:
+        """Mean inventory, impact and profit through time, with 95% intervals."""
+        return self.tables["paths"]
+
+    @property
+    def effects(self) -> pl.DataFrame:
+        """Each scenario's own leading metrics, with the trader against without it."""
+        return self.tables["effects"]
 
     def _estimate(self, scenario: str, metric: str) -> Estimate | None:
         rows = self.summary.filter(scenario=scenario, metric=metric).drop_nulls("mean")

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from orderlab.results.report.page import Block, Figure, Section, Table
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words
 
 _MOST_KEYS_DRAWN = 3
@@ -18,23 +18,32 @@ class Behaviour(Result):
     """Its other `tables`: generations, profiles, components, overlaps, undefined, ratios, paths."""
 
     kind = "behaviour"
-    json_tables = _IN_JSON
+    _json_tables = _IN_JSON
 
-    runs = stored_table(
-        "runs",
-        "Every run, with its `status`, its `cluster` and its first two principal components.",
-    )
-    clusters = stored_table(
-        "clusters",
-        "Each cluster's count and means, in order of the first measure; then those set apart.",
-    )
-    correlations = stored_table(
-        "correlations", "Pearson's, between measures and of each key with each measure."
-    )
-    deciles = stored_table(
-        "deciles", "Each measure's mean up to each key's first decile, and from its ninth."
-    )
-    groups = stored_table("groups", "The count and means of the runs that meet each rule.")
+    @property
+    def runs(self) -> pl.DataFrame:
+        """Every run, with its `status`, its `cluster` and its first two principal components."""
+        return self.tables["runs"]
+
+    @property
+    def clusters(self) -> pl.DataFrame:
+        """Each cluster's count and means, in order of the first measure; then those set apart."""
+        return self.tables["clusters"]
+
+    @property
+    def correlations(self) -> pl.DataFrame:
+        """Pearson's, between measures and of each key with each measure."""
+        return self.tables["correlations"]
+
+    @property
+    def deciles(self) -> pl.DataFrame:
+        """Each measure's mean up to each key's first decile, and from its ninth."""
+        return self.tables["deciles"]
+
+    @property
+    def groups(self) -> pl.DataFrame:
+        """The count and means of the runs that meet each rule."""
+        return self.tables["groups"]
 
     def _key_correlations(self) -> pl.DataFrame:
         """The strongest first."""

@@ -10,7 +10,7 @@ import polars as pl
 from orderlab.params import Metric
 from orderlab.results.folder import write_file
 from orderlab.results.report.page import Block
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.stats.moments import PAPER_MOMENTS
 from orderlab.workflows.calibrate import report
 from orderlab.workflows.calibrate.distances import LEVEL
@@ -23,13 +23,15 @@ class Calibration(Result):
 
     kind = "calibration"
 
-    tests = stored_table(
-        "tests", "P-values and moments covered, for the model and the control. Day 0 was fitted."
-    )
-    moments = stored_table(
-        "moments",
-        "Each moment of each target, with the median, 5% and 95% of the model and the control.",
-    )
+    @property
+    def tests(self) -> pl.DataFrame:
+        """P-values and moments covered, for the model and the control. Day 0 was fitted."""
+        return self.tables["tests"]
+
+    @property
+    def moments(self) -> pl.DataFrame:
+        """Each moment of each target, with the median, 5% and 95% of the model and the control."""
+        return self.tables["moments"]
 
     @property
     def parameters(self) -> dict[str, object]:

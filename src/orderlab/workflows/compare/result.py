@@ -6,7 +6,7 @@ from orderlab.errors import InputError
 from orderlab.lab.frames import column_of
 from orderlab.params import Metric
 from orderlab.results.report.page import Block, Figure, Table
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
 from orderlab.workflows.compare.effects import change_of
@@ -22,19 +22,22 @@ _TESTS = {
 
 class Comparison(Result):
     kind = "comparison"
-    json_tables = ("effects", "power")
+    _json_tables = ("effects", "power")
 
-    effects = stored_table(
-        "effects",
-        "One row for each variant and metric. `p_adjusted` allows for the number of rows.",
-    )
-    runs = stored_table(
-        "runs", "One row a run: the variant, the seed, the metrics, and the error if it failed."
-    )
-    summary = stored_table(
-        "summary",
-        "One row a variant, with the mean and median of every metric and their intervals.",
-    )
+    @property
+    def effects(self) -> pl.DataFrame:
+        """One row for each variant and metric. `p_adjusted` allows for the number of rows."""
+        return self.tables["effects"]
+
+    @property
+    def runs(self) -> pl.DataFrame:
+        """One row a run: the variant, the seed, the metrics, and the error if it failed."""
+        return self.tables["runs"]
+
+    @property
+    def summary(self) -> pl.DataFrame:
+        """One row a variant, with the mean and median of every metric and their intervals."""
+        return self.tables["summary"]
 
     @property
     def power(self) -> pl.DataFrame:

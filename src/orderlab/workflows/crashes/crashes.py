@@ -11,7 +11,7 @@ from orderlab.data.options import ReadOptions, option
 from orderlab.errors import InputError
 from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table, Tiles
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.stats.crashes import (
     Move,
     flash_events,
@@ -47,15 +47,20 @@ class Crashes(Result):
 
     kind = "crashes"
 
-    events = stored_table(
-        "events", "Moves past the threshold. `recovery` is null if the price did not come back."
-    )
-    mini_events = stored_table(
-        "mini_events", "Peaks and troughs that stand out of their ten minutes."
-    )
-    largest = stored_table(
-        "largest", "The largest fall and the largest rise within the window, however small."
-    )
+    @property
+    def events(self) -> pl.DataFrame:
+        """Moves past the threshold. `recovery` is null if the price did not come back."""
+        return self.tables["events"]
+
+    @property
+    def mini_events(self) -> pl.DataFrame:
+        """Peaks and troughs that stand out of their ten minutes."""
+        return self.tables["mini_events"]
+
+    @property
+    def largest(self) -> pl.DataFrame:
+        """The largest fall and the largest rise within the window, however small."""
+        return self.tables["largest"]
 
     def _written(self, events: pl.DataFrame) -> pl.DataFrame:
         pattern = "%F %T%.3f" if self.manifest["dated"] else "%T%.3f"

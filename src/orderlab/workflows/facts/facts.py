@@ -10,7 +10,7 @@ from orderlab.errors import InputError
 from orderlab.results.charts.formats import format_value
 from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.runs.simulation import checked_seed
 from orderlab.stats.moments import PAPER_MOMENTS
 from orderlab.undefined import Undefined
@@ -47,14 +47,15 @@ _CHARTS = {
 class Facts(Result):
     kind = "facts"
 
-    summary = stored_table(
-        "summary",
-        "A row for each source and fact, with a 95% interval or the reason for having no value.",
-    )
-    curves = stored_table(
-        "curves",
-        "`source`, `curve`, `x` and `value`: tails, autocorrelations, kurtosis and impact.",
-    )
+    @property
+    def summary(self) -> pl.DataFrame:
+        """A row for each source and fact, with a 95% interval or the reason for having no value."""
+        return self.tables["summary"]
+
+    @property
+    def curves(self) -> pl.DataFrame:
+        """`source`, `curve`, `x` and `value`: tails, autocorrelations, kurtosis and impact."""
+        return self.tables["curves"]
 
     def _side_by_side(self) -> pl.DataFrame:
         columns = {"fact": list(MEANINGS)}

@@ -20,7 +20,7 @@ _NUMBER, _SHARE = Metric(""), Metric("", "fraction")
 
 class GameResult(Result):
     kind = "game"
-    json_keys = ("method", "seed", "roles", "equilibria")
+    _json_keys = ("method", "seed", "roles", "equilibria")
 
     @property
     def equilibria(self) -> list[dict[str, Any]]:

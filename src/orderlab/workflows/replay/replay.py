@@ -9,7 +9,7 @@ from orderlab.data.orders.lobster.files import MESSAGE_TYPES
 from orderlab.data.orders.lobster.flow import Flow, read_flow
 from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table, Tiles
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.runs.simulation import Simulation, sample_interval
 from orderlab.stats.series import require_positive
 from orderlab.traders.recorded.replay import ReplayParams
@@ -35,10 +35,15 @@ class Replay(Result):
 
     kind = "replay"
 
-    trades = stored_table("trades", "The visible executions, as the engine made them.")
-    mismatches = stored_table(
-        "mismatches", "The first places where the replayed book and the file differ."
-    )
+    @property
+    def trades(self) -> pl.DataFrame:
+        """The visible executions, as the engine made them."""
+        return self.tables["trades"]
+
+    @property
+    def mismatches(self) -> pl.DataFrame:
+        """The first places where the replayed book and the file differ."""
+        return self.tables["mismatches"]
 
     @property
     def counts(self) -> dict[str, int]:

@@ -4,7 +4,7 @@ import polars as pl
 
 from orderlab.errors import InputError
 from orderlab.results.report.page import Block, Figure, Section, Table, Text, Tiles
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.workflows.replicate.study import find_study
 
 VERDICTS = ("reproduced", "not reproduced", "inconclusive")
@@ -12,13 +12,13 @@ VERDICTS = ("reproduced", "not reproduced", "inconclusive")
 
 class Scorecard(Result):
     kind = "replication"
-    json_keys = ("study", "size", "seed")
-    json_tables = ("findings",)
+    _json_keys = ("study", "size", "seed")
+    _json_tables = ("findings",)
 
-    findings = stored_table(
-        "findings",
-        "id, preset, claim, paper, measured, verdict, criterion, and the reason for a failure.",
-    )
+    @property
+    def findings(self) -> pl.DataFrame:
+        """id, preset, claim, paper, measured, verdict, criterion, and the reason for a failure."""
+        return self.tables["findings"]
 
     def _counts(self) -> dict[str, int]:
         return {verdict: self.findings.filter(verdict=verdict).height for verdict in VERDICTS}

@@ -7,7 +7,7 @@ import polars as pl
 
 from orderlab.lab.frames import as_numbers
 from orderlab.results.report.page import Block, Figure, Table, Tiles
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
 
@@ -17,17 +17,20 @@ _MOST_KEYS_DRAWN = 6
 class Search(Result):
     kind = "search"
 
-    winners = stored_table(
-        "winners",
-        "Best first: `METRIC_mean` with `_low` and `_high` afresh, and `METRIC_searched`.",
-    )
-    runs = stored_table(
-        "runs", "One row a run of the search: generation, candidate, keys, seed, metrics and error."
-    )
-    candidates = stored_table(
-        "candidates",
-        "One row a setting tried, with its means and the share of its runs `missing` a value.",
-    )
+    @property
+    def winners(self) -> pl.DataFrame:
+        """Best first: `METRIC_mean` with `_low` and `_high` afresh, and `METRIC_searched`."""
+        return self.tables["winners"]
+
+    @property
+    def runs(self) -> pl.DataFrame:
+        """One row a run of the search: generation, candidate, keys, seed, metrics and error."""
+        return self.tables["runs"]
+
+    @property
+    def candidates(self) -> pl.DataFrame:
+        """One row a setting tried, with its means and the share of its runs `missing` a value."""
+        return self.tables["candidates"]
 
     @property
     def best(self) -> dict[str, float | str]:

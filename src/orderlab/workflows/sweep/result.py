@@ -6,7 +6,7 @@ import polars as pl
 
 from orderlab.lab.frames import column_of
 from orderlab.results.report.page import Block, Figure, Table
-from orderlab.results.result import Result, stored_table
+from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
 
@@ -16,13 +16,15 @@ _MOST_METRICS_SHOWN = 6
 class Sweep(Result):
     kind = "sweep"
 
-    runs = stored_table(
-        "runs", "One row a run: the varied keys, the seed, the metrics, and the error if it failed."
-    )
-    summary = stored_table(
-        "summary",
-        "One row a cell: `METRIC_mean`, `_median` and quantiles, each with `_low` and `_high`.",
-    )
+    @property
+    def runs(self) -> pl.DataFrame:
+        """One row a run: the varied keys, the seed, the metrics, and the error if it failed."""
+        return self.tables["runs"]
+
+    @property
+    def summary(self) -> pl.DataFrame:
+        """One row a cell: `METRIC_mean`, `_median` and quantiles, each with `_low` and `_high`."""
+        return self.tables["summary"]
 
     @property
     def sensitivity(self) -> pl.DataFrame:
