@@ -48,6 +48,24 @@ def test_a_package_imports_only_from_those_above_it():
             assert layers[top(module)] <= layers[top(importer)], (importer, module)
 
 
+def test_no_two_modules_import_each_other():
+    pairs = {(importer, module) for importer, module, _ in imports() if importer != module}
+    assert sorted(pair for pair in pairs if pair[::-1] in pairs) == []
+
+
+def test_no_private_name_is_used_outside_its_package():
+    def is_private(dotted):
+        return any(word.startswith("_") for word in dotted.split("."))
+
+    assert [
+        (importer, module, name)
+        for importer, module, name in imports()
+        if is_private(f"{module}.{name}")
+        and not importer.startswith("_")
+        and top(importer) != top(module)
+    ] == []
+
+
 def test_no_folder_outside_the_engine_is_a_heap():
     sizes = Counter(file.parent for file in MODULES.values() if file.stem != "__init__")
     assert [each for each, size in sizes.items() if size > 16 and each.name != "engine"] == []
