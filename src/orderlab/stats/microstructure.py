@@ -6,16 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orderlab.errors import InputError
+from orderlab.stats import series
 from orderlab.stats.moments import autocorrelations, excess_kurtosis, overlapping_sums
 from orderlab.stats.resampling import SESSION_GAP, session_starts
-from orderlab.stats.series import (
-    NOT_POSITIVE,
-    Floats,
-    as_floats,
-    as_series,
-    as_times,
-    require_positive,
-)
 from orderlab.undefined import Undefined
 
 _LAGS = (1, 2, 5, 10, 20, 50, 100)
@@ -29,10 +22,10 @@ def kurtosis_by_horizon(
 
     In real markets it falls towards 0 as the horizon grows: aggregational Gaussianity.
     """
-    values = as_floats(returns, "returns")
+    values = series.as_floats(returns, "returns")
 
     def at(horizon: int) -> float | Undefined:
-        require_positive(horizon=horizon)
+        series.require_positive(horizon=horizon)
         if values.size < _FEWEST_STRETCHES * horizon:
             return Undefined(
                 f"{values.size} returns hold fewer than {_FEWEST_STRETCHES} stretches of {horizon}"
@@ -63,11 +56,11 @@ def price_impact(
 
     No move is measured past the last mid of a session, which a silence longer than `gap` ends.
     """
-    require_positive(gap=gap)
+    series.require_positive(gap=gap)
     sides = _as_signs(signs)
-    sent, (stamps, values) = as_times(order_times, sides.size), as_series(times, mids)
+    sent, (stamps, values) = series.as_times(order_times, sides.size), series.as_series(times, mids)
     if (values <= 0).any():
-        return dict.fromkeys(horizons, NOT_POSITIVE)
+        return dict.fromkeys(horizons, series.NOT_POSITIVE)
     before = stamps.searchsorted(sent) - 1
     quoted = before >= 0
     sides, sent, before = sides[quoted], sent[quoted], before[quoted]
@@ -75,7 +68,7 @@ def price_impact(
     closes, logs = stamps[ends[ends.searchsorted(before)]], np.log(values)
 
     def at(horizon: int) -> float | Undefined:
-        require_positive(horizon=horizon)
+        series.require_positive(horizon=horizon)
         after = stamps.searchsorted(sent + horizon, side="right") - 1
         moves = (sides * (logs[after] - logs[before]))[sent + horizon <= closes]
         return float(moves.mean()) if moves.size else Undefined("no quotes follow for that long")
@@ -83,8 +76,8 @@ def price_impact(
     return {horizon: at(horizon) for horizon in horizons}
 
 
-def _as_signs(signs: ArrayLike) -> Floats:
-    values = as_floats(signs, "signs")
+def _as_signs(signs: ArrayLike) -> series.Floats:
+    values = series.as_floats(signs, "signs")
     wrong = np.abs(values) != 1
     if wrong.any():
         index = wrong.argmax()

@@ -6,25 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orderlab.errors import InputError
+from orderlab.stats import moments
 from orderlab.stats.intervals import Estimate, normal_margin
-from orderlab.stats.moments import (
-    RETURN_LAGS,
-    RETURNS_PER_MINUTE,
-    SMOOTHED_LAGS,
-    SQUARED_LAGS,
-    TRADING_SECONDS_PER_YEAR,
-    Moments,
-    moments,
-)
 from orderlab.stats.series import as_floats, require_fraction, require_positive
 from orderlab.undefined import Undefined
 
 _FEWEST_BLOCKS = 8
 _FEWEST_RETURNS = 40
 # How many consecutive returns a moment looks at. Shorter blocks destroy what it measures.
-_REACH = {name: lag + SMOOTHED_LAGS for name, lag in (RETURN_LAGS | SQUARED_LAGS).items()} | {
+_REACH = {
+    name: lag + moments.SMOOTHED_LAGS
+    for name, lag in (moments.RETURN_LAGS | moments.SQUARED_LAGS).items()
+} | {
     "return_acf_1": 2,
-    "log_minute_sd": RETURNS_PER_MINUTE,
+    "log_minute_sd": moments.RETURNS_PER_MINUTE,
 }
 
 
@@ -39,7 +34,7 @@ class MomentBootstrap:
 
     estimates: dict[str, Estimate | Undefined]
     standard_deviations: dict[str, float | Undefined]
-    resampled: tuple[Moments, ...]
+    resampled: tuple[moments.Moments, ...]
     block: int
     shortened_because: str | None
 
@@ -51,7 +46,7 @@ def bootstrap_moments(
     resamples: int = 200,
     block: int = 1800,
     level: float = 0.95,
-    periods_per_year: float = TRADING_SECONDS_PER_YEAR,
+    periods_per_year: float = moments.TRADING_SECONDS_PER_YEAR,
 ) -> MomentBootstrap | Undefined:
     """Resample blocks of returns, shortened if need be so that the series holds eight."""
     require_fraction(level=level)
@@ -75,10 +70,10 @@ def bootstrap_moments(
 
     sampler = MovingBlockBootstrap(used, values, seed=np.random.default_rng(seed))
     resampled = tuple(
-        moments(values[sampler.update_indices()], periods_per_year=periods_per_year)
+        moments.moments(values[sampler.update_indices()], periods_per_year=periods_per_year)
         for _ in range(resamples)
     )
-    observed = moments(values, periods_per_year=periods_per_year)
+    observed = moments.moments(values, periods_per_year=periods_per_year)
     deviations = {
         name: value if isinstance(value, Undefined) else _deviation(name, resampled, used)
         for name, value in observed.items()
@@ -92,7 +87,7 @@ def reach(name: str) -> int:
     return _REACH.get(name, 1)
 
 
-def _deviation(name: str, resampled: tuple[Moments, ...], block: int) -> float | Undefined:
+def _deviation(name: str, resampled: tuple[moments.Moments, ...], block: int) -> float | Undefined:
     if reach(name) > block:
         return Undefined(f"blocks of {block} returns are too short to keep {name}")
     draws = [draw for resample in resampled if not isinstance(draw := resample[name], Undefined)]

@@ -4,107 +4,90 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from orderlab.studies.gao2024.experiments import (
-    CONTROL,
-    CRASH,
-    INTERVALS,
-    LIMITS,
-    NEWS_WEIGHT,
-    RATES,
-    UNLIMITED,
-    WEIGHTS,
-)
-from orderlab.workflows.replicate.checks import (
-    Check,
-    Value,
-    above,
-    below,
-    correlated,
-    higher,
-    joint,
-    median,
-    near,
-    share,
-    shown,
-    typical,
-    within,
-)
+from orderlab.studies.gao2024 import experiments
+from orderlab.workflows.replicate import checks
 from orderlab.workflows.replicate.study import Cells, Finding
 
 AMPLITUDE = "crash_amplitude"
 _SALE_BEGINS = 6.5 * 3600  # seconds after 08:00
 
 
-def _amplitude(crash: Cells, control: Cells) -> Iterator[Check]:
-    yield within("amplitude", median(crash[AMPLITUDE]), 0.055, 0.09, "fraction")
-    yield higher("with the seller", crash[AMPLITUDE], control[AMPLITUDE], "fraction")
-    yield shown("low", median(crash["crash_low"]), "price")
-    yield shown("with no seller, makers collapse in", share(control["collapsed"] == 1), "fraction")
+def _amplitude(crash: Cells, control: Cells) -> Iterator[checks.Check]:
+    yield checks.within("amplitude", checks.median(crash[AMPLITUDE]), 0.055, 0.09, "fraction")
+    yield checks.higher("with the seller", crash[AMPLITUDE], control[AMPLITUDE], "fraction")
+    yield checks.shown("low", checks.median(crash["crash_low"]), "price")
+    yield checks.shown(
+        "with no seller, makers collapse in", checks.share(control["collapsed"] == 1), "fraction"
+    )
 
 
-def _timing(runs: Cells) -> Iterator[Check]:
-    yield typical("collapse after", 650, runs["collapse_time"] - _SALE_BEGINS, "seconds")
-    yield typical("fastest 90 s fall", 0.0416, runs["fastest_fall"], "fraction")
-    yield typical("seller done in", 17 * 60, runs["seller.duration"], "seconds")
+def _timing(runs: Cells) -> Iterator[checks.Check]:
+    yield checks.typical("collapse after", 650, runs["collapse_time"] - _SALE_BEGINS, "seconds")
+    yield checks.typical("fastest 90 s fall", 0.0416, runs["fastest_fall"], "fraction")
+    yield checks.typical("seller done in", 17 * 60, runs["seller.duration"], "seconds")
 
 
-def _dried_up(runs: Cells) -> Iterator[Check]:
+def _dried_up(runs: Cells) -> Iterator[checks.Check]:
     both = (runs["time_without_bids"] > 0) & (runs["widest_spread"] > 20)
-    yield above("both in", share(both), 0.5, "fraction")
-    yield shown("no bids for", median(runs["time_without_bids"]), "seconds")
+    yield checks.above("both in", checks.share(both), 0.5, "fraction")
+    yield checks.shown("no bids for", checks.median(runs["time_without_bids"]), "seconds")
 
 
-def _feedback(runs: Cells) -> Iterator[Check]:
+def _feedback(runs: Cells) -> Iterator[checks.Check]:
     surge = runs["peak_volume"] / runs["morning.volume_per_minute"]
-    yield above("peak minute over the morning's", median(surge), 3)
+    yield checks.above("peak minute over the morning's", checks.median(surge), 3)
     growth = runs["seller.largest_order"] / runs["seller.first_order"]
-    yield above("largest order over the first", median(growth), 2)
+    yield checks.above("largest order over the first", checks.median(growth), 2)
 
 
-def _rebound(runs: Cells) -> Iterator[Check]:
+def _rebound(runs: Cells) -> Iterator[checks.Check]:
     # A run that has not recovered by its end counts as slower than any that has.
     times = np.nan_to_num(runs["recovery_time"], nan=24 * 3600)
-    yield below("recovery", median(times), 15 * 60, "seconds")
+    yield checks.below("recovery", checks.median(times), 15 * 60, "seconds")
 
 
-def _plateau(rates: Cells) -> Iterator[Check]:
+def _plateau(rates: Cells) -> Iterator[checks.Check]:
     at = {rate: runs[AMPLITUDE] for rate, runs in rates.by("sell_rate").items()}
-    yield higher("at 5%", at[0.05], at[0], "fraction")
-    spread = joint(lambda *each: np.ptp(np.median(each, axis=1)), at[0.05], at[0.09], at[0.15])
-    yield below("range of medians at 5%, 9% and 15%", spread, 0.015, "fraction")
+    yield checks.higher("at 5%", at[0.05], at[0], "fraction")
+    spread = checks.joint(
+        lambda *each: np.ptp(np.median(each, axis=1)), at[0.05], at[0.09], at[0.15]
+    )
+    yield checks.below("range of medians at 5%, 9% and 15%", spread, 0.015, "fraction")
     plateau = np.median([at[0.05], at[0.09], at[0.15]])
     knee = min(rate for rate, each in at.items() if np.median(each) >= plateau - 0.01)
-    yield shown("within a point of that level from a rate of", knee, "fraction")
+    yield checks.shown("within a point of that level from a rate of", knee, "fraction")
 
 
-def _above_floor(runs: Cells) -> Value:
-    return median(runs[AMPLITUDE] - runs["value_amplitude"])
+def _above_floor(runs: Cells) -> checks.Value:
+    return checks.median(runs[AMPLITUDE] - runs["value_amplitude"])
 
 
-def _peak(limits: Cells) -> Iterator[Check]:
+def _peak(limits: Cells) -> Iterator[checks.Check]:
     at = {limit: runs[AMPLITUDE] for limit, runs in limits.by("maker_limit").items()}
     peak = max(at, key=lambda limit: float(np.median(at[limit])))
-    yield within("peak at", peak, 6000, 12000)
-    yield higher("peak and lowest limit", at[peak], at[min(at)], "fraction")
-    yield higher("peak and no limit", at[peak], at[UNLIMITED], "fraction")
-    unlimited = _above_floor(limits.at(maker_limit=UNLIMITED))
-    yield near("with no limit, above the floor by", unlimited, 0, 0.005, "fraction")
+    yield checks.within("peak at", peak, 6000, 12000)
+    yield checks.higher("peak and lowest limit", at[peak], at[min(at)], "fraction")
+    yield checks.higher("peak and no limit", at[peak], at[experiments.UNLIMITED], "fraction")
+    unlimited = _above_floor(limits.at(maker_limit=experiments.UNLIMITED))
+    yield checks.near("with no limit, above the floor by", unlimited, 0, 0.005, "fraction")
 
 
-def _slower_is_deeper(runs: Cells) -> Iterator[Check]:
-    yield correlated("Spearman", runs["value_interval"], runs[AMPLITUDE], 1)
+def _slower_is_deeper(runs: Cells) -> Iterator[checks.Check]:
+    yield checks.correlated("Spearman", runs["value_interval"], runs[AMPLITUDE], 1)
     fastest = _above_floor(runs.at(value_interval=1))
-    yield near("at 1 step, above the floor by", fastest, 0, 0.01, "fraction")
+    yield checks.near("at 1 step, above the floor by", fastest, 0, 0.01, "fraction")
 
 
-def _insensitive(weights: Cells) -> Iterator[Check]:
-    base = weights.at({NEWS_WEIGHT: 0.9})
+def _insensitive(weights: Cells) -> Iterator[checks.Check]:
+    base = weights.at({experiments.NEWS_WEIGHT: 0.9})
     for weight in (0.95, 0.99):
-        runs = weights.at({NEWS_WEIGHT: weight})
-        gap = joint(lambda a, b: np.median(a) - np.median(b), runs[AMPLITUDE], base[AMPLITUDE])
-        yield near(f"at {weight}, amplitude differs by", gap, 0, 0.01, "fraction")
-        ratio = median(runs["morning.volatility"] / base["morning.volatility"])
-        yield within("volatility ratio", ratio, 0.9, 1.1)
+        runs = weights.at({experiments.NEWS_WEIGHT: weight})
+        gap = checks.joint(
+            lambda a, b: np.median(a) - np.median(b), runs[AMPLITUDE], base[AMPLITUDE]
+        )
+        yield checks.near(f"at {weight}, amplitude differs by", gap, 0, 0.01, "fraction")
+        ratio = checks.median(runs["morning.volatility"] / base["morning.volatility"])
+        yield checks.within("volatility ratio", ratio, 0.9, 1.1)
 
 
 _TIMING = (
@@ -119,7 +102,7 @@ FINDINGS = [
         "The seller causes a crash of about 7%",
         "7%, to 1,053.5",
         "Median amplitude 5.5% to 9%, and higher than with no seller",
-        (CRASH, CONTROL),
+        (experiments.CRASH, experiments.CONTROL),
         _amplitude,
     ),
     Finding(
@@ -127,20 +110,20 @@ FINDINGS = [
         "Makers absorb the selling, then nearly all reach their limit and leave",
         "one run (Fig. 7)",
         "In over half the runs they collapse after 14:30 and before the low",
-        CRASH,
-        lambda runs: above(
-            "in", share(runs["collapse_time"] < runs["crash_time"]), 0.5, "fraction"
+        experiments.CRASH,
+        lambda runs: checks.above(
+            "in", checks.share(runs["collapse_time"] < runs["crash_time"]), 0.5, "fraction"
         ),
     ),
     Finding(
         *_TIMING,
-        CRASH,
+        experiments.CRASH,
         _timing,
         reason="The paper's algorithm sends ten orders an interval, so it sells far too fast.",
     ),
     Finding(
         *_TIMING,
-        RATES,
+        experiments.RATES,
         lambda rates: _timing(rates.at(sell_rate=0.03)),
         "tuned rate, 3%",
     ),
@@ -149,7 +132,7 @@ FINDINGS = [
         "The bids vanish and the spread passes 20 ticks",
         "no bids for 30 to 60 s",
         "Both happen in over half the runs",
-        CRASH,
+        experiments.CRASH,
         _dried_up,
     ),
     Finding(
@@ -157,7 +140,7 @@ FINDINGS = [
         "Volume and the seller's orders grow together",
         "one run (Figs. 5, 6)",
         "Medians: the peak minute is 3 times the morning's; the largest order, twice the first",
-        CRASH,
+        experiments.CRASH,
         _feedback,
     ),
     Finding(
@@ -165,7 +148,7 @@ FINDINGS = [
         "The price rebounds quickly",
         "after about a minute near the low",
         "Median time from the low to within 2 points of the value is under 15 minutes",
-        CRASH,
+        experiments.CRASH,
         _rebound,
     ),
     Finding(
@@ -173,7 +156,7 @@ FINDINGS = [
         "Amplitude rises with the seller's rate, and is flat above 5%",
         "Fig. 9",
         "Higher at 5% than at 0; medians at 5%, 9% and 15% lie within 1.5 points",
-        RATES,
+        experiments.RATES,
         _plateau,
     ),
     Finding(
@@ -181,7 +164,7 @@ FINDINGS = [
         "Amplitude peaks at a middling inventory limit; with none there is no crash",
         "peak near 8,000",
         "The peak is at 6,000 to 12,000 and above both ends; no limit is within 0.5 of the floor",
-        LIMITS,
+        experiments.LIMITS,
         _peak,
     ),
     Finding(
@@ -189,7 +172,7 @@ FINDINGS = [
         "The less often fundamental traders act, the deeper the crash",
         "Fig. 9",
         "Spearman's correlation is above 0; at 1 step the amplitude is within a point of the floor",
-        INTERVALS,
+        experiments.INTERVALS,
         _slower_is_deeper,
     ),
     Finding(
@@ -197,7 +180,7 @@ FINDINGS = [
         "A short-term momentum weight of 0.95 or 0.99 changes little",
         "note 5",
         "Median amplitude is within a point, and volatility within 10%, of that at 0.9",
-        WEIGHTS,
+        experiments.WEIGHTS,
         _insensitive,
     ),
 ]

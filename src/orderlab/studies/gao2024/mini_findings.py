@@ -6,50 +6,40 @@ import numpy as np
 
 from orderlab.measures.mini_crashes import SIGMAS
 from orderlab.studies.gao2024.experiments import MINI, MINI_INTERVALS, MINI_LIMITS, MINI_MAKERS
-from orderlab.workflows.replicate.checks import (
-    Check,
-    above,
-    correlated,
-    higher,
-    median,
-    ratio_of_means,
-    share,
-    shown,
-    within,
-)
+from orderlab.workflows.replicate import checks
 from orderlab.workflows.replicate.study import Cells, Finding
 
 
-def _near_a_breach(runs: Cells) -> Iterator[Check]:
-    yield above("in", share(runs["largest_near_breach"] >= 60), 0.1, "fraction")
-    yield shown("largest event", median(runs["largest_event"]), "bp")
+def _near_a_breach(runs: Cells) -> Iterator[checks.Check]:
+    yield checks.above("in", checks.share(runs["largest_near_breach"] >= 60), 0.1, "fraction")
+    yield checks.shown("largest event", checks.median(runs["largest_event"]), "bp")
 
 
-def _fewer_makers(runs: Cells) -> Check:
+def _fewer_makers(runs: Cells) -> checks.Check:
     few, many = (runs.at(makers=count)["fixed_events_4sd"] for count in (5, 20))
-    return higher("events with 5 makers and with 20:", few, many)
+    return checks.higher("events with 5 makers and with 20:", few, many)
 
 
-def _rarer(runs: Cells) -> Iterator[Check]:
+def _rarer(runs: Cells) -> Iterator[checks.Check]:
     for k in SIGMAS:
-        yield correlated(f"{k} sigma:", runs["maker_limit"], runs[f"events_{k}sd"], -1)
+        yield checks.correlated(f"{k} sigma:", runs["maker_limit"], runs[f"events_{k}sd"], -1)
 
 
-def _hump(runs: Cells) -> Iterator[Check]:
+def _hump(runs: Cells) -> Iterator[checks.Check]:
     for k in (3, 4):
         first, *inner, last = (at[f"amplitude_{k}sd"] for at in runs.by("maker_limit").values())
         peak = max(inner, key=lambda sizes: float(np.nanmedian(sizes)))
-        yield higher(f"{k} sigma, peak and lowest limit", peak, first, "bp")
-        yield higher("and highest", peak, last, "bp")
+        yield checks.higher(f"{k} sigma, peak and lowest limit", peak, first, "bp")
+        yield checks.higher("and highest", peak, last, "bp")
 
 
-def _unaffected(runs: Cells, metric: str) -> Iterator[Check]:
+def _unaffected(runs: Cells, metric: str) -> Iterator[checks.Check]:
     """For each threshold, the setting whose mean is furthest from that at 100 steps."""
     for k in SIGMAS:
         at = {steps: each[f"{metric}_{k}sd"] for steps, each in runs.by("value_interval").items()}
         worst = max(at, key=lambda steps: abs(np.nanmean(at[steps]) / np.nanmean(at[100]) - 1))
-        ratio = ratio_of_means(at[worst], at[100])
-        yield within(f"{k} sigma, ratio at {worst} to 100 steps", ratio, 0.8, 1.2)
+        ratio = checks.ratio_of_means(at[worst], at[100])
+        yield checks.within(f"{k} sigma, ratio at {worst} to 100 steps", ratio, 0.8, 1.2)
 
 
 _PINNED = (

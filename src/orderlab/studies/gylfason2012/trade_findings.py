@@ -8,21 +8,13 @@ import numpy as np
 from orderlab.lab.frames import defined
 from orderlab.stats import Estimate
 from orderlab.stats.series import Floats
+from orderlab.studies.gylfason2012 import experiments
 from orderlab.studies.gylfason2012.criteria import (
     TOO_VOLATILE,
     for_each_preset,
     in_cents,
     percent,
     price_near,
-)
-from orderlab.studies.gylfason2012.experiments import (
-    HEADLINE,
-    LOW,
-    MIDDLE,
-    RAMPING,
-    REFERENCE,
-    TOP,
-    WITHOUT_EMA_RSI,
 )
 from orderlab.studies.gylfason2012.figures import (
     COUNTED,
@@ -45,8 +37,13 @@ from orderlab.workflows.replicate.checks import (
 )
 from orderlab.workflows.replicate.study import Cells
 
-_RAMP_TRADES = {LOW: 0.0044, MIDDLE: 0.051, TOP: 0.096}
-_MEAN_PRICES = {0.0: 100.8, LOW: 100.8, MIDDLE: 101.1, TOP: 101.4}
+_RAMP_TRADES = {experiments.LOW: 0.0044, experiments.MIDDLE: 0.051, experiments.TOP: 0.096}
+_MEAN_PRICES = {
+    0.0: 100.8,
+    experiments.LOW: 100.8,
+    experiments.MIDDLE: 101.1,
+    experiments.TOP: 101.4,
+}
 _TRADE_SHARES = {
     "nzi": 0.292,
     "ema": 0.284,
@@ -75,7 +72,7 @@ def _ramp_trades(runs: Cells) -> Iterator[Check]:
     for share, target in _RAMP_TRADES.items():
         found = _trade_share(runs.at(ramp_share=share), "ramper")
         yield within(f"at {percent(share)}:", found, 0.85 * target, 1.15 * target, "fraction")
-    for share in (HEADLINE, 2 * HEADLINE):
+    for share in (experiments.HEADLINE, 2 * experiments.HEADLINE):
         state = runs.at(ramp_share=share)
         found_share = np.nansum(state["ramper.trades"]) / np.nansum(total(state, "trades"))
         yield Check(f"at the printed {percent(share)}: {found_share:.2%}", True)
@@ -83,8 +80,8 @@ def _ramp_trades(runs: Cells) -> Iterator[Check]:
 
 def _mean_prices(runs: Cells) -> Iterator[Check]:
     prices = {share: mean_price(runs.at(ramp_share=share)) for share in _MEAN_PRICES}
-    rise = higher("", prices[TOP], prices[0.0], test="welch", level=RAMPING_LEVEL)
-    yield replace(rise, text=f"rise {in_cents(difference(prices[0.0], prices[TOP]))}")
+    rise = higher("", prices[experiments.TOP], prices[0.0], test="welch", level=RAMPING_LEVEL)
+    yield replace(rise, text=f"rise {in_cents(difference(prices[0.0], prices[experiments.TOP]))}")
     for share, target in _MEAN_PRICES.items():
         yield price_near(f"at {percent(share)}:", mean(prices[share]), target, 0.4)
 
@@ -96,7 +93,7 @@ def _trade_shares(runs: Cells) -> Iterator[Check]:
 
 
 def _trade_counts(runs: Cells) -> Iterator[Check]:
-    calm, top = total(runs.at(ramp_share=0.0), "trades"), runs.at(ramp_share=TOP)
+    calm, top = total(runs.at(ramp_share=0.0), "trades"), runs.at(ramp_share=experiments.TOP)
     others = _ratio(total(top, "trades", STRATEGIES), calm, less=1)
     yield within("the six groups' trades", others, -0.08, -0.02, "fraction")
     yield above("with the ramper's", _ratio(total(top, "trades"), calm, less=1), 0, "fraction")
@@ -105,7 +102,7 @@ def _trade_counts(runs: Cells) -> Iterator[Check]:
 def _aggressive_group(runs: Cells) -> Iterator[Check]:
     bids = _order_share(runs.at(ramp_share=0.0), "ema_rsi", "bids")
     yield above("bids", bids, 0.95, "fraction")
-    for share in (0.0, LOW):
+    for share in (0.0, experiments.LOW):
         state = runs.at(ramp_share=share)
         prices = {group: defined(state[f"{group}.mean_price"]) for group in COUNTED}
         own = prices.pop("ema_rsi")
@@ -132,7 +129,7 @@ FINDINGS = [
         "Rampers make up to a tenth of the trades",
         "0.44%, 5.1%, 9.6%",
         "At 0.1%, 1.25% and 2.5% each share is within 15% of the thesis's",
-        [RAMPING],
+        [experiments.RAMPING],
         _ramp_trades,
     ),
     *for_each_preset(
@@ -140,7 +137,7 @@ FINDINGS = [
         "Ramping raises the mean trade price",
         "100.8, 100.8, 101.1, 101.4",
         "At 2.5% it is above the reference at the 1% level, and each level is within 0.4",
-        [RAMPING],
+        [experiments.RAMPING],
         _mean_prices,
         plain="It rises, but from about 100, since no group leans to bids, and much further.",
         text=TOO_VOLATILE,
@@ -150,7 +147,7 @@ FINDINGS = [
         "NZI, EMA and RSI make most of the trades",
         "NZI 29.2%, EMA 28.4%, RSI 28.6%, EMA+RSI 10.7%, %R 2.1%, Trend 1.1%",
         "Each share is within 2.5 points",
-        [REFERENCE],
+        [experiments.REFERENCE],
         _trade_shares,
         text="Under the level rules RSI mostly passes, and %R never does.",
     ),
@@ -159,7 +156,7 @@ FINDINGS = [
         "Ramping displaces other trades, but adds to the total",
         "-5.5% and +4.5%",
         "At 2.5% the six groups' trades fall by 2% to 8%, and all trades rise",
-        [RAMPING],
+        [experiments.RAMPING],
         _trade_counts,
     ),
     *for_each_preset(
@@ -167,7 +164,7 @@ FINDINGS = [
         "EMA+RSI nearly only bids, and trades dearest, even above the rampers",
         "99.5% bids; 102.2 against 101.6",
         "At least 95% bids, and the highest mean price with no ramping and at 0.1%",
-        [RAMPING],
+        [experiments.RAMPING],
         _aggressive_group,
         text=_IDLE,
         otherwise=f"{_SYMMETRIC}. The thesis's lean probably comes from a fault in its program, "
@@ -178,7 +175,7 @@ FINDINGS = [
         "Without EMA+RSI, prices are lower",
         "mean trade lower by 1.0; close differs at 5%",
         "The mean trade falls by 0.5 to 1.5, and the power at the 5% level is at least 80%",
-        [REFERENCE, WITHOUT_EMA_RSI],
+        [experiments.REFERENCE, experiments.WITHOUT_EMA_RSI],
         _without_the_group,
         text=_IDLE,
         otherwise=f"{_SYMMETRIC}, so removing the group takes away no upward push.",
@@ -188,7 +185,7 @@ FINDINGS = [
         "EMA and RSI lean to asks",
         "58% and 62%",
         "Each share of asks is within 5 points",
-        [REFERENCE],
+        [experiments.REFERENCE],
         _leaning_to_asks,
         otherwise=f"{_SYMMETRIC}, so nothing in this preset favours a side.",
     ),

@@ -9,18 +9,7 @@ from orderlab.stats.series import Floats
 from orderlab.studies.liu2024 import experiments
 from orderlab.studies.liu2024.experiments import MARKETS
 from orderlab.studies.liu2024.judging import weight
-from orderlab.workflows.replicate.checks import (
-    Check,
-    above,
-    alike,
-    below,
-    clear_of_zero,
-    every,
-    exceeds,
-    mean,
-    shown,
-    within,
-)
+from orderlab.workflows.replicate import checks
 from orderlab.workflows.replicate.study import Cells, Finding
 
 _CELLS = [{"count": count, "reversion": r} for count in (200, 100) for r in (0.2, 0.8)]
@@ -38,8 +27,10 @@ def _effects(runs: Cells, market: str, metric: str, relative: bool = False) -> l
 
 def _signed(
     name: str, effects: list[Floats], sign: int, least: int | None = None, unit: Unit = ""
-) -> Check:
-    return every(name, (clear_of_zero("", mean(each), sign, unit) for each in effects), least)
+) -> checks.Check:
+    return checks.every(
+        name, (checks.clear_of_zero("", checks.mean(each), sign, unit) for each in effects), least
+    )
 
 
 def _call_less_continuous(runs: Cells, spoofers: int, metric: str) -> list[Floats]:
@@ -47,46 +38,49 @@ def _call_less_continuous(runs: Cells, spoofers: int, metric: str) -> list[Float
     return [a - b for a, b in zip(call, continuous, strict=True)]
 
 
-def _learners(runs: Cells) -> Iterator[Check]:
+def _learners(runs: Cells) -> Iterator[checks.Check]:
     for name, group in (("HBL1", "short_memory"), ("HBL2", "long_memory")):
         cell = runs.at({f"traders.{group}.count": 100}, reversion=0.2)
-        yield exceeds(
+        yield checks.exceeds(
             f"{name} less background", cell[f"{group}.surplus"], cell["background.surplus"]
         )
-    yield shown("background earns", float(cell["background.surplus"].mean()))
+    yield checks.shown("background earns", float(cell["background.surplus"].mean()))
 
 
-def _families(runs: Cells) -> Iterator[Check]:
-    for market, bound in (("CDA", partial(above, bound=0.05)), ("FCM", partial(below, bound=0.01))):
+def _families(runs: Cells) -> Iterator[checks.Check]:
+    for market, bound in (
+        ("CDA", partial(checks.above, bound=0.05)),
+        ("FCM", partial(checks.below, bound=0.01)),
+    ):
         cells = runs.at(market=market).by("reversion").values()
-        learning = (within("", weight(cell, "HBL1", "HBL2"), 0.25, 0.75) for cell in cells)
-        yield every(f"{market}: HBL", learning)
-        yield every("spoofing", (bound("", weight(c, "spoof")) for c in cells))
+        learning = (checks.within("", weight(cell, "HBL1", "HBL2"), 0.25, 0.75) for cell in cells)
+        yield checks.every(f"{market}: HBL", learning)
+        yield checks.every("spoofing", (bound("", weight(c, "spoof")) for c in cells))
 
 
-def _efficiency(runs: Cells) -> Check:
+def _efficiency(runs: Cells) -> checks.Check:
     return _signed("FCM less CDA", _call_less_continuous(runs, 0, "efficiency"), 1)
 
 
-def _feigned(runs: Cells) -> Iterator[Check]:
+def _feigned(runs: Cells) -> Iterator[checks.Check]:
     filled = _each(runs, "CDA", 1, "spoofer.filled")
-    yield every("CDA", (below("", mean(each), 5) for each in filled))
+    yield checks.every("CDA", (checks.below("", checks.mean(each), 5) for each in filled))
     yield _signed("FCM less CDA", _call_less_continuous(runs, 1, "spoofer.filled"), 1)
 
 
-def _fixed(runs: Cells, market: str, metric: str) -> Check:
+def _fixed(runs: Cells, market: str, metric: str) -> checks.Check:
     on, off = (runs.at(market=market, spoofers=count)[metric] for count in (1, 0))
     name = f"with half the traders held to HBL, {market} {metric}"
-    return shown(name, mean((on - off) / off.mean()), "fraction")
+    return checks.shown(name, checks.mean((on - off) / off.mean()), "fraction")
 
 
-def _call_market(runs: Cells, fixed: Cells) -> Iterator[Check]:
+def _call_market(runs: Cells, fixed: Cells) -> Iterator[checks.Check]:
     yield _signed("spoofer", _each(runs, "FCM", 1, "spoofer.payoff"), -1)
     yield _signed("the others' surplus", _effects(runs, "FCM", "surplus", True), 1, unit="fraction")
     yield _fixed(fixed, "FCM", "surplus")
 
 
-def _continuous(runs: Cells, fixed: Cells) -> Iterator[Check]:
+def _continuous(runs: Cells, fixed: Cells) -> Iterator[checks.Check]:
     yield _signed(
         "the others' surplus", _effects(runs, "CDA", "surplus", True), -1, unit="fraction"
     )
@@ -94,35 +88,37 @@ def _continuous(runs: Cells, fixed: Cells) -> Iterator[Check]:
     yield _fixed(fixed, "CDA", "surplus")
 
 
-def _harm(runs: Cells) -> Iterator[Check]:
+def _harm(runs: Cells) -> Iterator[checks.Check]:
     for market in MARKETS:
         yield _signed(f"{market} efficiency", _effects(runs, market, "efficiency"), -1)
         yield _signed("volume", _effects(runs, market, "volume", True), -1, unit="fraction")
 
 
-def _price_error(runs: Cells) -> Iterator[Check]:
+def _price_error(runs: Cells) -> Iterator[checks.Check]:
     yield _signed("FCM less CDA", _call_less_continuous(runs, 0, "price_error"), -1, 3)
     for market in MARKETS:
         yield _signed(f"spoofing in the {market}", _effects(runs, market, "price_error"), 1, 3)
 
 
-def _slow(runs: Cells) -> Iterator[Check]:
+def _slow(runs: Cells) -> Iterator[checks.Check]:
     payoffs = [cell["spoofer.payoff"] for cell in runs.by("delay").values()]
     listed = ", ".join(f"{each.mean():,.0f}" for each in payoffs)
-    yield Check(f"payoff by delay {listed}", True)
-    yield every("the loss grows", (exceeds("by", *pair) for pair in pairwise(payoffs)))
+    yield checks.Check(f"payoff by delay {listed}", True)
+    yield checks.every(
+        "the loss grows", (checks.exceeds("by", *pair) for pair in pairwise(payoffs))
+    )
     first, *_, last = (cell["surplus"] for cell in runs.by("delay").values())
-    yield shown("the others gain", mean((last - first) / first.mean()), "fraction")
+    yield checks.shown("the others gain", checks.mean((last - first) / first.mean()), "fraction")
 
 
-def _random_calls(runs: Cells, fixed: Cells) -> Iterator[Check]:
+def _random_calls(runs: Cells, fixed: Cells) -> Iterator[checks.Check]:
     def gaps(metric: str) -> list[Floats]:
         usual = fixed.at(market="FCM", count=200, spoofers=1)
         return [runs.at(reversion=r)[metric] - usual.at(reversion=r)[metric] for r in (0.2, 0.8)]
 
     yield _signed("RFCM less FCM: feigned volume", gaps("spoofer.filled"), 1)
     yield _signed("payoff", gaps("spoofer.payoff"), -1)
-    yield every("efficiency", (alike("", gap, 0.03) for gap in gaps("efficiency")))
+    yield checks.every("efficiency", (checks.alike("", gap, 0.03) for gap in gaps("efficiency")))
 
 
 _finding = partial(Finding, preset="chapter 5")

@@ -13,20 +13,7 @@ from orderlab.studies.rump2014.judges import higher
 from orderlab.studies.rump2014.searches import D3, D9, D10, D10_DRAWS, D11, D11_DRAWS, SearchRuns
 from orderlab.studies.rump2014.sweep_findings import as_run
 from orderlab.undefined import Undefined
-from orderlab.workflows.replicate.checks import (
-    Check,
-    above,
-    below,
-    correlation,
-    difference,
-    joint,
-    mean,
-    near,
-    provisional,
-    share,
-    shown,
-    within,
-)
+from orderlab.workflows.replicate import checks
 
 CROWDING = pl.col("chartists") / 52
 SPEED = pl.col("maker_latency") / pl.col("chartist_latency")
@@ -37,41 +24,45 @@ def _column(runs: pl.DataFrame, what: str | pl.Expr) -> Floats:
     return runs.select(what).to_series().cast(pl.Float64).to_numpy()
 
 
-def _trade_off(draws: SearchRuns) -> Iterator[Check]:
+def _trade_off(draws: SearchRuns) -> Iterator[checks.Check]:
     for metric, paper in (("flicker", 0.85), ("response_time", -0.54)):
         both = (_column(draws.runs, name) for name in ("overshoot", metric))
-        yield near(f"with {metric.replace('_', ' ')}", correlation(*both), paper, 0.15)
+        yield checks.near(
+            f"with {metric.replace('_', ' ')}", checks.correlation(*both), paper, 0.15
+        )
 
 
-def _crowded(draws: SearchRuns) -> Iterator[Check]:
+def _crowded(draws: SearchRuns) -> Iterator[checks.Check]:
     crashes = draws.runs.filter(_CRASHED)
     name = f"{crashes.height} crashes, or"
-    yield above(name, share(_column(draws.runs, _CRASHED)), 20 / 1500, "fraction")
-    yield above("at a ratio of 4 or more", share(_column(crashes, CROWDING >= 4)), 0.9, "fraction")
+    yield checks.above(name, checks.share(_column(draws.runs, _CRASHED)), 20 / 1500, "fraction")
+    yield checks.above(
+        "at a ratio of 4 or more", checks.share(_column(crashes, CROWDING >= 4)), 0.9, "fraction"
+    )
 
 
-def _faster(draws: SearchRuns) -> Iterator[Check]:
+def _faster(draws: SearchRuns) -> Iterator[checks.Check]:
     crashed, speed = _column(draws.runs, _CRASHED), _column(draws.runs, SPEED)
-    ratio = joint(
+    ratio = checks.joint(
         lambda c, s: c[s > 1].sum() / (s > 1).sum() * (s < 1).sum() / c[s < 1].sum(), crashed, speed
     )
-    yield within("ratio", ratio, 2, 8)
+    yield checks.within("ratio", ratio, 2, 8)
     for who, chosen in (("chartists", speed > 1), ("makers", speed < 1)):
-        yield Check(f"{crashed[chosen].sum():.0f} of {chosen.sum()} with faster {who}", True)
+        yield checks.Check(f"{crashed[chosen].sum():.0f} of {chosen.sum()} with faster {who}", True)
 
 
-def _rare(d10: SearchRuns, d11: SearchRuns) -> Iterator[Check]:
-    yield below("D10", share(_column(d10.runs, _CRASHED)), 0.005, "fraction")
-    yield within("D11", share(_column(d11.runs, _CRASHED)), 0.01, 0.1, "fraction")
+def _rare(d10: SearchRuns, d11: SearchRuns) -> Iterator[checks.Check]:
+    yield checks.below("D10", checks.share(_column(d10.runs, _CRASHED)), 0.005, "fraction")
+    yield checks.within("D11", checks.share(_column(d11.runs, _CRASHED)), 0.01, 0.1, "fraction")
 
 
-def _moved(search: SearchRuns, name: str, up: bool) -> Check:
+def _moved(search: SearchRuns, name: str, up: bool) -> checks.Check:
     first, last = (_column(runs, name) for runs in (search.first, search.last))
     label = name.replace("_", " ") + (", last and first:" if up else ", first and last:")
-    return provisional(higher(label, last, first) if up else higher(label, first, last))
+    return checks.provisional(higher(label, last, first) if up else higher(label, first, last))
 
 
-def _calm_and_slow(search: SearchRuns) -> Iterator[Check]:
+def _calm_and_slow(search: SearchRuns) -> Iterator[checks.Check]:
     for name in ("overshoot", "flicker", "settling_time"):
         yield _moved(search, name, up=False)
     for name in ("response_time", "makers", "chartist_latency", "maker_latency"):
@@ -82,44 +73,48 @@ def _final(search: SearchRuns, name: str) -> float:
     return float(_column(search.last, name).mean())
 
 
-def _slower_chartists(*searches: SearchRuns) -> Iterator[Check]:
+def _slower_chartists(*searches: SearchRuns) -> Iterator[checks.Check]:
     held = 0
     for search in searches:
         chartists, makers = (_final(search, f"{who}_latency") for who in ("chartist", "maker"))
         calmer = _moved(search, "overshoot", up=False)
         held += chartists > makers and calmer.holds
-        yield Check(f"latencies {chartists:.0f} and {makers:.0f}, {calmer.text}", True)
-    yield provisional(above("searches that meet it:", held, 2))
+        yield checks.Check(f"latencies {chartists:.0f} and {makers:.0f}, {calmer.text}", True)
+    yield checks.provisional(checks.above("searches that meet it:", held, 2))
 
 
-def _few_chartists(search: SearchRuns) -> Iterator[Check]:
-    yield provisional(below("final mean chartists", _final(search, "chartists"), 50))
+def _few_chartists(search: SearchRuns) -> Iterator[checks.Check]:
+    yield checks.provisional(checks.below("final mean chartists", _final(search, "chartists"), 50))
     yield _moved(search, "overshoot", up=False)
 
 
-def _removed(search: SearchRuns) -> Iterator[Check]:
+def _removed(search: SearchRuns) -> Iterator[checks.Check]:
     left = _final(search, "chartists") / _column(search.first, "chartists").mean()
-    yield provisional(below("chartists left", left, 1 / 3, "fraction"))
-    yield shown("makers at first", mean(_column(search.first, "makers")))
-    yield shown("and at last", _final(search, "makers"))
+    yield checks.provisional(checks.below("chartists left", left, 1 / 3, "fraction"))
+    yield checks.shown("makers at first", checks.mean(_column(search.first, "makers")))
+    yield checks.shown("and at last", _final(search, "makers"))
 
 
-def _groups(d10: SearchRuns, d11: SearchRuns) -> Iterator[Check]:
+def _groups(d10: SearchRuns, d11: SearchRuns) -> Iterator[checks.Check]:
     for name, search, key in (("D10", d10, "makers"), ("D11", d11, "chartists")):
         groups = {row["group"]: row for row in search.behaviour.groups.to_dicts()}
         odd = sum(groups[group]["count"] for group in ("F1", "F2", "F3"))
         rows = np.arange(search.runs.height)
-        yield provisional(below(f"{name}: F1 to F3 hold", share(rows < odd), 0.01, "fraction"))
+        yield checks.provisional(
+            checks.below(f"{name}: F1 to F3 hold", checks.share(rows < odd), 0.01, "fraction")
+        )
         calm, wild = (groups[group][f"{key}_mean"] for group in ("F4", "F6"))
         if calm is None or wild is None:
-            yield Check("F4 or F6 is empty", False, False)
+            yield checks.Check("F4 or F6 is empty", False, False)
         else:
             counts = f"{groups['F4']['count']} and {groups['F6']['count']} runs"
             holds = wild < calm if key == "makers" else wild > calm
-            yield Check(f"{key} {calm:.0f} in F4 and {wild:.0f} in F6 ({counts})", holds, holds)
+            yield checks.Check(
+                f"{key} {calm:.0f} in F4 and {wild:.0f} in F6 ({counts})", holds, holds
+            )
 
 
-def _clusters(d10: SearchRuns, d11: SearchRuns) -> Iterator[Check]:
+def _clusters(d10: SearchRuns, d11: SearchRuns) -> Iterator[checks.Check]:
     for name, search, key, sign in (
         ("D10", d10, "makers", -1),
         ("D10", d10, "chartist_latency", -1),
@@ -129,18 +124,20 @@ def _clusters(d10: SearchRuns, d11: SearchRuns) -> Iterator[Check]:
         found = spearman(means["overshoot_mean"], means[f"{key}_mean"])
         value = found if isinstance(found, Undefined) else found.estimate
         label = f"{name}, {key.replace('_', ' ')}"
-        yield provisional(above(label, value, 0.7) if sign > 0 else below(label, value, -0.7))
+        yield checks.provisional(
+            checks.above(label, value, 0.7) if sign > 0 else checks.below(label, value, -0.7)
+        )
 
 
-def _ratios(draws: SearchRuns) -> Iterator[Check]:
+def _ratios(draws: SearchRuns) -> Iterator[checks.Check]:
     bands = [draws.runs.filter(CROWDING.floor() == band) for band in range(6)]
     steps = {f"band {band}:": pair for band, pair in enumerate(pairwise(bands), 1)}
     steps["faster chartists:"] = draws.runs.filter(SPEED < 1), draws.runs.filter(SPEED > 1)
     for name, (low, high) in steps.items():
-        rise = difference(_column(low, "overshoot"), _column(high, "overshoot"))
-        yield above(f"{name} overshoot up", rise, 0)
-        fall = difference(_column(high, "response_time"), _column(low, "response_time"))
-        yield above("response down", fall, 0)
+        rise = checks.difference(_column(low, "overshoot"), _column(high, "overshoot"))
+        yield checks.above(f"{name} overshoot up", rise, 0)
+        fall = checks.difference(_column(high, "response_time"), _column(low, "response_time"))
+        yield checks.above("response down", fall, 0)
 
 
 FINDINGS = [

@@ -7,6 +7,7 @@ import numpy as np
 
 from orderlab.stats import Estimate
 from orderlab.stats.inference import InferenceRates, inference_rates
+from orderlab.studies.sun2023 import experiments
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     between,
@@ -18,14 +19,6 @@ from orderlab.studies.sun2023.criteria import (
     reported,
     significant,
     together,
-)
-from orderlab.studies.sun2023.experiments import (
-    BATCHES,
-    LEARNERS,
-    REAL,
-    REAL_BATCHES,
-    REAL_SKIPPING,
-    SKIPPING,
 )
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, STRUCTURES, WORST, Markets, Structure
 from orderlab.workflows.replicate.checks import Check, descending, falling, roughly
@@ -124,16 +117,16 @@ def _same_durations(continuous: Markets, *batched: Markets) -> Iterator[Check]:
         yield between(f"largest change in {stage}", change, -0.25, 0.25, "fraction")
 
 
-_SIZES = (LEARNERS, *BATCHES.values())
+_SIZES = (experiments.LEARNERS, *experiments.BATCHES.values())
 CLAIMS = [
     Claim(
         "S23",
         "Batches of 6 soften the crash at (1,7), less so with more noise",
         "by 40.6% / 35.6% / 21.4%",
         "It is lower; the cut falls with noise; each cut is close",
-        (LEARNERS, BATCHES[6]),
+        (experiments.LEARNERS, experiments.BATCHES[6]),
         _softer,
-        also=(SKIPPING,),
+        also=(experiments.SKIPPING,),
         aside=_softer_skipping,
         reason="The direction holds, but our cuts are larger. About two fifths of each comes "
         "from the window that straddles the shock.",
@@ -165,7 +158,7 @@ CLAIMS = [
         "Batches ease the losses of the uninformed where they dominate, the larger the more",
         "Figs 6.23 to 6.28",
         "Higher profit in 8 of the 10 strong structures with 6, and in more than with 2",
-        (LEARNERS, BATCHES[2], BATCHES[6]),
+        (experiments.LEARNERS, experiments.BATCHES[2], experiments.BATCHES[6]),
         _eased_losses,
     ),
     Claim(
@@ -173,9 +166,9 @@ CLAIMS = [
         "Inference is sound for batches up to 4, and collapses for 6 without random traders",
         "accuracy of about 60%",
         "Accuracy at (5,5) is 95% or more up to 4, and 50% to 70% for 6",
-        (*_SIZES, REAL, *REAL_BATCHES.values()),
+        (*_SIZES, experiments.REAL, *experiments.REAL_BATCHES.values()),
         _collapse,
-        also=(SKIPPING, REAL_SKIPPING),
+        also=(experiments.SKIPPING, experiments.REAL_SKIPPING),
         aside=_no_collapse,
         reason="The collapse appears, but at the highest noise it is a little milder than the "
         "criterion asks. It is an artefact of the window that straddles the shock.",

@@ -9,16 +9,7 @@ from functools import cached_property
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.worker import Trial
 from orderlab.scenario.scenario import load_scenario
-from orderlab.studies.sun2023 import trials
-from orderlab.studies.sun2023.markets import (
-    SHOWCASE,
-    SIGMAS,
-    STRUCTURES,
-    TRADERS,
-    WORST,
-    Markets,
-    Structure,
-)
+from orderlab.studies.sun2023 import markets, trials
 from orderlab.workflows.replicate.study import Planned, Size, Sized, at_size
 
 SHOCK_ROUND = 500
@@ -39,8 +30,8 @@ class Variant(Planned):
     name: str
     number: int
     params: Mapping[str, object]
-    focus: Sequence[Structure] = ()
-    structures: Sequence[Structure] = STRUCTURES
+    focus: Sequence[markets.Structure] = ()
+    structures: Sequence[markets.Structure] = markets.STRUCTURES
     trial: Trial = trials.to_the_end
     runs: Sized[int] = field(default=Sized(10, 100, 100))
     focus_runs: Sized[int] = field(default=Sized(50, 500, 500))
@@ -60,23 +51,23 @@ class Variant(Planned):
 
     def requests(self, size: Size, seed: int) -> list[Request]:
         base, requests = load_scenario("sun2023/fake-shock", self.params), []
-        for level, sigma in enumerate(SIGMAS):
+        for level, sigma in enumerate(markets.SIGMAS):
             for structure in self.structures:
                 informed, uninformed = structure
                 cell = {"informed": informed, "uninformed": uninformed, "sigma": sigma}
-                cell["random"] = TRADERS - informed - uninformed
-                is_drawn = structure in SHOWCASE and structure in self.focus
+                cell["random"] = markets.TRADERS - informed - uninformed
+                is_drawn = structure in markets.SHOWCASE and structure in self.focus
                 scenario = base.with_params({**cell, **(_PATHS if is_drawn else {})})
-                place = (self.number * len(SIGMAS) + level) * len(STRUCTURES)
-                first = (place + STRUCTURES.index(structure)) * trials.SEEDS_IN_A_CELL
+                place = (self.number * len(markets.SIGMAS) + level) * len(markets.STRUCTURES)
+                first = (place + markets.STRUCTURES.index(structure)) * trials.SEEDS_IN_A_CELL
                 runs = at_size(self.focus_runs if structure in self.focus else self.runs, size)
                 requests.append(Request(scenario, run_seeds(seed, runs, first), cell, self.trial))
         return requests
 
-    def perform(self, lab: Lab, size: Size, seed: int) -> Markets:
+    def perform(self, lab: Lab, size: Size, seed: int) -> markets.Markets:
         requests = self.requests(size, seed)
         samples = lab.run(requests, self.name)
-        return Markets([each.label for each in requests], samples, self._few_runs(size))
+        return markets.Markets([each.label for each in requests], samples, self._few_runs(size))
 
     def _few_runs(self, size: Size) -> bool:
         return bool(at_size(self.focus_runs, size) < self.focus_runs.full)
@@ -85,7 +76,7 @@ class Variant(Planned):
         return self._few_runs(size) and not self.is_control
 
 
-def _fake(name: str, number: int, focus: Sequence[Structure], **params: object) -> Variant:
+def _fake(name: str, number: int, focus: Sequence[markets.Structure], **params: object) -> Variant:
     return Variant(name, number, _NO_SPREADS | params, focus)
 
 
@@ -105,7 +96,7 @@ BELIEVERS = Variant(
     "No learning",
     0,
     {"learning": False, "measures.stationarity": {"kind": "stationarity"}, **_PRICE_PATHS},
-    [*SHOWCASE, WORST],
+    [*markets.SHOWCASE, markets.WORST],
 )
 LONG_BELIEVERS = replace(
     _fake("No learning, 10,500 rounds", 1, [(1, 1)], learning=False, duration="10500 rounds"),
@@ -113,21 +104,25 @@ LONG_BELIEVERS = replace(
     focus_runs=Sized(20, 100, 500),
 )
 # E2
-LEARNERS = _fake("Learning", 2, [*SHOWCASE, WORST, (5, 5)])
+LEARNERS = _fake("Learning", 2, [*markets.SHOWCASE, markets.WORST, (5, 5)])
 REAL = _real(LEARNERS)
 LONG_LEARNERS = replace(
     _fake("Learning, 5,500 rounds", 3, [], duration="5500 rounds"),
-    structures=[structure for structure in STRUCTURES if structure[0] == 1],
+    structures=[structure for structure in markets.STRUCTURES if structure[0] == 1],
     trial=trials.until_decided,
 )
 # E3
-BATCHES = {k: _fake(f"Batches of {k}", 3 + k // 2, [WORST, (5, 5)], batch=k) for k in (2, 4, 6)}
+BATCHES = {
+    k: _fake(f"Batches of {k}", 3 + k // 2, [markets.WORST, (5, 5)], batch=k) for k in (2, 4, 6)
+}
 REAL_BATCHES = {k: replace(_real(fake), runs=_DRAWN_ONLY) for k, fake in BATCHES.items()}
 SKIPPING = replace(
-    _fake("Batches of 6, skipping", 7, [WORST, (5, 5)], batch=6, skip_straddling=True),
+    _fake("Batches of 6, skipping", 7, [markets.WORST, (5, 5)], batch=6, skip_straddling=True),
     runs=_DRAWN_ONLY,
 )
 REAL_SKIPPING = _real(SKIPPING)
 # E4
-CYCLE = replace(_fake("Cycle", 8, [WORST, (1, 3)], network="cycle"), trial=trials.by_position)
-COMPLETE = _fake("Complete network", 9, [WORST, (1, 1)], network="complete")
+CYCLE = replace(
+    _fake("Cycle", 8, [markets.WORST, (1, 3)], network="cycle"), trial=trials.by_position
+)
+COMPLETE = _fake("Complete network", 9, [markets.WORST, (1, 1)], network="complete")

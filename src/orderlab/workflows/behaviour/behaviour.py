@@ -18,14 +18,8 @@ from orderlab.results.manifest import Manifest
 from orderlab.results.result import Result
 from orderlab.runs.simulation import checked_count, checked_seed
 from orderlab.scenario.scenario import Plugins
-from orderlab.workflows.behaviour import patterns
+from orderlab.workflows.behaviour import kinds, patterns
 from orderlab.workflows.behaviour.clustering import Clustering, standardised
-from orderlab.workflows.behaviour.kinds import (
-    cluster_means,
-    clustered,
-    typical_runs,
-    typical_scores,
-)
 from orderlab.workflows.behaviour.observations import Observations, open_experiment
 from orderlab.workflows.behaviour.result import Behaviour
 from orderlab.workflows.behaviour.typical_paths import typical_paths
@@ -84,8 +78,10 @@ def behaviour(
     status = _status(seen, measures, where, outliers)
     runs = seen.runs.with_columns(status=status)
     is_usable = status.is_in(["typical", "outlier"])
-    scores = typical_scores(runs, measures, [seen.column(name) for name in as_list(log)])
-    runs, components = clustered(runs, scores, measures, clustering, clusters, checked_seed(seed))
+    scores = kinds.typical_scores(runs, measures, [seen.column(name) for name in as_list(log)])
+    runs, components = kinds.clustered(
+        runs, scores, measures, clustering, clusters, checked_seed(seed)
+    )
     usable, columns = runs.filter(is_usable), [*measures, *keys]
     # Selection ties everything in a search together, so only its first generation is a fair draw.
     is_drawn = pl.col("generation").fill_null(0) == 0 if seen.members.height else pl.lit(True)
@@ -103,7 +99,7 @@ def behaviour(
         "components": components,
         "groups": patterns.group_means(runs, members, columns),
         "overlaps": patterns.overlaps(members),
-        "clusters": cluster_means(runs, columns),
+        "clusters": kinds.cluster_means(runs, columns),
         "undefined": patterns.correlations(
             runs.filter(status="undefined"), list(combinations(keys, 2))
         ),
@@ -119,7 +115,7 @@ def behaviour(
     if paths:
         try:
             with Lab(Options(jobs=1)) as lab:
-                chosen = typical_runs(runs, scores, results)
+                chosen = kinds.typical_runs(runs, scores, results)
                 tables["paths"] = typical_paths(lab, chosen, as_list(plugins))
         except InputError as error:
             notes.append(f"There are no price paths: {error}.")

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Section, Table
 from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words
@@ -88,8 +89,6 @@ class Behaviour(Result):
         return axis_title(measure, self.metric(measure))
 
     def _kinds(self) -> Iterator[Block]:
-        from orderlab.results.charts.samples import lines, scatter
-
         paths = self.tables.get("paths", pl.DataFrame(schema=["cluster", "mid"]))
         names = paths.drop_nulls("mid")["cluster"].unique(maintain_order=True).to_list()
         clusters = [name for name in names if name.startswith("C")]
@@ -97,7 +96,9 @@ class Behaviour(Result):
         # Those set apart may have run far away, and would flatten the rest.
         for shown in filter(None, [*figures, names[len(clusters) :]]):
             chosen = paths.filter(pl.col("cluster").is_in(shown))
-            chart = lines(chosen, "time", "mid", series="cluster", x_title="Seconds", y_title="Mid")
+            chart = charts.samples.lines(
+                chosen, "time", "mid", series="cluster", x_title="Seconds", y_title="Mid"
+            )
             title = "A typical run of each cluster" if shown in figures else "A run set apart"
             yield Figure(f"paths-{shown[0]}", chart, title)
         if "component_2" in self.runs:
@@ -105,15 +106,17 @@ class Behaviour(Result):
                 pl.col("cluster").str.len_chars(), "cluster"
             )
             titles = {"x_title": "First component", "y_title": "Second component"}
-            chart = scatter(points, "component_1", "component_2", colour="cluster", **titles)  # type: ignore[arg-type]
+            chart = charts.samples.scatter(
+                points, "component_1", "component_2", colour="cluster", **titles
+            )  # type: ignore[arg-type]
             yield Figure("clusters", chart, "The clusters, on the measures' principal components")
             yield Table(self.tables["components"], "Principal components")
 
     def _relations(self) -> Iterator[Block]:
-        from orderlab.results.charts.estimates import heat_map, line_band
-
         if (known := self.correlations.drop_nulls()).height:
-            chart = heat_map(known, "second", "first", "correlation", x_title=" ", y_title=" ")
+            chart = charts.estimates.heat_map(
+                known, "second", "first", "correlation", x_title=" ", y_title=" "
+            )
             yield Figure("correlations", chart, "Correlations")
         if self.deciles.height:
             yield Table(self.deciles, "Means at the two ends of each key")
@@ -125,7 +128,7 @@ class Behaviour(Result):
                 is_banded = bands not in (None, key)
                 profile = profile.filter((pl.col("band") != "all") == is_banded)
                 if profile.height:
-                    chart = line_band(
+                    chart = charts.estimates.line_band(
                         self._scaled(profile, measure, "mean", "sd")
                         .with_columns(low=mean - sd, high=mean + sd)
                         .with_columns(pl.col("band").alias(f"{bands} ")),
@@ -142,8 +145,6 @@ class Behaviour(Result):
             yield Table(undefined, "Correlations of the keys among runs with no value")
 
     def _map(self, measure: str) -> Iterator[Block]:
-        from orderlab.results.charts.estimates import heat_map
-
         if (
             "ratios" in self.tables
             and (cells := self.tables["ratios"].filter(measure=measure)).height
@@ -152,7 +153,9 @@ class Behaviour(Result):
             if measure in self.manifest["log"]:
                 cells, title = cells.with_columns(pl.col("mean").log10()), f"log10 of {title}"
             x, y = self.manifest["ratios"]
-            chart = heat_map(cells, value="mean", x_title=x, y_title=y, value_title=title)
+            chart = charts.estimates.heat_map(
+                cells, value="mean", x_title=x, y_title=y, value_title=title
+            )
             yield Figure(f"{measure}-map", chart, f"Mean {in_words(measure)} by the two ratios")
 
     def _groups(self) -> Iterator[Block]:
@@ -164,9 +167,6 @@ class Behaviour(Result):
             yield Table(self.tables["overlaps"], "Overlap", "Runs in both, over the smaller group.")
 
     def _generations(self) -> Iterator[Block]:
-        from orderlab.results.charts.estimates import line_band
-        from orderlab.results.charts.samples import lines
-
         table = self.tables.get("generations", pl.DataFrame())
         for source in table["source"].unique().sort() if table.height else ():
             is_pooled = self.runs["source"].n_unique() > 1
@@ -181,13 +181,17 @@ class Behaviour(Result):
                     continue
                 if name in self.manifest["keys"]:
                     rows = rows.with_columns(low=mean - sd, high=mean + sd)
-                    chart: Any = line_band(rows, "generation", "mean", y_title=name)
+                    chart: Any = charts.estimates.line_band(
+                        rows, "generation", "mean", y_title=name
+                    )
                 else:
                     rows = self._scaled(rows, name, "mean", "median", "min").unpivot(
                         ["mean", "median", "min"], index="generation", variable_name="statistic"
                     )
                     title = self._title(name)
-                    chart = lines(rows, "generation", "value", series="statistic", y_title=title)
+                    chart = charts.samples.lines(
+                        rows, "generation", "value", series="statistic", y_title=title
+                    )
                 yield Figure(f"{name}-generations-{source + 1}", chart, f"{name} by generation")
 
 

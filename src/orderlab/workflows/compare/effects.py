@@ -6,20 +6,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from orderlab import stats
 from orderlab.lab.frames import bounds, defined, values_of
 from orderlab.lab.sample import Sample
 from orderlab.params import Metric
 from orderlab.runs.wording import in_words, with_interval
-from orderlab.stats import (
-    Test,
-    holm,
-    mean_interval,
-    paired_difference,
-    power,
-    rank_p_values,
-    runs_to_settle,
-    welch,
-)
 from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
 
@@ -55,19 +46,21 @@ def effects_frame(
     paired: bool,
     meanings: Mapping[str, Metric],
     start: int | None = None,
-    test: Test = "means",
+    test: stats.Test = "means",
     alpha: float = LEVEL,
 ) -> pl.DataFrame:
     """One row for each metric and each sample after the first, corrected by Holm's method."""
     pairs = _pairs(samples, metrics, paired)
     rows = [_row(name, metric, *values, paired, test) for (name, metric), values in pairs.items()]
     tested = [row for row in rows if row["p_value"] is not None]
-    for row, adjusted in zip(tested, holm([row["p_value"] for row in tested]), strict=True):
+    for row, adjusted in zip(tested, stats.holm([row["p_value"] for row in tested]), strict=True):
         row["p_adjusted"], row["significant"] = adjusted, adjusted < alpha
         if not row["significant"] and row["difference"] and test == "means":
             before, after = pairs[row["variant"], row["metric"]]
             size = min(before.size, after.size)
-            needed = runs_to_settle(before[:size], after[:size], level=1 - alpha / len(tested))
+            needed = stats.runs_to_settle(
+                before[:size], after[:size], level=1 - alpha / len(tested)
+            )
             row["runs_needed"] = None if isinstance(needed, Undefined) else max(needed, size + 1)
     for row in rows:
         meaning = meanings.get(row["metric"], Metric(""))
@@ -80,7 +73,7 @@ def power_frame(
     metrics: Sequence[str],
     sizes: Sequence[int],
     paired: bool,
-    test: Test,
+    test: stats.Test,
     alpha: float,
 ) -> pl.DataFrame:
     """For each effect and each number of runs, the chance that its test alone would detect it."""
@@ -89,7 +82,9 @@ def power_frame(
         for runs in sizes:
             found: tuple[float | None, ...] = None, None, None
             if not paired or before.size == after.size:
-                found = bounds(power(before, after, runs, test=test, paired=paired, alpha=alpha))
+                found = bounds(
+                    stats.power(before, after, runs, test=test, paired=paired, alpha=alpha)
+                )
             rows.append((name, metric, runs, *found))
     return pl.DataFrame(rows, schema=_POWER_SCHEMA, orient="row")
 
@@ -113,20 +108,20 @@ def _usable(before: Floats, after: Floats, paired: bool) -> tuple[Floats, Floats
 
 
 def _row(
-    name: str, metric: str, before: Floats, after: Floats, paired: bool, test: Test
+    name: str, metric: str, before: Floats, after: Floats, paired: bool, test: stats.Test
 ) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(_SCHEMA)
     row.update(variant=name, metric=metric, runs=min(before.size, after.size), significant=False)
     row["baseline"], row["value"] = (each.mean() if each.size else None for each in (before, after))
     if row["runs"] < 2 or (paired and before.size != after.size):
         return row
-    found = (paired_difference if paired else welch)(before, after)
+    found = (stats.paired_difference if paired else stats.welch)(before, after)
     if not isinstance(found, Undefined):
         row["difference"], row["low"], row["high"] = bounds(found.estimate)
         row["effect_size"] = None if isinstance(found.effect, Undefined) else found.effect
         row["p_value"] = found.p_value
         if test == "ranks":
-            row["p_value"] = float(rank_p_values(before[None], after[None], paired=paired)[0])
+            row["p_value"] = float(stats.rank_p_values(before[None], after[None], paired=paired)[0])
     return row
 
 
@@ -135,13 +130,13 @@ def _sentence(
     values: tuple[Floats, Floats],
     metric: Metric,
     start: int | None,
-    test: Test,
+    test: stats.Test,
 ) -> str:
     name = in_words(row["metric"])
     before, after = (metric.format(row[key], start) for key in ("baseline", "value"))
     if row["difference"] is None:
         if row["baseline"] is None and row["value"] is not None:
-            mean = mean_interval(values[1])
+            mean = stats.mean_interval(values[1])
             after = after if isinstance(mean, Undefined) else with_interval(mean, metric, start)
             return f"gives {name} {after}, which the baseline lacks"
         return f"cannot be judged on {name}: too few runs define it"

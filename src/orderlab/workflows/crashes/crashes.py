@@ -24,14 +24,8 @@ from orderlab.stats.resampling import resample, session_returns
 from orderlab.stats.series import require_positive
 from orderlab.undefined import Undefined
 from orderlab.units import SECOND, format_duration, parse_duration
-from orderlab.workflows.sources import (
-    PriceSource,
-    SourceLike,
-    observe,
-    refuse_unused,
-    save_if_asked,
-    settings,
-)
+from orderlab.workflows import sources
+from orderlab.workflows.sources import PriceSource, SourceLike
 
 __all__ = ["Crashes", "crashes"]
 
@@ -145,8 +139,8 @@ def crashes(
     span, recovery = parse_duration(window), parse_duration(recovery_window)
     require_positive(sigmas=sigmas)
     options = ReadOptions(**reading)
-    seen = observe(source, options, venue).within(hours)
-    refuse_unused([seen], options, venue)
+    seen = sources.observe(source, options, venue).within(hours)
+    sources.refuse_unused([seen], options, venue)
     series = seen.times, seen.prices
     found = flash_events(*series, threshold=threshold, window=span, recovery_window=recovery)
     if isinstance(found, Undefined):
@@ -182,12 +176,12 @@ def crashes(
         notes=list(filter(None, [" ".join(seen.notes), about_minis])),
         inputs=seen.inputs,
         changes={"threshold": threshold, "window": window, "recovery_window": recovery_window}
-        | settings(options, sigmas=sigmas, hours=hours, venue=venue),
+        | sources.settings(options, sigmas=sigmas, hours=hours, venue=venue),
         timezone=seen.zone,
         dated=not seen.is_run,
         undefined={"mini_events": sigma.reason} if isinstance(sigma, Undefined) else {},
     )
-    return save_if_asked(result, out, overwrite)
+    return sources.save_if_asked(result, out, overwrite)
 
 
 def _row(move: Move) -> tuple[float | None, ...]:

@@ -1,7 +1,5 @@
 """Write a run as LOBSTER files: a message file and a book file for each venue."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal

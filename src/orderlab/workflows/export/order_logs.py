@@ -1,7 +1,5 @@
 """Every order event of a run, a piece at a time: from its tables, or by running it again."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path

@@ -21,13 +21,7 @@ from orderlab.results.manifest import Manifest, new_manifest
 from orderlab.runs.simulation import checked_seed
 from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
-from orderlab.workflows.game import tables
-from orderlab.workflows.game.estimation import (
-    Regret,
-    deviation_requests,
-    market_request,
-    reduced_game,
-)
+from orderlab.workflows.game import estimation, tables
 from orderlab.workflows.game.files.formats import is_game_file, read_game
 from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.per_step import MIXTURES, PerStep
@@ -122,7 +116,7 @@ def _solve_file(path: Path, seed: int, options: Options) -> GameResult:
         solution = equilibria(table, seed=seed)
         found = []
         for each in solution.equilibria:
-            regret = Regret.in_game(table, table.mixture(each.mixture).tolist(), seed)
+            regret = estimation.Regret.in_game(table, table.mixture(each.mixture).tolist(), seed)
             found.append(tables.described(each.mixture, regret, each))
         result = GameResult.new(
             tables.of_game(table, found[0]["mixture"]),
@@ -142,7 +136,7 @@ def _solve(
 ) -> GameResult:
     solved: list[Any] = [None]
     if method == "reduced":
-        table = reduced_game(lab, setup, players, runs, seed)
+        table = estimation.reduced_game(lab, setup, players, runs, seed)
         solution = equilibria(table, seed=seed)
         solved, notes = list(solution.equilibria), list(solution.notes)
         mixtures = [setup.flat(each.mixture) for each in solved]
@@ -155,10 +149,10 @@ def _solve(
         ]
     found = []
     for weights, each in zip(mixtures, solved, strict=True):
-        requests = [market_request(setup, weights, runs, seed)]
-        requests += deviation_requests(setup, weights, runs, seed)
+        requests = [estimation.market_request(setup, weights, runs, seed)]
+        requests += estimation.deviation_requests(setup, weights, runs, seed)
         market, *deviations = played(lab, requests, "Fresh runs")
-        regret = Regret.measured(setup, weights, deviations, seed)
+        regret = estimation.Regret.measured(setup, weights, deviations, seed)
         found.append((tables.described(setup.named(weights), regret, each), market))
     found.sort(key=lambda pair: pair[0]["regret"])
     entries, markets = (list(column) for column in zip(*found, strict=True))

@@ -9,6 +9,7 @@ import polars as pl
 
 from orderlab.errors import InputError
 from orderlab.params import Metric
+from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Table, Text
 from orderlab.results.result import Result
 from orderlab.runs.wording import in_words, with_interval
@@ -129,8 +130,6 @@ class GameResult(Result):
         return f"Players by role: {roles}. They seek {goal}. {how}"
 
     def _figures(self) -> list[Block]:
-        from orderlab.results.charts.mixtures import mixture_bars, mixture_path, simplex
-
         several, per_step = len(self.manifest["roles"]) > 1, self.manifest.get("per_step")
         name = pl.format("{}: {}", "role", "strategy") if several else pl.col("strategy")
         label = pl.lit("Mean") if per_step else pl.format("Equilibrium {}", "equilibrium")
@@ -138,7 +137,7 @@ class GameResult(Result):
         drawn = drawn.with_columns(
             label=pl.format("{}, {}", label, "role") if several else label, strategy=name
         )
-        figures: list[Block] = [Figure("mixtures", mixture_bars(drawn), "Mixtures")]
+        figures: list[Block] = [Figure("mixtures", charts.mixtures.mixture_bars(drawn), "Mixtures")]
         if role := next((r for r in self.manifest["roles"] if len(r["strategies"]) == 3), None):
             points = [list(each["mixture"][role["name"]].values()) for each in self.equilibria]
             field = self.tables.get("simplex")
@@ -146,12 +145,14 @@ class GameResult(Result):
             if field is not None:
                 caption += " Arrows show where imitating better payoffs leads."
                 caption += " Other roles play the first equilibrium." if several else ""
-            chart = simplex(role["strategies"], points, field)
+            chart = charts.mixtures.simplex(role["strategies"], points, field)
             title = f"The simplex of {role['name']}" if several else "The simplex"
             figures.append(Figure("simplex", chart, title, caption))
         if "path" in self.tables:
             unit = "Step" if per_step else "Round"
-            lines = mixture_path(self.tables["path"].with_columns(strategy=name), unit)
+            lines = charts.mixtures.mixture_path(
+                self.tables["path"].with_columns(strategy=name), unit
+            )
             figures.append(Figure("path", lines, f"Weights by {unit.lower()}"))
         return figures
 
