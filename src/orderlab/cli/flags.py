@@ -18,46 +18,46 @@ if TYPE_CHECKING:
     from orderlab.data.options import ReadOptions
     from orderlab.scenario.scenario import Scenario
 
-Seed = Annotated[int, Option(metavar="N", help="Seed of every random number.")]
+
+def flag(metavar: str, meaning: str, *names: str) -> object:
+    """An option that takes a value. Without `names` it is called after its parameter."""
+    return Option(*names, metavar=metavar, help=meaning)
+
+
+Seed = Annotated[int, flag("N", "Seed of every random number.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Metrics = Annotated[
-    list[str] | None, Option("--metric", metavar="NAME", help="A metric to lead with; repeatable.")
+    list[str] | None, flag("NAME", "A metric to lead with; repeatable.", "--metric")
 ]
 Settings = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Set a knob or a dotted path; repeatable."),
+    list[str] | None, flag("KEY=VALUE", "Set a knob or a dotted path; repeatable.", "--set")
 ]
 PluginFiles = Annotated[
-    list[Path] | None,
-    Option("--plugin", metavar="FILE.py", help="Load your own parts; repeatable."),
+    list[Path] | None, flag("FILE.py", "Load your own parts; repeatable.", "--plugin")
 ]
 ResultFolder = Annotated[Path, Argument(metavar="DIR", help="A result folder.")]
-
-
-def _text(name: str, meaning: str) -> object:
-    return Option(metavar=name, help=meaning)
 
 
 @dataclass(frozen=True)
 class Reading:
     """How to read a price file, where its content does not say."""
 
-    time_column: Annotated[str | None, _text("NAME", "Price file: column of times.")] = None
-    price_column: Annotated[str | None, _text("NAME", "Price file: column of prices.")] = None
-    scale: Annotated[float | None, _text("X", "Price file: divide its prices by this.")] = None
-    timezone: Annotated[str | None, _text("ZONE", "Price file: zone of its clock.")] = None
+    time_column: Annotated[str | None, flag("NAME", "Price file: column of times.")] = None
+    price_column: Annotated[str | None, flag("NAME", "Price file: column of prices.")] = None
+    scale: Annotated[float | None, flag("X", "Price file: divide its prices by this.")] = None
+    timezone: Annotated[str | None, flag("ZONE", "Price file: zone of its clock.")] = None
     time_unit: Annotated[
-        str | None, _text("UNIT", "Price file: s, ms, us, ns, days, hhmmss or hhmm.")
+        str | None, flag("UNIT", "Price file: s, ms, us, ns, days, hhmmss or hhmm.")
     ] = None
-    date: Annotated[str | None, _text("YYYY-MM-DD", "Price file: the day to use.")] = None
+    date: Annotated[str | None, flag("YYYY-MM-DD", "Price file: the day to use.")] = None
     day_first: Annotated[
         bool | None, Option("--day-first/--month-first", help="Price file: order of its dates.")
     ] = None
-    decimal_mark: Annotated[str | None, _text("MARK", "Price file: . or ,")] = None
-    encoding: Annotated[str | None, _text("NAME", "Price file: text encoding.")] = None
-    member: Annotated[str | None, _text("NAME", "Price file: which file in a zip.")] = None
-    sheet: Annotated[str | None, _text("NAME", "Price file: which sheet of a workbook.")] = None
-    symbol: Annotated[str | None, _text("NAME", "Price file: which instrument.")] = None
+    decimal_mark: Annotated[str | None, flag("MARK", "Price file: . or ,")] = None
+    encoding: Annotated[str | None, flag("NAME", "Price file: text encoding.")] = None
+    member: Annotated[str | None, flag("NAME", "Price file: which file in a zip.")] = None
+    sheet: Annotated[str | None, flag("NAME", "Price file: which sheet of a workbook.")] = None
+    symbol: Annotated[str | None, flag("NAME", "Price file: which instrument.")] = None
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
@@ -92,9 +92,9 @@ class Prices:
     """A price file for the fundamental."""
 
     reading: Reading
-    file: Annotated[
-        Path | None, Option("--prices", metavar="FILE", help="Real prices for the fundamental.")
-    ] = None
+    file: Annotated[Path | None, flag("FILE", "Real prices for the fundamental.", "--prices")] = (
+        None
+    )
 
     def params(self) -> dict[str, object]:
         file = {} if self.file is None else {"file": self.file}
@@ -105,9 +105,7 @@ class Prices:
 class Output:
     """Where a result is stored, and how it is printed."""
 
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Result folder; by default one under results/.")
-    ] = None
+    out: Annotated[Path | None, flag("DIR", "Result folder; by default one under results/.")] = None
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a result in --out.")] = False
     json: Json = False
 
@@ -127,8 +125,8 @@ class Execution:
     """Where many runs are made and stored."""
 
     output: Output
-    jobs: Annotated[int | None, _text("N", "Processes to use; by default all cores.")] = None
-    cluster: Annotated[str | None, _text("ADDRESS", "A Dask scheduler to run on.")] = None
+    jobs: Annotated[int | None, flag("N", "Processes to use; by default all cores.")] = None
+    cluster: Annotated[str | None, flag("ADDRESS", "A Dask scheduler to run on.")] = None
 
     def arguments(self, *words: str) -> dict[str, Any]:
         """The keywords of an experiment. Its default folder is named so that a repeat resumes."""

@@ -17,10 +17,7 @@ _FEWEST_RETURNS = 40
 _REACH = {
     name: lag + moments.SMOOTHED_LAGS
     for name, lag in (moments.RETURN_LAGS | moments.SQUARED_LAGS).items()
-} | {
-    "return_acf_1": 2,
-    "log_minute_sd": moments.RETURNS_PER_MINUTE,
-}
+} | {"return_acf_1": 2, "log_minute_sd": moments.RETURNS_PER_MINUTE}
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     import altair as alt
     import polars as pl
 
-__all__ = ["Block", "Figure", "Page", "Section", "Table", "Text", "Tiles", "render", "save_figures"]
-
 _MOST_ROWS = 200
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

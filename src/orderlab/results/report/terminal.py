@@ -10,8 +10,6 @@ from rich.text import Text
 
 from orderlab.results.report.tables import tabulate
 
-__all__ = ["print_table", "print_text"]
-
 _MOST_ROWS = 100
 _UNLIMITED_WIDTH = 10_000
 _STYLES = {"good": "bold blue", "bad": "bold red", "unsure": "yellow", None: ""}

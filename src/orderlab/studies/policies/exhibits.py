@@ -20,11 +20,7 @@ _SHADES = {
     "higher": "#f6cdb0",
     _INAPPLICABLE: "#ffffff",
 }
-_COST_SHADES = {
-    "a clear cost": "#f6cdb0",
-    "no clear cost": "#edf0f3",
-    "not tried": "#ffffff",
-}
+_COST_SHADES = {"a clear cost": "#f6cdb0", "no clear cost": "#edf0f3", "not tried": "#ffffff"}
 _WORSE = {"spread": 1, "volume": -1, "price error": 1}
 
 

@@ -5,6 +5,7 @@ import polars as pl
 from orderlab.errors import InputError
 from orderlab.lab.frames import column_of
 from orderlab.params import Metric
+from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Table
 from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
@@ -80,8 +81,6 @@ class Comparison(Result):
         return self.power.select("variant", "metric", "runs").with_columns(written)
 
     def blocks(self) -> list[Block]:
-        from orderlab.results.charts import estimates, samples
-
         test = _TESTS[self.manifest["test"], bool(self.manifest["paired"])]
         level = f"at the {100 * self.manifest['alpha']:g}% level"
         caption = (
@@ -102,7 +101,7 @@ class Comparison(Result):
                 continue
             change = change_of(metric)
             effects = effects.with_columns(on_axis(pl.col("difference", "low", "high"), change))
-            chart = estimates.intervals(
+            chart = charts.estimates.intervals(
                 effects,
                 "variant",
                 "difference",
@@ -112,6 +111,8 @@ class Comparison(Result):
             blocks.append(Figure(name, chart, f"{title}: change from the baseline", metric.meaning))
             values = on_axis(self.runs[column_of(name, ["variant"])], metric)
             frame = pl.DataFrame({"variant": self.runs["variant"], "value": values}).drop_nulls()
-            chart = samples.histogram(frame, group="variant", x_title=axis_title(name, metric))
+            chart = charts.samples.histogram(
+                frame, group="variant", x_title=axis_title(name, metric)
+            )
             blocks.append(Figure(f"{name}-runs", chart, f"{title}: every run"))
         return blocks

@@ -27,8 +27,6 @@ from orderlab.units import SECOND, format_duration, parse_duration
 from orderlab.workflows import sources
 from orderlab.workflows.sources import PriceSource, SourceLike
 
-__all__ = ["Crashes", "crashes"]
-
 _TIMES = ("start", "extreme_time")
 _MOVE = dict.fromkeys(_TIMES, pl.Int64) | dict.fromkeys(
     ("size", "start_price", "extreme_price", "duration"), pl.Float64

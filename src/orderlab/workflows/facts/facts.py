@@ -25,8 +25,6 @@ from orderlab.workflows.sources import (
     settings,
 )
 
-__all__ = ["Facts", "facts"]
-
 _FIGURES = {
     **dict.fromkeys(("source", "fact"), pl.String),
     **dict.fromkeys(("value", "low", "high"), pl.Float64),

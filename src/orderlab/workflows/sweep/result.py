@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from orderlab.lab.frames import column_of
+from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Table
 from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
@@ -82,14 +83,12 @@ class Sweep(Result):
         return [*figures, Table(self.brief()[0], "Summary", caption)]
 
     def _figures(self, name: str) -> Iterator[Block]:
-        from orderlab.results.charts import estimates, samples
-
         metric, keys = self.metric(name), self._keys
         title, axis = in_words(name).capitalize(), axis_title(name, metric)
         varied = [key for key in keys if self.summary[key].n_unique() > 1]
         if self.manifest["design"]:
             if (shares := self.sensitivity.filter(metric=name)).height:
-                chart = estimates.intervals(
+                chart = charts.estimates.intervals(
                     shares, "key", group="index", x_title="Share of variance"
                 )
                 caption = "First order is a key's share alone; total adds its interactions."
@@ -99,7 +98,9 @@ class Sweep(Result):
             values = self.runs[column_of(name, keys)].drop_nulls()
             if values.len():
                 frame = pl.DataFrame({"value": on_axis(values, metric)})
-                yield Figure(name, samples.histogram(frame, x_title=axis), title, metric.meaning)
+                yield Figure(
+                    name, charts.samples.histogram(frame, x_title=axis), title, metric.meaning
+                )
             return
         columns = {"estimate": "", "low": "_low", "high": "_high"}
         frame = pl.DataFrame(
@@ -113,7 +114,7 @@ class Sweep(Result):
             return
         if len(varied) == 2:
             grid = frame.with_columns(y=self.summary[varied[1]])
-            chart = estimates.heat_map(
+            chart = charts.estimates.heat_map(
                 grid, value="estimate", x_title=varied[0], y_title=varied[1], value_title=axis
             )
             yield Figure(f"{name}-map", chart, title, f"{metric.meaning}. Means over the runs.")
@@ -121,7 +122,7 @@ class Sweep(Result):
         if others:
             texts = zip(*(self.summary[key].cast(pl.String) for key in varied[1:]), strict=True)
             frame = frame.with_columns(pl.Series(others, [", ".join(map(str, t)) for t in texts]))
-        chart = estimates.line_band(frame, series=others, x_title=varied[0], y_title=axis)
+        chart = charts.estimates.line_band(frame, series=others, x_title=varied[0], y_title=axis)
         yield Figure(
             name, chart, title, f"{metric.meaning}. Means with 95% intervals.".lstrip(". ")
         )

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from orderlab.cli.flags import Json, ResultFolder
+from orderlab.cli.flags import Json, ResultFolder, flag
 from orderlab.cli.output import print_json
 from orderlab.errors import InputError, unknown
 
@@ -13,28 +13,24 @@ _FORMATS = ("csv", "lobster")
 def command(
     folder: ResultFolder,
     format: Annotated[
-        str, Option(metavar="csv|lobster", help="Every table as CSV, or a run as LOBSTER files.")
+        str, flag("csv|lobster", "Every table as CSV, or a run as LOBSTER files.")
     ] = "csv",
     out: Annotated[
-        Path | None,
-        Option(metavar="DIR", help="Where to write; by default DIR/csv or DIR/lobster."),
+        Path | None, flag("DIR", "Where to write; by default DIR/csv or DIR/lobster.")
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace files of an export.")] = False,
     levels: Annotated[
-        int | None, Option(metavar="N", help="LOBSTER: levels in the book file; by default 5.")
+        int | None, flag("N", "LOBSTER: levels in the book file; by default 5.")
     ] = None,
     labels: Annotated[
         bool, Option("--labels", help="LOBSTER: also write which orders were manipulation.")
     ] = False,
-    period_gap: Annotated[
-        str | None, Option(metavar="TIME", help="Labels: the pause that ends a period.")
-    ] = None,
+    period_gap: Annotated[str | None, flag("TIME", "Labels: the pause that ends a period.")] = None,
     plugins: Annotated[
-        list[Path] | None,
-        Option("--plugin", metavar="FILE.py", help="LOBSTER: a plug-in that the run needs."),
+        list[Path] | None, flag("FILE.py", "LOBSTER: a plug-in that the run needs.", "--plugin")
     ] = None,
     prices: Annotated[
-        Path | None, Option(metavar="FILE", help="LOBSTER: the run's price file, if it has moved.")
+        Path | None, flag("FILE", "LOBSTER: the run's price file, if it has moved.")
     ] = None,
     json: Json = False,
 ) -> None:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from orderlab.cli.flags import Json, Market
+from orderlab.cli.flags import Json, Market, flag
 from orderlab.cli.output import print_json
 from orderlab.errors import InputError
 
@@ -11,9 +11,7 @@ from orderlab.errors import InputError
 def command(
     market: Market,
     target: Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --out.")] = None,
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help="Where to write; by default NAME.toml, here.")
-    ] = None,
+    out: Annotated[Path | None, flag("FILE", "Where to write; by default NAME.toml, here.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file.")] = False,
     json: Json = False,
 ) -> None:

@@ -1,8 +1,6 @@
 from typing import Annotated
 
-from typer import Option
-
-from orderlab.cli.flags import Json, ResultFolder
+from orderlab.cli.flags import Json, ResultFolder, flag
 from orderlab.cli.output import print_json, show
 from orderlab.cli.values import split_values
 
@@ -10,8 +8,7 @@ from orderlab.cli.values import split_values
 def command(
     folder: ResultFolder,
     figures: Annotated[
-        str | None,
-        Option(metavar="png,pdf,svg", help="Also save each figure, in DIR/figures."),
+        str | None, flag("png,pdf,svg", "Also save each figure, in DIR/figures.")
     ] = None,
     json: Json = False,
 ) -> None:

@@ -1,8 +1,6 @@
 from typing import Annotated, Any
 
-from typer import Option
-
-from orderlab.cli.flags import Market, Output, Prices
+from orderlab.cli.flags import Market, Output, Prices, flag
 from orderlab.cli.output import show
 
 
@@ -10,10 +8,9 @@ def command(
     market: Market,
     output: Output,
     prices: Prices,
-    seed: Annotated[int | None, Option(metavar="N", help="Seed; by default 1.")] = None,
+    seed: Annotated[int | None, flag("N", "Seed; by default 1.")] = None,
     record: Annotated[
-        str | None,
-        Option(metavar="LEVEL", help="Keep metrics, series, trades (the default) or orders."),
+        str | None, flag("LEVEL", "Keep metrics, series, trades (the default) or orders.")
     ] = None,
 ) -> None:
     """Run a scenario once. Given a result folder, repeat that run."""

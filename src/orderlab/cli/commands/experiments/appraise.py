@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from orderlab.cli.flags import Execution, Prices, Seed
+from orderlab.cli.flags import Execution, Prices, Seed, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_settings
 
@@ -15,36 +15,35 @@ def command(
     *,
     own: Annotated[
         list[str] | None,
-        Option(
+        flag(
+            "KEY=VALUE",
+            "Set a parameter of the trader, or its latency, venue or count; repeatable.",
             "--param",
-            metavar="KEY=VALUE",
-            help="Set a parameter of the trader, or its latency, venue or count; repeatable.",
         ),
     ] = None,
     scenarios: Annotated[
         list[str] | None,
-        Option(
+        flag(
+            "SCENARIO",
+            "A market to try it in; repeatable. By default a calm day and the 2010 crash.",
             "--scenario",
-            metavar="SCENARIO",
-            help="A market to try it in; repeatable. By default a calm day and the 2010 crash.",
         ),
     ] = None,
     start: Annotated[
-        str | None,
-        Option(metavar="TIME", help="When it joins, such as 14:30 or 10m; by default at once."),
+        str | None, flag("TIME", "When it joins, such as 14:30 or 10m; by default at once.")
     ] = None,
     end: Annotated[
-        str | None, Option(metavar="TIME", help="When runs stop; by default with the scenario.")
+        str | None, flag("TIME", "When runs stop; by default with the scenario.")
     ] = None,
-    runs: Annotated[int, Option(metavar="N", help="Seeds of each scenario.")] = 10,
+    runs: Annotated[int, flag("N", "Seeds of each scenario.")] = 10,
     seed: Seed = 1,
     changes: Annotated[
         list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="Set a knob or path of the markets; repeatable."),
+        flag("KEY=VALUE", "Set a knob or path of the markets; repeatable.", "--set"),
     ] = None,
     plugins: Annotated[
         list[Path] | None,
-        Option("--plugin", metavar="FILE.py", help="Load parts that the markets need; repeatable."),
+        flag("FILE.py", "Load parts that the markets need; repeatable.", "--plugin"),
     ] = None,
     execution: Execution,
     prices: Prices,

@@ -3,13 +3,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from orderlab.cli.flags import Output, Seed
+from orderlab.cli.flags import Output, Seed, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import split_setting
-
-
-def _many(flag: str, name: str, meaning: str) -> object:
-    return Option(flag, metavar=name, help=meaning)
 
 
 def command(
@@ -18,31 +14,29 @@ def command(
     ],
     *,
     metrics: Annotated[
-        list[str] | None, _many("--metric", "NAME", "A metric to analyse; repeatable.")
+        list[str] | None, flag("NAME", "A metric to analyse; repeatable.", "--metric")
     ] = None,
-    where: Annotated[
-        str | None, Option(metavar="RULE", help='Keep only such runs, as "makers > 0".')
-    ] = None,
+    where: Annotated[str | None, flag("RULE", 'Keep only such runs, as "makers > 0".')] = None,
     outliers: Annotated[
-        str | None, Option(metavar="RULE", help="Runs to set apart; by default past 4 deviations.")
+        str | None, flag("RULE", "Runs to set apart; by default past 4 deviations.")
     ] = None,
     log: Annotated[
-        list[str] | None, _many("--log", "NAME", "A metric to take the logarithm of; repeatable.")
+        list[str] | None, flag("NAME", "A metric to take the logarithm of; repeatable.", "--log")
     ] = None,
     groups: Annotated[
-        list[str] | None, _many("--group", "NAME=RULE", "A group to describe; repeatable.")
+        list[str] | None, flag("NAME=RULE", "A group to describe; repeatable.", "--group")
     ] = None,
-    bands: Annotated[str | None, Option(metavar="KEY", help="Split profiles by this key.")] = None,
+    bands: Annotated[str | None, flag("KEY", "Split profiles by this key.")] = None,
     ratios: Annotated[
-        list[str] | None, _many("--ratio", "A/B", "An axis of the ratio maps; give two.")
+        list[str] | None, flag("A/B", "An axis of the ratio maps; give two.", "--ratio")
     ] = None,
     clustering: Annotated[
-        str, Option(metavar="mixture|kmeans|affinity", help="How clusters are found.")
+        str, flag("mixture|kmeans|affinity", "How clusters are found.")
     ] = "mixture",
-    clusters: Annotated[int, Option(metavar="N", help="Most clusters to find.")] = 12,
+    clusters: Annotated[int, flag("N", "Most clusters to find.")] = 12,
     paths: Annotated[bool, Option(help="Repeat a run of each cluster, to draw its price.")] = True,
     plugins: Annotated[
-        list[Path] | None, _many("--plugin", "FILE.py", "Parts that those runs need; repeatable.")
+        list[Path] | None, flag("FILE.py", "Parts that those runs need; repeatable.", "--plugin")
     ] = None,
     seed: Seed = 1,
     output: Output,

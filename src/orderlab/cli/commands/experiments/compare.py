@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from orderlab.cli.flags import Execution, Market, Metrics, Prices, Seed
+from orderlab.cli.flags import Execution, Market, Metrics, Prices, Seed, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_settings, parse_value, split_setting, split_values
 from orderlab.errors import InputError
@@ -14,18 +14,18 @@ def command(
     *,
     variants: Annotated[
         list[str],
-        Option(
-            "--with",
-            metavar="KEY=VALUE",
-            help="A variant; repeatable. KEY=A,B gives two, KEY=A,OTHER=B one with both changes, "
+        flag(
+            "KEY=VALUE",
+            "A variant; repeatable. KEY=A,B gives two, KEY=A,OTHER=B one with both changes, "
             "and a scenario's name or file is a variant too.",
+            "--with",
         ),
     ],
     labels: Annotated[
         list[str] | None,
-        Option("--label", metavar="NAME", help="What to call each variant, in order; repeatable."),
+        flag("NAME", "What to call each variant, in order; repeatable.", "--label"),
     ] = None,
-    runs: Annotated[int, Option(metavar="N", help="Runs of each.")] = 30,
+    runs: Annotated[int, flag("N", "Runs of each.")] = 30,
     paired: Annotated[
         bool, Option("--paired/--unpaired", help="Give all the same seeds, or each its own.")
     ] = True,
@@ -33,10 +33,10 @@ def command(
         bool,
         Option("--ranks", help="Test ranks, not means: Wilcoxon, or if unpaired Mann-Whitney."),
     ] = False,
-    alpha: Annotated[float, Option(metavar="P", help="Level of significance.")] = 0.05,
+    alpha: Annotated[float, flag("P", "Level of significance.")] = 0.05,
     power: Annotated[
         list[int] | None,
-        Option(metavar="N", help="Give the chance that N runs detect each difference; repeatable."),
+        flag("N", "Give the chance that N runs detect each difference; repeatable."),
     ] = None,
     metrics: Metrics = None,
     seed: Seed = 1,

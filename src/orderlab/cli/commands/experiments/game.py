@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
-from orderlab.cli.flags import Execution, PluginFiles, Prices, Seed, Settings
+from orderlab.cli.flags import Execution, PluginFiles, Prices, Seed, Settings, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_settings
 from orderlab.errors import InputError
@@ -15,22 +15,16 @@ def command(
     ],
     *,
     method: Annotated[
-        str, Option(metavar="auto|reduced|sampling", help="Seek every equilibrium, or one cheaply.")
+        str, flag("auto|reduced|sampling", "Seek every equilibrium, or one cheaply.")
     ] = "auto",
-    runs: Annotated[
-        int | None, Option(metavar="N", help="Runs for each payoff, and fresh runs: 100.")
-    ] = None,
+    runs: Annotated[int | None, flag("N", "Runs for each payoff, and fresh runs: 100.")] = None,
     players: Annotated[
-        int | None, Option(metavar="N", help="Players in each role of the reduced game: 4.")
+        int | None, flag("N", "Players in each role of the reduced game: 4.")
     ] = None,
-    rounds: Annotated[
-        int | None, Option(metavar="N", help="Rounds of the sampling solver: 120.")
-    ] = None,
-    per_step: Annotated[
-        int, Option(metavar="RUNS", help="Make this many runs that solve every step anew.")
-    ] = 0,
+    rounds: Annotated[int | None, flag("N", "Rounds of the sampling solver: 120.")] = None,
+    per_step: Annotated[int, flag("RUNS", "Make this many runs that solve every step anew.")] = 0,
     write: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the payoffs as a .json or .nfg game.")
+        Path | None, flag("FILE", "Write the payoffs as a .json or .nfg game.")
     ] = None,
     settings: Settings = None,
     plugins: PluginFiles = None,

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from orderlab.cli.flags import Execution, Seed
+from orderlab.cli.flags import Execution, Seed, flag
 from orderlab.cli.output import show
 from orderlab.errors import InputError
 
@@ -12,9 +12,7 @@ def command(
     *,
     quick: Annotated[bool, Option("--quick", help="Few runs, for a first look.")] = False,
     full: Annotated[bool, Option("--full", help="The full size, which may take hours.")] = False,
-    only: Annotated[
-        list[str] | None, Option(metavar="ID", help="Judge only this finding; repeatable.")
-    ] = None,
+    only: Annotated[list[str] | None, flag("ID", "Judge only this finding; repeatable.")] = None,
     seed: Seed = 1,
     execution: Execution,
 ) -> None:

@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from orderlab.cli.flags import Execution, Market, Prices, Seed
+from orderlab.cli.flags import Execution, Market, Prices, Seed, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_ranges, parse_value, split_setting
 
@@ -11,27 +11,23 @@ def command(
     market: Market,
     *,
     ranges: Annotated[
-        list[str] | None,
-        Option("--range", metavar="KEY=LOW..HIGH", help="A key to search; repeatable."),
+        list[str] | None, flag("KEY=LOW..HIGH", "A key to search; repeatable.", "--range")
     ] = None,
     objectives: Annotated[
-        list[str] | None,
-        Option("--objective", metavar="METRIC=min|max|VALUE", help="What is wanted; repeatable."),
+        list[str] | None, flag("METRIC=min|max|VALUE", "What is wanted; repeatable.", "--objective")
     ] = None,
-    method: Annotated[
-        str, Option(metavar="nsga2|genetic|genetic-text", help="The algorithm.")
-    ] = "nsga2",
+    method: Annotated[str, flag("nsga2|genetic|genetic-text", "The algorithm.")] = "nsga2",
     ranking: Annotated[
-        str, Option(metavar="rank-sum|ordered", help="Weigh objectives equally, or in turn.")
+        str, flag("rank-sum|ordered", "Weigh objectives equally, or in turn.")
     ] = "rank-sum",
-    population: Annotated[int, Option(metavar="N", help="Settings in a generation.")] = 20,
-    generations: Annotated[int, Option(metavar="N", help="Generations, with the first.")] = 10,
-    runs: Annotated[int, Option(metavar="N", help="Runs of each setting.")] = 2,
+    population: Annotated[int, flag("N", "Settings in a generation.")] = 20,
+    generations: Annotated[int, flag("N", "Generations, with the first.")] = 10,
+    runs: Annotated[int, flag("N", "Runs of each setting.")] = 2,
     open_ended: Annotated[
         bool, Option("--open-ended", help="Let a genetic method go above the ranges.")
     ] = False,
-    winners: Annotated[int, Option(metavar="N", help="Settings to measure afresh.")] = 5,
-    fresh_runs: Annotated[int, Option(metavar="N", help="New runs of each winner.")] = 20,
+    winners: Annotated[int, flag("N", "Settings to measure afresh.")] = 5,
+    fresh_runs: Annotated[int, flag("N", "New runs of each winner.")] = 20,
     seed: Seed = 1,
     execution: Execution,
     prices: Prices,

@@ -1,8 +1,6 @@
 from typing import Annotated, Any
 
-from typer import Option
-
-from orderlab.cli.flags import Execution, Market, Metrics, Prices, Seed
+from orderlab.cli.flags import Execution, Market, Metrics, Prices, Seed, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_lists, parse_ranges
 
@@ -11,20 +9,17 @@ def command(
     market: Market,
     *,
     vary: Annotated[
-        list[str] | None, Option(metavar="KEY=A,B,C", help="Values of one key; repeat for a grid.")
+        list[str] | None, flag("KEY=A,B,C", "Values of one key; repeat for a grid.")
     ] = None,
-    runs: Annotated[
-        int | None, Option(metavar="N", help="Runs of each setting: 30, or 1 in a design.")
-    ] = None,
+    runs: Annotated[int | None, flag("N", "Runs of each setting: 30, or 1 in a design.")] = None,
     ranges: Annotated[
-        list[str] | None,
-        Option("--range", metavar="KEY=LOW..HIGH", help="A range for a design; repeatable."),
+        list[str] | None, flag("KEY=LOW..HIGH", "A range for a design; repeatable.", "--range")
     ] = None,
-    design: Annotated[str, Option(metavar="sobol|lhs", help="How ranges are filled.")] = "sobol",
-    points: Annotated[int, Option(metavar="N", help="Points of the design.")] = 64,
+    design: Annotated[str, flag("sobol|lhs", "How ranges are filled.")] = "sobol",
+    points: Annotated[int, flag("N", "Points of the design.")] = 64,
     quantiles: Annotated[
         list[float] | None,
-        Option("--quantile", metavar="Q", help="A quantile to report; by default 0.05 and 0.95."),
+        flag("Q", "A quantile to report; by default 0.05 and 0.95.", "--quantile"),
     ] = None,
     metrics: Metrics = None,
     seed: Seed = 1,

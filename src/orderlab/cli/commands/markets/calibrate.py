@@ -1,51 +1,43 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
-
-from orderlab.cli.flags import Execution, Market, Reading, Seed
+from orderlab.cli.flags import Execution, Market, Reading, Seed, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_ranges
-
-
-def _option(name: str, meaning: str) -> object:
-    return Option(metavar=name, help=meaning)
 
 
 def command(
     market: Market,
     *,
-    prices: Annotated[Path, _option("FILE", "One day's prices, or the folder of a run.")],
+    prices: Annotated[Path, flag("FILE", "One day's prices, or the folder of a run.")],
     free: Annotated[
         list[str] | None,
-        _option("KEY[=LOW..HIGH]", "A parameter to fit; repeatable. By default the scenario's."),
+        flag("KEY[=LOW..HIGH]", "A parameter to fit; repeatable. By default the scenario's."),
     ] = None,
     fundamental: Annotated[
         str | None,
-        _option(
+        flag(
             "smoothed|scenario|FILE",
             "Smooth it from the prices, keep the scenario's, or give the true one as a file or "
             "a column's name. By default a run brings its own, and other prices are smoothed.",
         ),
     ] = None,
-    distance: Annotated[str, _option("strict|paper", "What the search minimises.")] = "strict",
+    distance: Annotated[str, flag("strict|paper", "What the search minimises.")] = "strict",
     budget: Annotated[
         int | None,
-        _option("N", "Runs of the search: by default up to 520. 0 tests the scenario as it is."),
+        flag("N", "Runs of the search: by default up to 520. 0 tests the scenario as it is."),
     ] = None,
-    runs: Annotated[int, _option("N", "Fresh runs for each test of the fit.")] = 60,
+    runs: Annotated[int, flag("N", "Fresh runs for each test of the fit.")] = 60,
     test_on: Annotated[
-        list[str] | None,
-        _option("FILE|DATE", "Another day to test the fit on; repeatable."),
+        list[str] | None, flag("FILE|DATE", "Another day to test the fit on; repeatable.")
     ] = None,
     hours: Annotated[
-        str | None,
-        _option("FROM..TO|all", "Times of day to use; by default regular trading hours."),
+        str | None, flag("FROM..TO|all", "Times of day to use; by default regular trading hours.")
     ] = None,
     interval: Annotated[
-        str | None, _option("TIME", "Time between prices; by default 1s, or the file's bars.")
+        str | None, flag("TIME", "Time between prices; by default 1s, or the file's bars.")
     ] = None,
-    tick: Annotated[float | None, _option("X", "The tick; by default from the prices.")] = None,
+    tick: Annotated[float | None, flag("X", "The tick; by default from the prices.")] = None,
     seed: Seed = 1,
     execution: Execution,
     reading: Reading,

@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from orderlab.cli.flags import Output, Reading
+from orderlab.cli.flags import Output, Reading, flag
 from orderlab.cli.output import show
 
 
@@ -11,20 +11,14 @@ def command(
     source: Annotated[Path, Argument(metavar="FILE|RUN", help="A price file or a stored run.")],
     output: Output,
     reading: Reading,
-    threshold: Annotated[
-        float, Option(metavar="FRACTION", help="Least move that is a crash or flare-up.")
-    ] = 0.02,
-    window: Annotated[str, Option(metavar="TIME", help="Longest that the move may take.")] = "15m",
+    threshold: Annotated[float, flag("FRACTION", "Least move that is a crash or flare-up.")] = 0.02,
+    window: Annotated[str, flag("TIME", "Longest that the move may take.")] = "15m",
     recovery_window: Annotated[
-        str, Option(metavar="TIME", help="How long to wait for the price to come back.")
+        str, flag("TIME", "How long to wait for the price to come back.")
     ] = "1h",
-    sigmas: Annotated[
-        float, Option(metavar="X", help="Least mini event, in sd of one-minute returns.")
-    ] = 4.0,
-    hours: Annotated[
-        str | None, Option(metavar="HH:MM-HH:MM", help="Use only this part of each day.")
-    ] = None,
-    venue: Annotated[str | None, Option(metavar="NAME", help="Which venue of a run.")] = None,
+    sigmas: Annotated[float, flag("X", "Least mini event, in sd of one-minute returns.")] = 4.0,
+    hours: Annotated[str | None, flag("HH:MM-HH:MM", "Use only this part of each day.")] = None,
+    venue: Annotated[str | None, flag("NAME", "Which venue of a run.")] = None,
 ) -> None:
     """Find flash crashes and flare-ups in a price file or a run."""
     from orderlab.workflows.crashes.crashes import crashes

@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from orderlab.cli.flags import Output, Reading, Seed
+from orderlab.cli.flags import Output, Reading, Seed, flag
 from orderlab.cli.output import show
 
 
@@ -15,13 +15,11 @@ def command(
     output: Output,
     reading: Reading,
     interval: Annotated[
-        str | None, Option(metavar="TIME", help="Length of a return; by default 1s, or one bar.")
+        str | None, flag("TIME", "Length of a return; by default 1s, or one bar.")
     ] = None,
-    hours: Annotated[
-        str | None, Option(metavar="HH:MM-HH:MM", help="Use only this part of each day.")
-    ] = None,
-    venue: Annotated[str | None, Option(metavar="NAME", help="Which venue of a run.")] = None,
-    resamples: Annotated[int, Option(metavar="N", help="Resamples of the bootstrap.")] = 200,
+    hours: Annotated[str | None, flag("HH:MM-HH:MM", "Use only this part of each day.")] = None,
+    venue: Annotated[str | None, flag("NAME", "Which venue of a run.")] = None,
+    resamples: Annotated[int, flag("N", "Resamples of the bootstrap.")] = 200,
     seed: Seed = 1,
 ) -> None:
     """Measure the stylised facts of price files or runs."""
