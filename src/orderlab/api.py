@@ -1,4 +1,4 @@
-"""What `orderlab` exports, spelt out for type checkers and editors."""
+"""What `orderlab` exports. Type checkers read it; `__init__` imports each name on first use."""
 
 from orderlab.data.prices.reader import read_prices as read_prices
 from orderlab.engine.account import Fill as Fill
