@@ -31,29 +31,3 @@ from orderlab.stats.ranks import (
     spearman,
 )
 from orderlab.stats.sensitivity import Test, power, require_power_settings
-
-__all__ = [
-    "Alternative",
-    "Correlation",
-    "Difference",
-    "Estimate",
-    "Normality",
-    "RankTest",
-    "Test",
-    "bootstrap_interval",
-    "cohens_d",
-    "holm",
-    "mann_whitney",
-    "mean_interval",
-    "median_interval",
-    "normality",
-    "paired_difference",
-    "power",
-    "quantile_interval",
-    "rank_p_values",
-    "require_power_settings",
-    "runs_to_settle",
-    "share_interval",
-    "spearman",
-    "welch",
-]

@@ -7,13 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orderlab.errors import InputError
-from orderlab.stats.series import (
-    NOT_POSITIVE,
-    Floats,
-    as_floats,
-    require_fraction,
-    require_positive,
-)
+from orderlab.stats import series
 from orderlab.undefined import Undefined
 
 Moments = dict[str, float | Undefined]
@@ -30,10 +24,10 @@ _CONSTANT = Undefined("the series does not vary")
 _TOO_SHORT = Undefined("there are too few returns")
 
 
-def log_returns(prices: ArrayLike) -> Floats | Undefined:
+def log_returns(prices: ArrayLike) -> series.Floats | Undefined:
     """The changes of the log price."""
-    values = as_floats(prices, "prices")
-    return NOT_POSITIVE if (values <= 0).any() else np.diff(np.log(values))
+    values = series.as_floats(prices, "prices")
+    return series.NOT_POSITIVE if (values <= 0).any() else np.diff(np.log(values))
 
 
 def moments(
@@ -46,7 +40,7 @@ def moments(
     """
     if isinstance(returns, Undefined):
         return dict.fromkeys(ALL_MOMENTS, returns)
-    values = as_floats(returns, "returns")
+    values = series.as_floats(returns, "returns")
     of_returns = smoothed_autocorrelations(values, RETURN_LAGS.values())
     of_squares = smoothed_autocorrelations(values * values, SQUARED_LAGS.values())
     excess = excess_kurtosis(values)
@@ -66,8 +60,8 @@ def hill(returns: ArrayLike, *, tail_share: float = 0.05) -> float | Undefined:
 
     Where the tail would reach down to zero, it is the non-zero returns, over the least of them.
     """
-    require_fraction(tail_share=tail_share)
-    sizes = np.abs(as_floats(returns, "returns"))
+    series.require_fraction(tail_share=tail_share)
+    sizes = np.abs(series.as_floats(returns, "returns"))
     count = int(sizes.size * tail_share)
     if count == 0:
         return _TOO_SHORT
@@ -83,8 +77,8 @@ def annualised_volatility(
     returns: ArrayLike, *, periods_per_year: float = TRADING_SECONDS_PER_YEAR
 ) -> float | Undefined:
     """The sd of returns over a year, by default of 252 nine-hour days of one-second returns."""
-    require_positive(periods_per_year=periods_per_year)
-    values = as_floats(returns, "returns")
+    series.require_positive(periods_per_year=periods_per_year)
+    values = series.as_floats(returns, "returns")
     if values.size < 2:
         return _TOO_SHORT
     return float(values.std(ddof=1)) * math.sqrt(periods_per_year)
@@ -92,7 +86,7 @@ def annualised_volatility(
 
 def excess_kurtosis(returns: ArrayLike) -> float | Undefined:
     """The fourth standardised moment less 3, which is 0 for a normal distribution."""
-    values = as_floats(returns, "returns")
+    values = series.as_floats(returns, "returns")
     centred = _TOO_SHORT if values.size < 4 else _centred(values)
     if isinstance(centred, Undefined):
         return centred
@@ -109,16 +103,16 @@ def smoothed_autocorrelations(
     values: ArrayLike, lags: Iterable[int], *, width: int = SMOOTHED_LAGS
 ) -> dict[int, float | Undefined]:
     """For each lag, the mean sample autocorrelation over `width` lags from it upwards."""
-    require_positive(width=width)
-    series = as_floats(values)
-    centred = _centred(series)
+    series.require_positive(width=width)
+    floats = series.as_floats(values)
+    centred = _centred(floats)
     total = 0.0 if isinstance(centred, Undefined) else _dot(centred, centred)
 
     def at(lag: int) -> float | Undefined:
         if lag < 1:
             raise InputError(f"a lag is {lag}; give lags of 1 or more")
-        if series.size <= lag + width:
-            return Undefined(f"{series.size} values are too few for a lag of {lag}")
+        if floats.size <= lag + width:
+            return Undefined(f"{floats.size} values are too few for a lag of {lag}")
         if isinstance(centred, Undefined):
             return centred
         products = (_dot(centred[step:], centred[:-step]) for step in range(lag, lag + width))
@@ -127,13 +121,13 @@ def smoothed_autocorrelations(
     return {lag: at(lag) for lag in lags}
 
 
-def overlapping_sums(returns: Floats, horizon: int) -> Floats:
+def overlapping_sums(returns: series.Floats, horizon: int) -> series.Floats:
     """The return over every stretch of `horizon` returns."""
-    path: Floats = np.concatenate([[0.0], np.cumsum(returns)])
+    path: series.Floats = np.concatenate([[0.0], np.cumsum(returns)])
     return path[horizon:] - path[:-horizon]
 
 
-def _log_minute_sd(returns: Floats) -> float | Undefined:
+def _log_minute_sd(returns: series.Floats) -> float | Undefined:
     if returns.size <= RETURNS_PER_MINUTE:
         return _TOO_SHORT
     deviation = float(overlapping_sums(returns, RETURNS_PER_MINUTE).std(ddof=1))
@@ -142,18 +136,18 @@ def _log_minute_sd(returns: Floats) -> float | Undefined:
     return math.log(deviation)
 
 
-def _centred(values: Floats) -> Floats | Undefined:
+def _centred(values: series.Floats) -> series.Floats | Undefined:
     if values.size == 0 or _is_rounding(float(np.ptp(values)), values):
         return _CONSTANT
-    centred: Floats = values - values.mean()
+    centred: series.Floats = values - values.mean()
     return centred
 
 
-def _is_rounding(spread: float, values: Floats) -> bool:
+def _is_rounding(spread: float, values: series.Floats) -> bool:
     # A return is a small difference of large logs, so it has lost about half its digits.
     return spread <= 1e-8 * float(np.abs(values).max())
 
 
-def _dot(first: Floats, second: Floats) -> float:
+def _dot(first: series.Floats, second: series.Floats) -> float:
     # Not BLAS: its last digit depends on the thread count, and a run must not.
     return float(np.einsum("i,i", first, second))

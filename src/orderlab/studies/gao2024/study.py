@@ -7,12 +7,8 @@ from orderlab.studies.gao2024 import (
 from orderlab.studies.gao2024.exhibits import EXHIBITS
 from orderlab.workflows.replicate.study import Study
 
-_FINDINGS = [
-    *normal_findings.FINDINGS,
-    *crash_findings.FINDINGS,
-    *mini_findings.FINDINGS,
-    *calibration_findings.FINDINGS,
-]
+_CHAPTERS = (normal_findings, crash_findings, mini_findings, calibration_findings)
+_FINDINGS = [finding for chapter in _CHAPTERS for finding in chapter.FINDINGS]
 
 STUDY = Study(
     title="Flash crashes and mini flash crashes (Gao et al. 2024)",

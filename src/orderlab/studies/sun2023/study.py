@@ -7,12 +7,8 @@ from orderlab.studies.sun2023 import (
 from orderlab.studies.sun2023.exhibits import EXHIBITS, dependence_on_renewal
 from orderlab.workflows.replicate.study import Study
 
-_CLAIMS = [
-    *believer_findings.CLAIMS,
-    *learner_findings.CLAIMS,
-    *batch_findings.CLAIMS,
-    *network_findings.CLAIMS,
-]
+_CHAPTERS = (believer_findings, learner_findings, batch_findings, network_findings)
+_CLAIMS = [claim for chapter in _CHAPTERS for claim in chapter.CLAIMS]
 
 STUDY = Study(
     title="Fake shocks under asymmetric information (Sun 2023)",

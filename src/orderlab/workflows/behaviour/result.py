@@ -12,6 +12,7 @@ from orderlab.runs.wording import axis_title, in_words
 
 _MOST_KEYS_DRAWN = 3
 _MOST_PATHS = 8  # to a figure, so that each has its own colour
+_ONE_DEVIATION = {"low": pl.col("mean") - pl.col("sd"), "high": pl.col("mean") + pl.col("sd")}
 _IN_JSON = ("clusters", "correlations", "deciles", "components", "groups", "overlaps", "undefined")
 
 
@@ -105,10 +106,10 @@ class Behaviour(Result):
             points = self.runs.filter(status="typical").sort(
                 pl.col("cluster").str.len_chars(), "cluster"
             )
-            titles = {"x_title": "First component", "y_title": "Second component"}
+            titles: Any = {"x_title": "First component", "y_title": "Second component"}
             chart = charts.samples.scatter(
                 points, "component_1", "component_2", colour="cluster", **titles
-            )  # type: ignore[arg-type]
+            )
             yield Figure("clusters", chart, "The clusters, on the measures' principal components")
             yield Table(self.tables["components"], "Principal components")
 
@@ -121,7 +122,7 @@ class Behaviour(Result):
         if self.deciles.height:
             yield Table(self.deciles, "Means at the two ends of each key")
         strongest = [*self._key_correlations()["first"], *self.manifest["keys"]]
-        bands, mean, sd = self.manifest["bands"], pl.col("mean"), pl.col("sd")
+        bands = self.manifest["bands"]
         for measure in self.manifest["measures"]:
             for key in list(dict.fromkeys(strongest))[:_MOST_KEYS_DRAWN]:
                 profile = self.tables["profiles"].filter(key=key, measure=measure)
@@ -130,7 +131,7 @@ class Behaviour(Result):
                 if profile.height:
                     chart = charts.estimates.line_band(
                         self._scaled(profile, measure, "mean", "sd")
-                        .with_columns(low=mean - sd, high=mean + sd)
+                        .with_columns(**_ONE_DEVIATION)
                         .with_columns(pl.col("band").alias(f"{bands} ")),
                         "at",
                         "mean",
@@ -145,10 +146,8 @@ class Behaviour(Result):
             yield Table(undefined, "Correlations of the keys among runs with no value")
 
     def _map(self, measure: str) -> Iterator[Block]:
-        if (
-            "ratios" in self.tables
-            and (cells := self.tables["ratios"].filter(measure=measure)).height
-        ):
+        ratios = self.tables.get("ratios")
+        if ratios is not None and (cells := ratios.filter(measure=measure)).height:
             cells, title = self._scaled(cells, measure, "mean"), self._title(measure)
             if measure in self.manifest["log"]:
                 cells, title = cells.with_columns(pl.col("mean").log10()), f"log10 of {title}"
@@ -172,15 +171,11 @@ class Behaviour(Result):
             is_pooled = self.runs["source"].n_unique() > 1
             yield Section(f"Search {source + 1}, by generation" if is_pooled else "By generation")
             for name in (*self.manifest["measures"], *self.manifest["keys"]):
-                rows, mean, sd = (
-                    table.filter(source=source, name=name),
-                    pl.col("mean"),
-                    pl.col("sd"),
-                )
+                rows = table.filter(source=source, name=name)
                 if not rows["mean"].count():
                     continue
                 if name in self.manifest["keys"]:
-                    rows = rows.with_columns(low=mean - sd, high=mean + sd)
+                    rows = rows.with_columns(**_ONE_DEVIATION)
                     chart: Any = charts.estimates.line_band(
                         rows, "generation", "mean", y_title=name
                     )
