@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import orderlab as ol
 from orderlab import rl
+from orderlab.engine.broadcast import MarketTrade
 from orderlab.engine.desk import OpenOrder
 from orderlab.engine.listener import REASONS, Trade
 from orderlab.engine.market import Market
@@ -24,7 +25,7 @@ from orderlab.results.result import Result
 
 _SOURCE = Path(ol.__file__).parent.parent
 _PARTS = [ol.Trader, ol.Observer, ol.Safeguard, Mechanism]
-_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder]
+_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder, MarketTrade]
 _CONSTANTS = {
     "BUY": "The side of a buy order. It equals 1, the sign of the change in position.",
     "SELL": "The side of a sell order. It equals -1.",

@@ -121,3 +121,19 @@ def test_ctrl_c_stops_the_compiled_loop():
             assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
+
+
+def test_a_large_run_that_is_dropped_is_freed_at_once():
+    watchers = []
+
+    class Watcher(ol.Observer):
+        def on_start(self):
+            watchers.append(weakref.ref(self))
+
+    params = {"duration": "10m", "measures.mine": {"kind": Watcher}}
+    gc.disable()
+    try:
+        ol.run("gao2024/normal-day", params=params, record="orders")
+        assert [each() for each in watchers] == [None]
+    finally:
+        gc.enable()

@@ -16,9 +16,9 @@ cdef class Account(Part):
     cdef readonly str group
     cdef readonly long long members, position, traded, pending_buys, pending_sells, pending_market
     cdef readonly long long settled_position, settled_cash, bought, sold, ordered, missed_cancels
-    cdef long long _funds, _index, _receipt_delay, _first_order
+    cdef long long _funds, _index, _receipt_delay, _first_order, data_age
     cdef double _owed
-    cdef bint _hears_fills
+    cdef bint _hears_fills, _hears_accepts, _hears_cancels
     cdef str _venue_name
     cdef OrderTable _orders
     cdef Account _owner
@@ -30,7 +30,11 @@ cdef class Account(Part):
     cdef int _track(self, Order order) except -1
     cdef inline void _expect(self, Order order, long long qty) noexcept
     cdef inline int _forget(self, Order order, long long qty) except -1
-    cdef int _book(self, Order order, long long qty, long long cash) except -1
+    cdef _refuse_cash(self)
+    cdef int _learn_fill(self, Order order, long long qty, long long cash) except -1
+    cdef int _report_fill(self, Order order, long long qty, long long cash) except -1
+    cdef tell_news(self, str hook, object arguments)
+    cdef _notify(self, str hook, object arguments, long long delay)
     cdef int _receive(self, long long kind, long long order_id, long long qty,
                       long long cash) except -1
     cdef inline int _learn(self, Order order, long long qty, long long cash) except -1
@@ -51,9 +55,9 @@ cdef class FillNotice(Task):
 
     cdef _perform(self)
 
-cdef class RejectionNotice(Task):
+cdef class Notice(Task):
     cdef Account trader
-    cdef long long order_id
-    cdef str reason
+    cdef str hook
+    cdef object arguments
 
     cdef _perform(self)

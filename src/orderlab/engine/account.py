@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import cython
@@ -72,9 +73,9 @@ class Account(Part):
         group = ""
         members = position = traded = pending_buys = pending_sells = pending_market = 0
         settled_position = settled_cash = bought = sold = ordered = missed_cancels = 0
-        _funds = _first_order = 0
+        _funds = _first_order = data_age = 0
         _owed = 0.0
-        _hears_fills = False
+        _hears_fills = _hears_accepts = _hears_cancels = False
         _inbox: Column | None = None
         _owner: Account
 
@@ -181,29 +182,36 @@ class Account(Part):
                 self._orders.at(order.own_next).own_previous = order.own_previous
             self._orders.drop(order)
 
-    def _book(self, order: Order, qty: i64, cash: i64) -> None:
-        """Settle a fill for which the buyer pays `cash`, and send its receipt."""
-        self.settled_position += order.side * qty
-        self.settled_cash -= order.side * cash
-        if not -4e18 < self.settled_cash < 4e18:
-            raise InputError(
-                f"the cash of {self.name!r} passed 4e15 ticks; use a coarser tick or smaller orders"
-            )
-        if order.side > 0:
-            self.bought += qty
-        else:
-            self.sold += qty
+    def _refuse_cash(self) -> None:
+        raise InputError(
+            f"the cash of {self.name!r} passed 4e15 ticks; use a coarser tick or smaller orders"
+        )
+
+    def _learn_fill(self, order: Order, qty: i64, cash: i64) -> None:
+        self._learn(order, qty, cash)
+
+    def _report_fill(self, order: Order, qty: i64, cash: i64) -> None:
         if self._receipt_delay:
             self._post(FILLED, order.id, qty, cash)
         else:
-            self._learn(order, qty, cash)
-            if self._hears_fills:
-                notice: FillNotice = FillNotice.__new__(FillNotice)
-                notice.trader, notice.fill = (
-                    self._owner,
-                    self._fill(order, qty, cash, self.clock.now),
-                )
-                self.clock.defer(notice)
+            notice: FillNotice = FillNotice.__new__(FillNotice)
+            notice.trader, notice.fill = self._owner, self._fill(order, qty, cash, self.clock.now)
+            self.clock.defer(notice)
+
+    def _notify(self, hook: str, arguments: Sequence[object], delay: i64) -> None:
+        """Call a hook of the trader after a delay, or as soon as the acting part has returned."""
+        notice: Notice = Notice.__new__(Notice)
+        notice.trader, notice.hook, notice.arguments = self._owner, hook, arguments
+        if delay:
+            self.clock.send(self.clock.now + delay, DELIVER, notice)
+        else:
+            self.clock.defer(notice)
+
+    def tell_news(self, hook: str, arguments: Sequence[object]) -> None:
+        """Give the trader public news, as late as its quotes."""
+        notice: Notice = Notice.__new__(Notice)
+        notice.trader, notice.hook, notice.arguments = self._owner, hook, arguments
+        self.clock.send(self.clock.now + self.data_age, DELIVER, notice)
 
     def _receive(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
         """A receipt arrives. Nobody is acting, so the trader can hear of it at once."""
@@ -244,12 +252,9 @@ class Account(Part):
         else:
             self._forget(order, qty)
         if rejection is not None:
-            notice: RejectionNotice = RejectionNotice.__new__(RejectionNotice)
-            notice.trader, notice.order_id, notice.reason = self._owner, order.id, rejection
-            if self._receipt_delay:
-                self.clock.send(self.clock.now + self._receipt_delay, DELIVER, notice)
-            else:
-                self.clock.defer(notice)
+            self._notify("on_reject", (order.id, rejection), self._receipt_delay)
+        elif self._hears_cancels and order.qty == 0:
+            self._notify("on_cancelled", (order.id,), self._receipt_delay)
 
 
 class FillNotice(Task):
@@ -264,14 +269,14 @@ class FillNotice(Task):
         self.trader.on_fill(self.fill)
 
 
-class RejectionNotice(Task):
-    """A call of `on_reject`, held likewise, or for as long as a receipt takes."""
+class Notice(Task):
+    """A call of any other hook of a trader."""
 
     if not cython.compiled:
         trader: Account
-        order_id = 0
-        reason = ""
+        hook = ""
+        arguments: Sequence[object]
 
     def _perform(self) -> None:
         self.trader.clock.begin(self.trader._slot)
-        self.trader.on_reject(self.order_id, self.reason)
+        getattr(self.trader, self.hook)(*self.arguments)

@@ -1,8 +1,10 @@
 # cython: nonecheck=False, boundscheck=False, wraparound=False
 """One side of a sparse price-time order book."""
 
+import cython
 from cython import longlong as i64
 
+from orderlab.engine.column import Column
 from orderlab.engine.ladder import Ladder
 from orderlab.engine.orders import Level, Order, OrderTable
 
@@ -20,7 +22,8 @@ class BookSide:
         self.ladder = Ladder()
         self.recent: list[Level | None] = [None] * 64
         self.best: Level | None = None
-        self.depth = 0
+        self.depth = self.places = 0
+        self.journal: Column | None = None  # every change in shown size, if a feed needs them
 
     def find(self, price: i64) -> Level | None:
         level: Level | None = self.ladder.at_most(self.sign * price)
@@ -69,6 +72,16 @@ class BookSide:
         self.recent[price & 63] = level
         return level
 
+    def _log(self, order: Order, change: i64) -> None:
+        journal: Column = cython.cast(Column, self.journal)
+        at: i64 = journal.size
+        if at + 5 > journal.capacity:
+            journal._reserve(at + 5)
+        journal.size = at + 5 * (change != 0)
+        cells = journal.data
+        cells[at], cells[at + 1], cells[at + 2] = self.sign, order.level.price, change
+        cells[at + 3], cells[at + 4] = order.id, order.place
+
     def add(self, order: Order, price: i64) -> None:
         """Put an order at the back of the queue at `price`, showing no more than its peak."""
         level: Level = self._open(price)
@@ -84,6 +97,10 @@ class BookSide:
         level.shown += order.shown
         level.hidden += order.qty - order.shown
         self.depth += order.shown
+        self.places += 1
+        order.place = self.places
+        if self.journal is not None:
+            self._log(order, order.shown)
         if self.best is None or self.sign * (price - self.best.price) > 0:
             self.best = level
 
@@ -93,6 +110,8 @@ class BookSide:
         order.level.shown -= shown
         order.level.hidden -= hidden
         self.depth -= shown
+        if self.journal is not None:
+            self._log(order, -shown)
 
     def remove(self, order: Order) -> None:
         """Take an order out of the book, leaving its quantity as it is."""
@@ -100,6 +119,8 @@ class BookSide:
         level.shown -= order.shown
         level.hidden -= order.qty - order.shown
         self.depth -= order.shown
+        if self.journal is not None:
+            self._log(order, -order.shown)
         order.shown = 0
         if order.previous:
             self.orders.at(order.previous).next = order.next

@@ -1,21 +1,25 @@
 """A trader's line to one venue: what it sees there, and the requests that it can send."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 import cython
 from cython import bint, longlong as i64
-from cython.cimports.libc.math import floor, isnan
+from cython.cimports.libc.math import fabs, floor, isnan
 
 from orderlab.engine.account import Account
+from orderlab.engine.broadcast import Broadcast
 from orderlab.engine.latency import Latency
 from orderlab.engine.orders import Order, Side
 from orderlab.engine.part import overrides
 from orderlab.engine.quotes import Quote
+from orderlab.engine.subclasses import feed_hooks
 from orderlab.engine.venue import Request, Venue
 from orderlab.errors import InputError
 
 if not cython.compiled:
-    from orderlab.engine.native import AMEND, CANCEL, DELIVER, NEW
+    from orderlab.engine.feed import shown_before
+    from orderlab.engine.native import AMEND, CANCEL, DELIVER, NEW, RESTING
     from orderlab.engine.orders import MAX_PRICE, MAX_QTY
 
 
@@ -47,6 +51,20 @@ def _whole(value: float, low: i64, high: i64, what: str) -> i64:
     return whole
 
 
+@cython.cfunc
+def _refuse_id(value: float) -> None:
+    raise InputError(f"{value:g} is no order id; use the number that limit() returned")
+
+
+@cython.cfunc
+@cython.inline
+def _order_id(value: float) -> i64:
+    whole: i64 = cython.cast(i64, value)
+    if whole != value:
+        _refuse_id(value)
+    return whole
+
+
 class Desk(Account):
     """Prices are whole ticks, times are nanoseconds, and everything seen is suitably delayed.
 
@@ -66,6 +84,52 @@ class Desk(Account):
         venue.accounts.append(self)
         if self.data_age:
             venue.keep_history(self.data_age)
+        hooks = feed_hooks(cython.cast(type, type(owner)))
+        if hooks is not None:
+            self._subscribe(hooks)
+
+    def _subscribe(self, hooks: Container[str]) -> None:
+        self.venue.keep_feed(self.data_age, False)
+        self._hears_accepts, self._hears_cancels = "on_accept" in hooks, "on_cancelled" in hooks
+        self.venue.acknowledges |= self._hears_accepts
+        to_tape, to_book = "on_market_trade" in hooks, "on_book_change" in hooks
+        if to_tape or to_book:
+            self.venue.shared(Broadcast).subscribe(self, self.data_age, to_tape, to_book)
+
+    def _need_feed(self) -> None:
+        self._joined()
+        if self.venue.feed_span < self.data_age:
+            raise InputError("no feed was kept for this trader; give its class reads_feed = True")
+
+    def levels(self, side: float, count: float = 10) -> list[tuple[int, int]]:
+        """List the best `count` bids (`BUY`) or asks (`SELL`) as (price, shown size), best first.
+
+        It is the book that the venue had published one data delay ago.
+        """
+        self._need_feed()
+        if fabs(side) != 1:
+            self._refuse_side(side)
+        most: i64 = _whole(count, 0, MAX_QTY, "a count of levels")
+        if self.venue.feed is None:
+            return (self.venue.bids if side > 0 else self.venue.asks).levels(most)
+        return self.venue.feed.levels(1 if side > 0 else -1, most, self.clock.now - self.data_age)
+
+    def queue_ahead(self, order_id: float) -> int | None:
+        """Return the size shown before an order of its own at that price, in the book that it sees.
+
+        It is None while that book does not hold the order, and once the trader knows it is gone.
+        """
+        self._need_feed()
+        order: Order | None = self._orders.get(_order_id(order_id))
+        if order is None or order.owner != self._index:
+            return None
+        if self.venue.feed is not None:
+            return self.venue.feed.queue_ahead(order, self.clock.now - self.data_age)
+        if order.state != RESTING:
+            return None
+        return shown_before(
+            self.venue.bids if order.side > 0 else self.venue.asks, order.price, order.place
+        )
 
     def look(self) -> Quote:
         """Return the quote that the trader sees. It may change, so do not keep it."""
@@ -127,12 +191,28 @@ class Desk(Account):
         rounded: i64 = cython.cast(i64, floor(price + 0.5))
         return rounded
 
-    def _draft(self, side: i64, price: i64, qty: i64) -> Order:
-        if side != 1 and side != -1:
-            raise InputError(f"side must be orderlab.BUY or orderlab.SELL, not {side}")
-        self._joined()
+    def _count(self, qty: i64) -> None:
+        """No sum of quantities can overflow while that of all orders does not."""
+        if (self._orders.ordered + qty) >> 62:
+            self._refuse_total()
+        self._orders.ordered += qty
+
+    def _refuse_total(self) -> None:
+        raise InputError(
+            f"the orders sent to {self.venue.name!r} add up to over 4e18; count in larger lots"
+        )
+
+    def _refuse_side(self, side: float) -> None:
+        raise InputError(f"side must be orderlab.BUY or orderlab.SELL, not {side:g}")
+
+    def _draft(self, side: float, price: i64, qty: i64) -> Order:
+        if fabs(side) != 1:
+            self._refuse_side(side)
+        now: i64 = self._joined().now
+        self._count(qty)
         order: Order = self._orders.create()
-        order.side, order.price, order.qty = side, price, qty
+        order.side, order.price, order.qty = cython.cast(i64, side), price, qty
+        order.sent_at = now
         return order
 
     def _send(self, order: Order) -> i64:
@@ -147,7 +227,7 @@ class Desk(Account):
 
     def limit(
         self,
-        side: i64,
+        side: float,
         price: float,
         qty: float,
         immediate: bint = False,
@@ -170,21 +250,21 @@ class Desk(Account):
         order.lifetime, order.peak = life, shown
         return self._send(order)
 
-    def market(self, side: i64, qty: float) -> i64:
+    def market(self, side: float, qty: float) -> i64:
         """Send an order to trade at any price, and return its id. What cannot trade lapses."""
         size: i64 = _whole(qty, 1, MAX_QTY, "a quantity")
-        order: Order = self._draft(side, side * (MAX_PRICE + 1), size)
+        order: Order = self._draft(side, (MAX_PRICE + 1) * (1 if side > 0 else -1), size)
         order.is_market = order.immediate = True
         return self._send(order)
 
-    def stop(self, side: i64, trigger: float, qty: float, limit: float | None = None) -> int:
+    def stop(self, side: float, trigger: float, qty: float, limit: float | None = None) -> int:
         """Send an order that waits unseen until a trade reaches `trigger`; return its id.
 
         It then becomes a market order, or a limit order if `limit` is given.
         """
         at: i64 = _whole(trigger, -MAX_PRICE, MAX_PRICE, "a trigger in ticks")
         size: i64 = _whole(qty, 1, MAX_QTY, "a quantity")
-        price: i64 = side * (MAX_PRICE + 1)
+        price: i64 = (MAX_PRICE + 1) * (1 if side > 0 else -1)
         if limit is not None:
             price = _whole(limit, -MAX_PRICE, MAX_PRICE, "a price in ticks")
         order: Order = self._draft(side, price, size)
@@ -192,19 +272,20 @@ class Desk(Account):
         order.is_market = order.immediate = limit is None
         return self._send(order)
 
-    def cancel(self, order_id: i64) -> None:
+    def cancel(self, order_id: float) -> None:
         """Withdraw an order. One that has gone counts as a missed cancel; 0 stands for none."""
-        self._joined()
+        now: i64 = self._joined().now
         if order_id == 0:
             return
-        order: Order | None = self._orders.get(order_id)
+        number: i64 = _order_id(order_id)
+        order: Order | None = self._orders.get(number)
         if order is not None and order.owner == self._index:
-            order.cancelling = True
+            order.cancelling, order.changed_at = True, now
         if self._order_delay:
-            arrival: i64 = self.clock.now + self._order_delay
-            self.clock.queue.post(arrival, self.venue._slot, CANCEL, order_id, self._index, 0)
+            arrival: i64 = now + self._order_delay
+            self.clock.queue.post(arrival, self.venue._slot, CANCEL, number, self._index, 0)
         else:
-            self.venue.receive_cancel(self, order_id)
+            self.venue.receive_cancel(self, number)
 
     def cancel_all(self) -> None:
         """Withdraw every order that is not already being withdrawn."""
@@ -213,19 +294,22 @@ class Desk(Account):
         while order is not None:
             if order.known and not order.cancelling:
                 self.cancel(order.id)
-            order = self._orders.get(order.own_next)
+            following: i64 = order.own_next
+            order = self._orders.get(following)
+            if order is None and following:  # a hook had it withdrawn meanwhile
+                order = self._orders.get(self._first_order)
 
-    def amend(self, order_id: i64, qty: float | None = None, price: float | None = None) -> None:
+    def amend(self, order_id: float, qty: float | None = None, price: float | None = None) -> None:
         """Change what is left of an order, or its price. Only a smaller size keeps its place.
 
         A fill that the trader has not heard of yet counts towards the new size.
         """
         now: i64 = self._joined().now
-        order: Order | None = self._orders.get(order_id)
+        order: Order | None = self._orders.get(_order_id(order_id))
         if order is None or order.owner != self._index:
             self.missed_cancels += 1
             return
-        request: Request = self.venue.request(AMEND, self, order_id)
+        request: Request = self.venue.request(AMEND, self, order.id)
         request.price = order.wanted_price
         if price is not None:
             if order.is_market:
@@ -233,6 +317,8 @@ class Desk(Account):
             request.price = _whole(price, -MAX_PRICE, MAX_PRICE, "a price in ticks")
         if qty is not None:
             request.change = _whole(qty, 0, MAX_QTY, "a quantity") - order.wanted
+        self._count(max(request.change, 0))
+        order.changed_at = now
         order.wanted += request.change
         order.wanted_price = request.price
         self.ordered += max(request.change, 0)
@@ -242,10 +328,10 @@ class Desk(Account):
         else:
             self.venue.receive_amend(request)
 
-    def remaining(self, order_id: i64) -> i64:
+    def remaining(self, order_id: float) -> i64:
         """Return how much of an order may still trade, as far as the trader knows."""
         self._joined()
-        order: Order | None = self._orders.get(order_id)
+        order: Order | None = self._orders.get(_order_id(order_id))
         return order.known if order is not None and order.owner == self._index else 0
 
     def has_live_orders(self) -> bint:

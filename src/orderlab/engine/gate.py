@@ -15,6 +15,9 @@ class Gate:
     def refuses(self, order: Order) -> bint:
         raise NotImplementedError
 
+    def stops_fill(self, order: Order, price: float) -> bint:
+        raise NotImplementedError
+
     def holds_cancel(self, order: Order, reason: i64) -> bint:
         raise NotImplementedError
 

@@ -12,6 +12,8 @@ cdef class Trade:
     cdef long long cash
 
 cdef class Listener(Part):
+    cdef bint hears_early
+
     cdef _watch(self, Part venue, str name)
     cpdef on_order(self, Order order)
     cpdef on_rest(self, Order order)

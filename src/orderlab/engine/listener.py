@@ -32,7 +32,10 @@ class Trade:
 
 
 class Listener(Part):
-    """The hooks run inside the venue's work, so they may look but must not trade."""
+    """The hooks run inside the venue's work. What they ask for waits until that is over."""
+
+    if not cython.compiled:
+        hears_early = False  # whether `on_trade` comes before the trade changes anything
 
     def _watch(self, venue: Part, name: str) -> None:
         raise NotImplementedError
@@ -47,7 +50,7 @@ class Listener(Part):
         """Some or all of an order has been withdrawn; `REASONS[reason]` says why."""
 
     def on_trade(self, trade: Trade) -> None:
-        """Two orders have traded."""
+        """Two orders have traded. The book and both accounts already show it."""
 
     def on_publish(self, moved: bint) -> None:
         """The venue has published its quote; `moved` says whether a best price changed."""

@@ -1,5 +1,7 @@
 from libc.math cimport NAN
 
+from orderlab.engine.native cimport AMENDED, CANCELLED
+from orderlab.engine.account cimport Account
 from orderlab.engine.column cimport Column
 from orderlab.engine.listener cimport Trade
 from orderlab.engine.observer cimport Observer
@@ -12,6 +14,7 @@ cdef class TradeLog(Observer):
 
 cdef class OrderLog(Observer):
     cdef Column rows
+    cdef long long amended
 
     cdef _note(self, long long event, Order order, double price, long long qty)
     cpdef on_order(self, Order order)

@@ -1,7 +1,7 @@
 """Observers that keep every trade, or every order event. Get one with `venue.shared`."""
 
 import cython
-from cython import longlong as i64
+from cython import bint, longlong as i64
 
 from orderlab.engine.column import Column
 from orderlab.engine.listener import REASONS, Trade
@@ -12,6 +12,8 @@ from orderlab.undefined import Columns
 
 if not cython.compiled:
     from math import nan as NAN  # noqa: N812
+
+    from orderlab.engine.native import AMENDED, CANCELLED
 
 # By the `event` column of an OrderLog.
 EVENTS = ("new", "rest", "fill", *REASONS)
@@ -47,13 +49,20 @@ class TradeLog(Observer):
 
 
 class OrderLog(Observer):
-    """`qty` is the size of the event, and `shown` what the order shows in the book after it."""
+    """`qty` is the size of the event, and `shown` what the order shows in the book after it.
+
+    `sent` is when the trader sent the request behind the event, `ahead` the size shown before an
+    order as it joins a queue, and `reported` when word reaches the trader. -1 stands for none.
+    """
 
     def __init__(self) -> None:
         self.rows = Column()
+        self.amended = 0
 
     def _note(self, event: i64, order: Order, price: float, qty: i64) -> None:
         rows: Column = self.rows
+        amended: bint = order.id == self.amended  # and now arrives again
+        self.amended = order.id if event == 3 + AMENDED else 0 if amended else self.amended
         rows.append(self.clock.now)
         rows.append(event)
         rows.append(order.id)
@@ -62,6 +71,10 @@ class OrderLog(Observer):
         rows.append_float(price)
         rows.append(qty)
         rows.append(0 if order.is_stop and not order.triggered else order.shown)
+        is_change: bint = event == 3 + CANCELLED or event == 3 + AMENDED or (event == 0 and amended)
+        rows.append(order.changed_at if is_change else order.sent_at if event == 0 else -1)
+        rows.append(order.level.shown - order.shown if event == 1 else -1)
+        rows.append(self.clock.now + self.venue.owner(order)._receipt_delay)
 
     def on_order(self, order: Order) -> None:
         self._note(0, order, _limit_of(order), order.qty)
@@ -77,4 +90,5 @@ class OrderLog(Observer):
         self._note(3 + reason, order, _limit_of(order), qty)
 
     def columns(self) -> Columns:
-        return unpack(self.rows.to_numpy(), "time event order trader side price qty shown", "price")
+        names = "time event order trader side price qty shown sent ahead reported"
+        return unpack(self.rows.to_numpy(), names, "price")

@@ -20,6 +20,9 @@ class Mechanism(Part):
 
     venue: Market
 
+    # Whether its `on_change` only publishes. A subclass must say so again.
+    shows_all = False
+
     if not cython.compiled:
         stand_in: Mechanism | None = None
         missed_wakes = 0

@@ -29,6 +29,9 @@ cdef enum:
     WAKE, MESSAGE, NEW, CANCEL, AMEND, EXPIRE, TRIGGER, FILLED, RELEASED, CHARGED
 
 cdef enum:
+    ON_ORDER, ON_REST, ON_CANCEL, ON_TRADE, ON_PUBLISH, ON_CLEAR
+
+cdef enum:
     CASH_PER_TICK = 1000
 
 cdef inline item* resized(item* data, long long n) except NULL:

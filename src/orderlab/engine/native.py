@@ -21,6 +21,9 @@ CANCELLED, EXPIRED, LAPSED, AMENDED, SELF_TRADE, REJECTED = range(6)
 # What an event is: a wake-up, a message that is an object, a request to a venue, or a receipt.
 WAKE, MESSAGE, NEW, CANCEL, AMEND, EXPIRE, TRIGGER, FILLED, RELEASED, CHARGED = range(10)
 
+# Which hook of a listener is called.
+ON_ORDER, ON_REST, ON_CANCEL, ON_TRADE, ON_PUBLISH, ON_CLEAR = range(6)
+
 # Cash is a whole number of thousandths of a tick, so half ticks and fees stay exact.
 CASH_PER_TICK = 1000
 

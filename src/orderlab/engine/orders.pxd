@@ -22,15 +22,15 @@ cdef class Order:
     cdef long long previous, next
     cdef Level level
     cdef readonly long long time, peak, lifetime, trigger
-    cdef long long wanted_price, accepted_at
+    cdef long long wanted_price, accepted_at, sent_at, changed_at, place
     cdef readonly bint post_only
-    cdef bint accepted, triggered, cancelling, delayed
+    cdef bint accepted, triggered, cancelling, delayed, acknowledged, is_reported
     cdef int amendments
 
 @cython.final
 cdef class OrderTable:
     cdef list cells
-    cdef long long mask, count, last_id
+    cdef long long mask, count, last_id, ordered
 
     cdef Order create(self)
     cdef _grow(self)

@@ -55,12 +55,14 @@ class Order:
         lifetime: Nanoseconds from its arrival until it expires, or 0.
     """
 
-    # `known` is what its trader thinks is left; `wanted` and `wanted_price` what it last asked for.
+    # `known` is what its trader thinks is left; `wanted` and `wanted_price` what it last asked
+    # for, at `changed_at`. `place` rises along a queue.
 
     if not cython.compiled:
         id = owner = side = price = qty = shown = peak = trigger = lifetime = time = 0
         is_market = is_stop = immediate = post_only = accepted = triggered = cancelling = False
-        delayed = False
+        delayed = acknowledged = is_reported = False
+        sent_at = changed_at = place = 0
         state = amendments = previous = next = 0
         known = wanted = wanted_price = own_previous = own_next = accepted_at = 0
         level: Level = None  # type: ignore[assignment]
@@ -75,7 +77,7 @@ class OrderTable:
     def __init__(self) -> None:
         self.cells: list[Order | None] = [None] * 64
         self.mask = 63
-        self.count = self.last_id = 0
+        self.count = self.last_id = self.ordered = 0
 
     def create(self) -> Order:
         if 4 * self.count > self.mask:

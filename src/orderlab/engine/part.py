@@ -8,6 +8,7 @@ from cython import longlong as i64
 
 from orderlab.engine.clock import Clock, Task
 from orderlab.engine.rng import Rng
+from orderlab.engine.subclasses import guard_fields, likely_mistakes
 from orderlab.errors import InputError
 from orderlab.undefined import Metrics
 
@@ -35,6 +36,9 @@ class Part(Task):
         name: str = None  # type: ignore[assignment]
         clock: Clock = None  # type: ignore[assignment]
 
+    def __cinit__(self) -> None:
+        guard_fields(cython.cast(type, type(self)))
+
     def _join(self, clock: Clock, name: str, stream: str) -> None:
         if self.clock is not None:
             raise InputError(f"{self.name!r} is already in a simulation; make a new object")
@@ -43,6 +47,8 @@ class Part(Task):
         self.rng: Rng = Rng(clock.seed, stream)
         self._slot: int = clock.enrol(self)
         self._phase: int = DECIDE
+        for mistake in likely_mistakes(self):
+            clock.note(mistake)
 
     if not cython.compiled:  # the twin of an inline method in part.pxd
 
@@ -73,7 +79,7 @@ class Part(Task):
         return self.clock.step
 
     def use_duration(self, duration: int) -> None:
-        """Told how long the scenario's run lasts, in nanoseconds, before a trader or rule joins."""
+        """Told how long the scenario's run lasts, in nanoseconds, just before it joins."""
 
     def on_start(self) -> None:
         """Called once before the first event, when every other part has joined."""

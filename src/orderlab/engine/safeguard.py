@@ -41,12 +41,21 @@ class Safeguard(Observer):
     def _watch(self, venue: Part, name: str) -> None:
         Observer._watch(self, venue, name)
         self._phase = DELIVER
+        self.venue.is_guarded = True
         if self.venue.gate is None:
             self.venue.gate = Gatekeeper(self.venue)
         cython.cast(Gatekeeper, self.venue.gate)._enlist(self)
 
     def objection(self, order: Order) -> str | None:
         """Say why an incoming order is refused, or None to let it in. Its trader is told."""
+        return None
+
+    def fill_objection(self, order: Order, price: float) -> str | None:
+        """Say why an incoming order may not trade next at this price in ticks, or None.
+
+        Continuous trading asks before each fill. What is left of the order is then refused, or
+        waits for the auction if the venue has halted.
+        """
         return None
 
     def order_wait(self, order: Order) -> i64:
@@ -59,6 +68,8 @@ class Safeguard(Observer):
 
     def charge(self, order: Order, fee: float) -> None:
         """Move a fee in ticks from an order's owner to this rule's account; below 0, a rebate."""
+        if order is None:
+            raise TypeError("expected an order, not None")
         if self._account is None:
             self._account = Account()
             self._account.name, self._account.group = self.name, FEES_GROUP
@@ -72,14 +83,26 @@ class Safeguard(Observer):
         return cash / CASH_PER_TICK * self.venue.tick
 
     def evict(self, orders: list[Order], why: str) -> None:
-        """Take resting orders out of the book, and tell their traders why. Call it in `on_wake`."""
+        """Take resting orders out of the book, and tell their traders why.
+
+        Called from a hook, it waits until the match is over, and takes what then rests of them.
+        """
         order: Order
+        if self._joined().hearing:
+            self.clock.later(self._evict_rest, (list(orders), why))
+            return
         for order in orders:
             if order.state != RESTING or self.venue.orders.get(order.id) is not order:
                 raise ValueError("only a resting order of this venue can be evicted")
             self.venue._withdraw(order, order.qty, LAPSED, why)
         if orders:
             self.venue._changed()
+
+    def _evict_rest(self, orders: list[Order], why: str) -> None:
+        order: Order
+        for order in orders:
+            if order.state == RESTING:
+                self.evict([order], why)
 
 
 class Gatekeeper(Gate):
@@ -88,17 +111,29 @@ class Gatekeeper(Gate):
     def __init__(self, venue: Venue) -> None:
         self.venue = venue
         self.objectors: list[Safeguard] = []
+        self.fill_objectors: list[Safeguard] = []
         self.order_holders: list[Safeguard] = []
         self.cancel_holders: list[Safeguard] = []
 
     def _enlist(self, safeguard: Safeguard) -> None:
         for question, asked in (
             ("objection", self.objectors),
+            ("fill_objection", self.fill_objectors),
             ("order_wait", self.order_holders),
             ("cancel_wait", self.cancel_holders),
         ):
             if overrides(safeguard, Safeguard, question):
                 asked.append(safeguard)
+        if self.fill_objectors:
+            self.venue.fill_gate = self
+
+    def _ask(self, safeguard: Safeguard) -> None:
+        self.venue.clock.hearing = True
+        self.venue.clock.acting = safeguard._slot
+
+    def _answered(self) -> None:
+        self.venue.clock.hearing = False
+        self.venue.clock.acting = self.venue.active._slot
 
     def holds_order(self, order: Order) -> bint:
         if order.delayed:
@@ -107,7 +142,9 @@ class Gatekeeper(Gate):
         wait: i64 = 0
         safeguard: Safeguard
         for safeguard in self.order_holders:
-            wait += max(safeguard.order_wait(order), 0)
+            self._ask(safeguard)
+            wait += min(max(safeguard.order_wait(order), 0), cython.cast(i64, 4.1e18) - wait)
+            self._answered()
         if wait:
             order.delayed = True
             self._hold(self.venue.request(TRIGGER, self.venue.owner(order), order.id), wait, 0)
@@ -116,9 +153,23 @@ class Gatekeeper(Gate):
     def refuses(self, order: Order) -> bint:
         safeguard: Safeguard
         for safeguard in self.objectors:
+            self._ask(safeguard)
             why: str | None = safeguard.objection(order)
+            self._answered()
             if why is not None:
                 self.venue.reject(order, why)
+                return True
+        return False
+
+    def stops_fill(self, order: Order, price: float) -> bint:
+        safeguard: Safeguard
+        for safeguard in self.fill_objectors:
+            self._ask(safeguard)
+            why: str | None = safeguard.fill_objection(order, price)
+            self._answered()
+            if why is not None and not self.venue.halted:
+                self.venue.reject(order, why)
+            if why is not None or self.venue.halted:
                 return True
         return False
 
@@ -147,7 +198,9 @@ class Gatekeeper(Gate):
         safeguard: Safeguard
         if order.state == RESTING:
             for safeguard in self.cancel_holders:
+                self._ask(safeguard)
                 wait = max(wait, safeguard.cancel_wait(order))
+                self._answered()
         return wait
 
     def _hold(self, request: Request, wait: i64, counted: i64) -> None:

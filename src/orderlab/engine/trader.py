@@ -1,9 +1,11 @@
 """The base class of every trader, compiled or not."""
 
 from collections.abc import Iterable
+from typing import ClassVar
 
 import cython
 
+from orderlab.engine.broadcast import MarketTrade
 from orderlab.engine.desk import Desk
 from orderlab.engine.latency import Latency
 
@@ -13,7 +15,8 @@ class Trader(Desk):
 
     Act with `limit`, `market`, `stop`, `cancel`, `cancel_all` and `amend`, and ask for the next
     turn with `wake_in`. Look at `now`, `best_bid`, `best_ask`, `position`, `pending` and `cash`,
-    and draw from `rng`. Prices are whole ticks and times are nanoseconds.
+    at the depth with `levels`, and draw from `rng`. Prices are whole ticks and times are
+    nanoseconds.
 
     `intention` is a side that the trader has in mind, or 0. Its neighbours may read it.
     """
@@ -22,6 +25,8 @@ class Trader(Desk):
     is_crowd = False
     # Without a schedule of its own, it is given a turn in every step.
     acts_each_step = False
+    # Whether the venue keeps a feed for it. By default it does for every class of a user's.
+    reads_feed: ClassVar[bool | None] = None
 
     if not cython.compiled:
         intention = 0
@@ -32,6 +37,18 @@ class Trader(Desk):
         """Like `wake_in`, unless a schedule gives this trader its turns."""
         if not self._scheduled:
             self.wake_in(delay)
+
+    def on_accept(self, order_id: int) -> None:
+        """Called when word arrives that the venue has taken an order, before any fill of it."""
+
+    def on_cancelled(self, order_id: int) -> None:
+        """Called when word arrives that the rest of an order was cancelled, expired or lapsed."""
+
+    def on_market_trade(self, trade: MarketTrade) -> None:
+        """Called for everyone's trades, its own too, as it sees them on the tape."""
+
+    def on_book_change(self) -> None:
+        """Called when it sees the size at any price change. Look with `levels`."""
 
     def on_halt(self, venue: str, until: int) -> None:
         """Called when it sees a venue halt. Orders then wait for the auction at `until`."""

@@ -27,6 +27,8 @@ if not cython.compiled:
         EXPIRE,
         EXPIRED,
         NEW,
+        ON_CANCEL,
+        ON_ORDER,
         RESTING,
         SENT,
         TRIGGER,
@@ -42,6 +44,8 @@ class Venue(Market):
         self.gate: Gate | None = None
         self.request_delay = 0
         self.per_step = per_step
+        self.acknowledges = False
+        self.is_sealed = per_step or not type(mechanism).__dict__.get("shows_all", False)
         self.batch_at = self.batched_at = -1
         self.cancels = Column()
         self.expiries = Column()
@@ -69,14 +73,34 @@ class Venue(Market):
         else:
             order: Order | None = self.orders.get(order_id)
             if order is not None and order.state == SENT:
-                self.messages += kind == NEW
-                self._enter(order)
-                self._changed()
+                self.messages -= kind != NEW
+                self.receive(order)
 
     def receive(self, order: Order) -> None:
         self.messages += 1
-        self._enter(order)
-        self._changed()
+        if self.clock.busy:
+            self._postpone(TRIGGER, self.owner(order), order.id)
+        elif self.per_step:
+            self._enter(order)
+            self._changed()
+        else:
+            caller: i64 = self.clock.enter(self.active._slot)
+            finished: bint = False
+            try:
+                self._admit(order)
+                self._changed()
+                finished = True
+            finally:
+                self._finish(caller, finished)
+
+    def _postpone(self, action: i64, sender: Account, order_id: i64) -> None:
+        self.clock.ask(self.request(action, sender, order_id))
+
+    def _finish(self, caller: i64, finished: bint) -> None:
+        """End a piece of work, and turn to what its hooks asked for."""
+        self.clock.leave(caller, finished)
+        if self.clock.has_requests:
+            self.clock.serve()
 
     def _enter(self, order: Order) -> None:
         if self.per_step:
@@ -87,14 +111,35 @@ class Venue(Market):
     def receive_cancel(self, sender: Account, order_id: i64) -> None:
         self.messages += 1
         order: Order | None = self.orders.get(order_id)
-        if order is None or order.owner != sender._index or order.state == DONE:
+        if self.clock.busy:
+            self.messages -= 1  # it is counted when its turn comes
+            self._postpone(CANCEL, sender, order_id)
+        elif order is None or order.owner != sender._index or order.state == DONE:
             sender.missed_cancels += 1
         elif self.per_step:
             self.cancels.append(order_id)
             self.cancels.append(sender._index)
             self._changed()
-        elif self.gate is None or not self.gate.holds_cancel(order, CANCELLED):
-            self._withdraw(order, order.qty, CANCELLED, None)
+        else:
+            self._handle_cancel(order, CANCELLED)
+
+    def _handle_cancel(self, order: Order, reason: i64) -> None:
+        caller: i64 = self.clock.enter(self.active._slot)
+        finished: bint = False
+        try:
+            if self.gate is None or not self.gate.holds_cancel(order, reason):
+                self._withdraw(order, order.qty, reason, None)
+                self._changed()
+            elif reason == EXPIRED:
+                self._changed()
+            finished = True
+        finally:
+            self._finish(caller, finished)
+
+    def _withdraw_rest(self, order: Order, qty: i64, reason: i64) -> None:
+        """Do what a hook asked of `withdraw`, as far as the order is still there."""
+        if order.state != DONE:
+            self._withdraw(order, min(qty, order.qty), reason, None)
             self._changed()
 
     def _cancel(self, order_id: i64, reason: i64) -> bint:
@@ -111,17 +156,26 @@ class Venue(Market):
             return
         if self.per_step:
             self.expiries.append(order_id)
+            self._changed()
         else:
-            self._cancel(order_id, EXPIRED)
-        self._changed()
+            self._handle_cancel(order, EXPIRED)
 
     def receive_amend(self, request: Request) -> None:
+        if self.clock.busy:
+            self.clock.ask(request)
+            return
         self.messages += 1
-        if self.per_step:
-            self.amends.append(request)
-        else:
-            self._amend(request)
-        self._changed()
+        caller: i64 = self.clock.enter(self.active._slot)
+        finished: bint = False
+        try:
+            if self.per_step:
+                self.amends.append(request)
+            else:
+                self._amend(request)
+            self._changed()
+            finished = True
+        finally:
+            self._finish(caller, finished)
 
     def _amend(self, request: Request) -> None:
         order: Order | None = self.orders.get(request.order_id)
@@ -139,15 +193,16 @@ class Venue(Market):
         placed: bint = order.state != SENT
         if placed:
             self._lift(order)
-            for listener in self.hear_cancel:
-                cython.cast(Listener, listener).on_cancel(order, order.qty, AMENDED)
+            self.announce(self.hear_cancel, ON_CANCEL, order, order.qty, AMENDED)
         order.qty += max(request.change, 0)
         order.price = request.price
         if placed:
             self._enter(order)
 
     def _changed(self) -> None:
-        if not self.per_step:
+        if not self.is_sealed:
+            self._publish()  # all that its mechanism's on_change would do
+        elif not self.per_step:
             self.active.on_change()
         elif self.batch_at <= self.batched_at:
             step: i64 = self.clock.step
@@ -156,6 +211,17 @@ class Venue(Market):
 
     def on_wake(self) -> None:
         """Handle one step's batch."""
+        if self.clock.busy:
+            self._refuse_hook("take in a batch")
+        caller: i64 = self.clock.enter(self.active._slot)
+        finished: bint = False
+        try:
+            self._take_batch()
+            finished = True
+        finally:
+            self._finish(caller, finished)
+
+    def _take_batch(self) -> None:
         self.batched_at = self.clock.now
         i: i64
         for i in range(0, self.cancels.size, 2):
@@ -185,12 +251,18 @@ class Venue(Market):
                 self.clock.queue.post(
                     order.time + order.lifetime, self._slot, EXPIRE, order.id, 0, 0
                 )
-        if order.is_stop and self._parks(order):
+        if order.is_stop and not self.closed and self._parks(order):
+            if self.acknowledges:
+                self._acknowledge(order)
             return
         if self.gate is not None and self.gate.holds_order(order):
             return
-        for listener in self.hear_order:
-            cython.cast(Listener, listener).on_order(order)
+        if self.hear_order:
+            if self.is_guarded:
+                self.announce(self.hear_order, ON_ORDER, order, 0, 0)
+            else:
+                for listener in self.hear_order:
+                    cython.cast(Listener, listener).on_order(order)
         if not (order.is_market or self.min_price <= order.price <= self.max_price):
             self.reject(order, "its price is outside the venue's range")
             return
@@ -199,8 +271,18 @@ class Venue(Market):
             if best is not None and order.side * (order.price - best.price) >= 0:
                 self.reject(order, "it is post-only and would have traded")
                 return
-        if self.gate is None or not self.gate.refuses(order):
+        if self.closed:
+            self.reject(order, "the venue has closed")
+        elif self.gate is None or not self.gate.refuses(order):
+            if self.acknowledges:
+                self._acknowledge(order)
             self.active.on_order(order)
+
+    def _acknowledge(self, order: Order) -> None:
+        account: Account = self.owner(order)
+        if account._hears_accepts and not order.acknowledged:
+            order.acknowledged = True
+            account._notify("on_accept", (order.id,), account._receipt_delay)
 
     def _parks(self, order: Order) -> bint:
         """Hold a stop order out of sight unless a trade has reached its trigger."""
@@ -233,17 +315,19 @@ class Venue(Market):
         resting: Order | None = self.orders.get(order_id)
         if taker is None or taker._orders is not self.orders:
             raise ValueError("the taker must have an account at this venue")
+        if self.clock.hearing:
+            self._refuse_hook("execute an order")
         if resting is None or resting.state != RESTING or qty < 1 or self.halted:
             return 0
         qty = min(qty, resting.qty)
         order: Order = self.orders.create()
         order.side, order.price, order.qty = -resting.side, resting.price, qty
         order.immediate = order.accepted = True
-        order.time = order.accepted_at = self.clock.now
+        order.time = order.accepted_at = order.sent_at = self.clock.now
         taker._track(order)
         self.messages += 1
-        for listener in self.hear_order:
-            cython.cast(Listener, listener).on_order(order)
+        if self.hear_order:
+            self.announce(self.hear_order, ON_ORDER, order, 0, 0)
         buy, sell = (order, resting) if order.side > 0 else (resting, order)
         self.trade(buy, sell, qty, self.cost(resting.price, qty), order.side)
         self._changed()
@@ -254,6 +338,8 @@ class Venue(Market):
 
         Return how much went. For replaying a record whose orders at that price are unknown.
         """
+        if self.clock.hearing:
+            self._refuse_hook("reduce a level")
         book: BookSide = self.bids if side > 0 else self.asks
         level: Level | None = book.find(price)
         order: Order | None = None if level is None else book.oldest(level)

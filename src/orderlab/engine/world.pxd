@@ -18,6 +18,7 @@ cdef class World:
     cdef readonly dict venues, groups, observers, fundamentals, schedules, endowments
     cdef list unstarted
     cdef str blocked
+    cdef long long duration
 
-    cdef _start(self)
+    cdef _enlist(self, Part part)
     cdef _read_inboxes(self)

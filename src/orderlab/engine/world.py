@@ -25,9 +25,13 @@ if not cython.compiled:
 
 
 class World:
-    """Parts start in the order in which they were added, when the clock next runs."""
+    """Parts start in the order in which they were added, when the clock next runs.
 
-    def __init__(self, seed: u64, step: i64 = 0) -> None:
+    One that a hook adds starts at that instant, once the hook has returned.
+    """
+
+    def __init__(self, seed: u64, step: i64 = 0, duration: i64 = 0) -> None:
+        self.duration = duration
         self.clock = Clock(seed, step)
         self.venues: dict[str, Venue] = self.clock.venues
         self.groups: dict[str, list[Trader]] = {}
@@ -78,19 +82,24 @@ class World:
         venue._phase = INTAKE
         mechanism._phase = CLEAR
         self.venues[name] = venue
-        self.unstarted.append(mechanism)
+        self._enlist(mechanism)
         return venue
 
     def add_observer(self, name: str, observer: Observer, venue: Venue) -> None:
+        if self.clock.hearing:  # or it would hear half of what is going on
+            self.clock.later(self.add_observer, (name, observer, venue))
+            return
+        if self.duration:
+            observer.use_duration(self.duration)
         observer._watch(venue, name)
         self.observers[name] = observer
-        self.unstarted.append(observer)
+        self._enlist(observer)
 
     def add_schedule(self, name: str, schedule: Schedule) -> None:
         schedule._join(self.clock, name, f"schedule/{name}")
         schedule.traders, schedule.weights = [], []
         self.schedules[name] = schedule
-        self.unstarted.append(schedule)
+        self._enlist(schedule)
 
     def add_trader(
         self,
@@ -102,28 +111,37 @@ class World:
         members: i64 = 1,
         schedule: Schedule | None = None,
         weight: float = 1.0,
-        position: i64 = 0,
+        position: float = 0,
         cash: float = 0.0,
     ) -> None:
         """Seat a trader. Its random stream depends on its group and its place there."""
         index: i64 = len(self.groups.get(group, ()))
         name = name or (f"{group}[{index}]" if index else group)
+        if not (abs(cash / venue.tick) < 1e15 and abs(position) < 1e15):
+            raise InputError(
+                f"the endowment of {name!r} passes 1e15 shares or ticks; count in larger lots"
+            )
+        if self.duration:
+            trader.use_duration(self.duration)
         trader._join(self.clock, name, f"trader/{group}/{index}")
         self.groups.setdefault(group, []).append(trader)
         trader.group, trader.members = group, members
         trader._seat(venue, trader, latency)
         if position or cash:
-            if not (abs(cash / venue.tick) < 1e15 and abs(position) < 1e15):
-                raise InputError(f"the endowment of {name!r} passes 1e15 shares or ticks")
             funds: i64 = round(cash / venue.tick * CASH_PER_TICK)
-            trader.position = trader.settled_position = position
+            trader.position = trader.settled_position = cython.cast(i64, position)
             trader._funds = trader.settled_cash = funds
-            self.endowments[venue.name, trader._index] = position, funds
+            self.endowments[venue.name, trader._index] = trader.position, funds
         if schedule is not None:
             trader._scheduled = True
             schedule.traders.append(trader)
             schedule.weights.append(weight + (schedule.weights[-1] if schedule.weights else 0.0))
-        self.unstarted.append(trader)
+        self._enlist(trader)
+
+    def _enlist(self, part: Part) -> None:
+        if self.blocked and not self.unstarted:
+            self.clock.later(self._start, ())
+        self.unstarted.append(part)
 
     def _start(self) -> None:
         parts, self.unstarted = self.unstarted, []
@@ -154,9 +172,12 @@ class World:
             self.clock.run(until)
             self._read_inboxes()
         except Exception as error:
-            culprit = self.clock.parts[self.clock.acting] if self.clock.acting >= 0 else None
-            raise explain(error, culprit, self.clock.now) from error
+            clock: Clock = self.clock
+            first = error if clock.failure is None else clock.failure
+            slot: i64 = clock.acting if clock.failure is None else clock.culprit
+            raise explain(first, clock.parts[slot] if slot >= 0 else None, clock.now) from first
         self.blocked = ""
+        self.clock.acting = -1
 
     def reseed(self, seed: u64) -> None:
         """Give every part the stream that it would have begun with under another seed."""

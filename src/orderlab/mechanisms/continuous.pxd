@@ -1,4 +1,4 @@
-from orderlab.engine.native cimport LAPSED, SELF_TRADE
+from orderlab.engine.native cimport LAPSED, SELF_TRADE, SENT
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.mechanism cimport Mechanism
 from orderlab.engine.orders cimport Level, Order

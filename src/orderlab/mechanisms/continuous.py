@@ -11,7 +11,7 @@ from orderlab.engine.orders import Level, Order
 from orderlab.params import Params, param
 
 if not cython.compiled:
-    from orderlab.engine.native import LAPSED, SELF_TRADE
+    from orderlab.engine.native import LAPSED, SELF_TRADE, SENT
 
 
 class ContinuousParams(Params):
@@ -36,6 +36,7 @@ class Continuous(Mechanism):
 
     kind = "continuous"
     Params = ContinuousParams
+    shows_all = True
 
     midpoint: bint
     newest_first: bint
@@ -57,8 +58,12 @@ class Continuous(Mechanism):
             level: Level = book.best
             if order.side * (order.price - level.price) < 0:
                 break
-            if self.venue.halted:
-                self.hand_over(order)
+            if self.venue.halted or (
+                self.venue.fill_gate is not None
+                and not self.venue.may_trade(order, self.price_of(order, level.price))
+            ):
+                if order.qty:
+                    self.hand_over(order)
                 return
             if self.pro_rata:
                 self.share(order, book, level)
@@ -85,14 +90,22 @@ class Continuous(Mechanism):
         return True
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def price_of(self, order: Order, resting: i64) -> float:
+        return 0.5 * (resting + order.price) if self.midpoint and not order.is_market else resting
+
+    @cython.cfunc
     def match(self, order: Order, resting: Order, qty: i64) -> None:
         price: float = resting.price
-        if self.midpoint and not order.is_market:
-            price = 0.5 * (resting.price + order.price)
+        if self.midpoint:
+            price = self.price_of(order, resting.price)
+        if order.state != SENT or self.venue.orders.get(order.id) is not order:
+            raise ValueError("only an incoming order of this venue can be matched")
+        cash: i64 = self.venue.cost(price, qty)
         if order.side > 0:
-            self.venue.trade(order, resting, qty, self.venue.cost(price, qty), 1)
+            self.venue.print_trade(order, resting, qty, cash, 1, cash, cash)
         else:
-            self.venue.trade(resting, order, qty, self.venue.cost(price, qty), -1)
+            self.venue.print_trade(resting, order, qty, cash, -1, cash, cash)
 
     @cython.cfunc
     def share(self, order: Order, book: BookSide, level: Level) -> None:

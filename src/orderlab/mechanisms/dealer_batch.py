@@ -8,7 +8,6 @@ from pydantic import Field
 
 from orderlab.engine.book import BookSide
 from orderlab.engine.column import Column
-from orderlab.engine.listener import Listener, Trade
 from orderlab.engine.market import Market
 from orderlab.engine.mechanism import Mechanism
 from orderlab.engine.orders import Level, Order
@@ -168,24 +167,7 @@ class DealerBatch(Mechanism):
         odd: i64 = min(self.odd_cash, qty)
         self.odd_cash -= odd
         shared: i64 = self.mean_cash * qty + odd
-        buy: Order = order if order.side > 0 else other
-        sell: Order = other if order.side > 0 else order
-        if shared == cash:
-            venue.trade(buy, sell, qty, cash, aggressor)
-            return
-        # The venue's own `trade` books one amount to both sides.
-        venue._take(buy, qty)
-        venue._take(sell, qty)
-        venue.last_price = cython.cast(cython.double, cash) / (qty * CASH_PER_TICK)
-        venue.volume += qty
-        venue.trades += 1
-        trade: Trade = Trade.__new__(Trade)
-        trade.buy, trade.sell, trade.qty, trade.cash = buy, sell, qty, cash
-        trade.price, trade.aggressor = venue.last_price, aggressor
-        listener: Listener
-        for listener in venue.hear_trade:
-            listener.on_trade(trade)
-        venue._finish_fill(order, qty, shared)
-        venue._finish_fill(other, qty, cash)
-        if venue.buy_stops is not None:
-            venue._trip_stops()
+        if order.side > 0:
+            venue.print_trade(order, other, qty, cash, aggressor, shared, cash)
+        else:
+            venue.print_trade(other, order, qty, cash, aggressor, cash, shared)

@@ -178,5 +178,9 @@ def _notes(simulation: Simulated) -> list[str]:
         *(trader for traders in world.groups.values() for trader in traders[:3]),
         *world.observers.values(),
     ]
-    notes = [*simulation.scenario.notes(), *(str(note) for part in parts for note in part.notes())]
+    notes = [
+        *simulation.scenario.notes(),
+        *world.clock.notes,
+        *(str(note) for part in parts for note in part.notes()),
+    ]
     return list(dict.fromkeys(notes))

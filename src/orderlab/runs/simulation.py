@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import copy
+import gc
 import os
 import pickle
+import sys
 from collections.abc import Mapping
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
@@ -28,6 +30,7 @@ Added = TypeVar("Added", bound=Trader | Observer)
 
 RECORD_LEVELS = ("metrics", "series", "trades", "orders")
 MOST_SAMPLES = 5_000_000
+_ROWS_WORTH_COLLECTING = 100_000
 
 
 class Simulation:
@@ -36,6 +39,8 @@ class Simulation:
     `record` is how much is kept: "metrics", sampled "series", "trades" too, or all "orders".
     Times are nanoseconds, or text with a unit. `venue` takes any other key of a venue.
     """
+
+    _dropped_rows = 0
 
     def __init__(
         self,
@@ -89,6 +94,19 @@ class Simulation:
         if level >= 3:
             recorders["orders"] = venue.shared(OrderLog)
         return recorders
+
+    def __del__(self) -> None:
+        """Parts refer to each other, and the collector cannot see how large their records are."""
+        if sys.is_finalizing() or not any(vars(self).get("recorders", {}).values()):
+            return
+        Simulation._dropped_rows += self.now // sample_interval(self.scenario) * 10 + sum(
+            each.messages if self.record == "orders" else each.trades
+            for each in self.world.venues.values()
+        )
+        if Simulation._dropped_rows >= _ROWS_WORTH_COLLECTING:
+            Simulation._dropped_rows = 0
+            vars(self).clear()
+            gc.collect()
 
     @property
     def now(self) -> int:

@@ -123,6 +123,8 @@ def _orders(frame: pl.DataFrame, venue: Venue, _: object) -> dict[str, pl.DataFr
         event=_looked_up("event", list(EVENTS)),
         trader=_looked_up("trader", [account.name for account in venue.accounts]),
         side=_side("side"),
+        sent=pl.col("sent").replace(-1, None),
+        ahead=pl.col("ahead").replace(-1, None),
     )
     return {"orders": orders}
 

@@ -148,7 +148,7 @@ class Plan:
 
     def build(self, seed: int, prices: Mapping[str, object]) -> World:
         """Make every part afresh. `prices` are one-second prices, by the fundamental's name."""
-        world = World(seed, self.calendar.step)
+        world = World(seed, self.calendar.step, self.spec.duration or 0)
         for name, recipe in self.fundamentals.items():
             fundamental = recipe.make(seed)
             if name in prices:
@@ -168,11 +168,11 @@ class Plan:
                 per_step=spec.intake == "step",
                 empty_side=spec.empty_side,
             )
-        add_safeguards(world, self.safeguards, seed, self.spec.duration)
+        add_safeguards(world, self.safeguards, seed)
         for name, recipe in self.schedules.items():
             world.add_schedule(name, recipe.make(seed))
         for name, group in self.groups.items():
-            seat_group(world, name, group, seed, self.spec.duration)
+            seat_group(world, name, group, seed)
         for name, measure in self.measures.items():
             world.add_observer(name, measure.recipe.make(seed), world.venues[measure.venue])
         return world

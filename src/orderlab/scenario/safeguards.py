@@ -42,16 +42,12 @@ def plan_safeguards(
     return plans
 
 
-def add_safeguards(
-    world: World, plans: Mapping[str, SafeguardPlan], seed: int, duration: int | None
-) -> None:
+def add_safeguards(world: World, plans: Mapping[str, SafeguardPlan], seed: int) -> None:
     """Call it before seating the traders, so that the rules are in force when those start."""
     for path, plan in plans.items():
         safeguard = plan.recipe.make(seed)
-        if duration:
-            try:
-                safeguard.use_duration(duration)
-            except InputError as error:
-                raise KeyedError(path, str(error)) from None
-        world.add_observer(path, safeguard, world.venues[plan.venue])
+        try:
+            world.add_observer(path, safeguard, world.venues[plan.venue])
+        except InputError as error:
+            raise KeyedError(path, str(error)) from None
         safeguard.name = plan.prefix.removesuffix(".")

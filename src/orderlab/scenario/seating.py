@@ -44,14 +44,12 @@ class GroupPlan:
         return Latency(each + spec.data, spec.think, each + spec.order, each + spec.receipt)
 
 
-def seat_group(world: World, name: str, group: GroupPlan, seed: int, duration: int | None) -> None:
+def seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:
     """At the start, or in a world that is under way."""
-    seat_each(world, name, [group] * group.objects, seed, duration)
+    seat_each(world, name, [group] * group.objects, seed)
 
 
-def seat_each(
-    world: World, name: str, plans: Sequence[GroupPlan], seed: int, duration: int | None
-) -> None:
+def seat_each(world: World, name: str, plans: Sequence[GroupPlan], seed: int) -> None:
     """Seat one trader for each plan. In a game, the players of a group have different ones."""
     previous = None
     for index, plan in enumerate(plans):
@@ -61,8 +59,6 @@ def seat_each(
             members = plan.count if cls.is_crowd else 1
         seat = plan.seat.for_run(seed, index)
         trader = plan.recipe.make(seed, index)
-        if duration:
-            trader.use_duration(duration)
         world.add_trader(
             trader,
             name,

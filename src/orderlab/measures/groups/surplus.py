@@ -54,6 +54,7 @@ class Surplus(Observer):
 
     def __init__(self, params: SurplusParams) -> None:
         self.params = params
+        self.hears_early = True  # a unit's worth depends on the holding before it
         self.at_execution = params.fill_value == "execution"
         self.gains = []
         self.entries = Entries()  # empty, until the venue's own is known

@@ -6,19 +6,17 @@ import cython
 import numpy as np
 from cython import bint, longlong as i64
 
+from orderlab.engine.account import Account
 from orderlab.engine.book import BookSide
-from orderlab.engine.clock import Clock, Task
-from orderlab.engine.desk import Desk
+from orderlab.engine.clock import Task
 from orderlab.engine.mechanism import Mechanism
 from orderlab.engine.orders import Level, Order
-from orderlab.engine.part import overrides
-from orderlab.engine.trader import Trader
 from orderlab.engine.venue import Venue
 from orderlab.mechanisms.uncrossing import Uncrossing
 from orderlab.undefined import Columns
 
 if not cython.compiled:
-    from orderlab.engine.native import CLEAR, DELIVER
+    from orderlab.engine.native import CLEAR
 
 
 @cython.cclass
@@ -32,7 +30,6 @@ class Halt(Mechanism):
     auction: Uncrossing
     until: i64
     closing: bint
-    closed: bint
     unpublished: bint
     spans: list[list[Any]]
 
@@ -42,8 +39,9 @@ class Halt(Mechanism):
         self.venue = self.host = venue
         self.auction = Uncrossing(venue)
         self.until = -1
-        self.closing = self.closed = self.unpublished = False
+        self.closing = self.unpublished = False
         self.spans = []
+        venue.seal()
 
     def begin(self, until: i64, cause: str, closing: bint = False, mid_trade: bint = False) -> None:
         """Halt until an auction at `until`. After a `closing` one, every order is refused.
@@ -60,7 +58,7 @@ class Halt(Mechanism):
         self.until, self.closing = until, closing
         self.spans.append([self.clock.now, until, cause])
         self.wake_at(until)
-        self.clock.defer(News(self.host, None, "on_halt", (self.host.name, until)))
+        self.clock.defer(News(self.host, "on_halt", (self.host.name, until)))
 
     @cython.cfunc
     def switch(self, halted: bint) -> None:
@@ -74,10 +72,7 @@ class Halt(Mechanism):
     @cython.ccall
     def on_order(self, order: Order) -> None:
         self.on_change()
-        if self.closed:
-            self.venue.reject(order, "the venue has closed")
-        else:
-            self.auction.collect(order)
+        self.auction.collect(order)
 
     @cython.ccall
     def on_change(self) -> None:
@@ -87,14 +82,14 @@ class Halt(Mechanism):
 
     @cython.ccall
     def on_wake(self) -> None:
-        if self.clock.now != self.until or self.closed or not self.host.halted:
+        if self.clock.now != self.until or self.host.closed or not self.host.halted:
             return
         self.unpublished = False
         self.adopt(self.venue.bids)
         self.adopt(self.venue.asks)
         self.auction.clear()
         if self.closing:
-            self.closed = True
+            self.host.closed = True
         elif self.clock.now == self.until:  # unless one of its own trades has prolonged it
             self.reopen()
 
@@ -118,33 +113,25 @@ class Halt(Mechanism):
         while mechanism.missed_wakes:
             mechanism.missed_wakes -= 1
             mechanism.wake_in(0)
-        self.clock.defer(News(self.host, None, "on_reopen", (self.host.name,)))
+        self.clock.defer(News(self.host, "on_reopen", (self.host.name,)))
 
 
 @cython.cclass
 class News(Task):
-    """A call of a trader's hook, as late as its quotes. Without a desk, it goes out to them all."""
+    """A call of a hook of every trader at a venue, each as late as its quotes."""
 
     venue: Venue
-    desk: Desk
     hook: str
-    arguments: tuple[Any, ...]
+    arguments: tuple[object, ...]
 
-    def __init__(self, venue: Venue, desk: Any, hook: str, arguments: tuple[Any, ...]) -> None:
-        self.venue, self.desk, self.hook, self.arguments = venue, desk, hook, arguments
+    def __init__(self, venue: Venue, hook: str, arguments: tuple[object, ...]) -> None:
+        self.venue, self.hook, self.arguments = venue, hook, arguments
 
     @cython.cfunc
     def _perform(self) -> None:
-        clock: Clock = self.venue.clock
-        if self.desk is not None:
-            clock.begin(self.desk._owner._slot)
-            getattr(self.desk._owner, self.hook)(*self.arguments)
-            return
+        account: Account
         for account in self.venue.accounts:
-            desk: Desk = cython.cast(Desk, account)
-            if overrides(desk._owner, Trader, self.hook):
-                news = News(self.venue, desk, self.hook, self.arguments)
-                clock.send(clock.now + desk.data_age, DELIVER, news)
+            account.tell_news(self.hook, self.arguments)
 
 
 def halt_of(venue: Venue) -> Halt:

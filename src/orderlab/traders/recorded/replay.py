@@ -62,7 +62,7 @@ class Replayer(Trader):
         files = params.file, params.book_file
         self.flow = flow = flow or _read(*files, tuple(map(_version, files)))
         self.scale, self.follows_book = params.scale, follow and flow.book is not None
-        self.levels, self.count = flow.levels, flow.messages.height
+        self.depth, self.count = flow.levels, flow.messages.height
         self.first, self.last = flow.messages["time"][0], flow.messages["time"][-1]
         self.origin = self.first // SECOND * SECOND if params.start is None else params.start
         if self.origin > self.last:
@@ -100,7 +100,7 @@ class Replayer(Trader):
                 return
             message, asks, bids = self.waiting.pop()
             self._play(*message)
-            if self.levels:
+            if self.depth:
                 self.meet_book(asks, bids)
             self.played += 1
 
@@ -139,7 +139,7 @@ class Replayer(Trader):
         """Called after each message, with the book file's row."""
         if self.follows_book:
             follow = self.orders.follow
-            self.corrected += follow(-1, asks, self.levels) | follow(1, bids, self.levels)
+            self.corrected += follow(-1, asks, self.depth) | follow(1, bids, self.depth)
 
     def metrics(self) -> Metrics:
         return {"replayed": self.played, "diverted": self.orders.diverted}

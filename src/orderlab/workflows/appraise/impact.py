@@ -29,7 +29,7 @@ def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapp
     if start:  # the two are the same until the trader joins, so that time is run only once
         without.advance(start)
         joined = without.copy()
-        seat_group(joined.world, GROUP, group, seed, scenario.duration)
+        seat_group(joined.world, GROUP, group, seed)
     else:
         joined = Simulation.of(scenario, seed)
     params = PerformanceParams(group=GROUP, interval=interval)

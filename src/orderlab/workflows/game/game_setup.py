@@ -80,7 +80,7 @@ class GameSetup:
         }
         for name, group in self.scenario.plan.groups.items():
             plans = seats.get(name, [group] * group.objects)
-            seat_each(simulation.world, name, plans, seed, self.scenario.duration)
+            seat_each(simulation.world, name, plans, seed)
         return simulation
 
     def players(self, world: World) -> list[Any]:

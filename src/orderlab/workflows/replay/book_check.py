@@ -34,7 +34,7 @@ class CheckedReplayer(Replayer):
             before = self.previous or ([], [])
             wrong = min(self._compare(-1, asks, before[0]), self._compare(1, bids, before[1]))
             self.compared += 1
-            self.matched += wrong == self.levels
+            self.matched += wrong == self.depth
             self.best_matched += wrong > 0
         if self.follows_book:
             self.previous = asks, bids
@@ -42,18 +42,18 @@ class CheckedReplayer(Replayer):
 
     def _compare(self, side: int, row: Levels, before: Levels) -> int:
         """The rank of the first level that differs, or the number of levels if none does."""
-        ours = (self.venue.bids if side > 0 else self.venue.asks).levels(self.levels)
+        ours = (self.venue.bids if side > 0 else self.venue.asks).levels(self.depth)
         if ours == row:
-            return self.levels
-        if len(before) == self.levels:
+            return self.depth
+        if len(before) == self.depth:
             # Nothing is known beyond the last row's worst price. If a level has gone, the row
             # shows one from there that no message announced.
             edge = side * before[-1][0]
             ours = [level for level in ours if side * level[0] >= edge]
-            if len(ours) < len(row) == self.levels and side * row[-1][0] < edge:
+            if len(ours) < len(row) == self.depth and side * row[-1][0] < edge:
                 row = row[:-1]
             if ours == row:
-                return self.levels
+                return self.depth
         pairs = zip([*ours, (None, 0)], [*row, (None, 0)], strict=False)
         rank, (found, wanted) = next(each for each in enumerate(pairs) if each[1][0] != each[1][1])
         if len(self.mismatches) < MOST_MISMATCHES:

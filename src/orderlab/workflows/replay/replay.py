@@ -162,6 +162,6 @@ def _notes(player: CheckedReplayer, counts: dict[str, int]) -> list[str]:
             "which were put in where their ids place them. Orders that leave the file's levels "
             "can be cancelled unseen, so with few levels the book goes stale and may cross."
         )
-    if not player.levels:
+    if not player.depth:
         notes.append("Give the book file with --book (book=) to check and correct the replay.")
     return notes
