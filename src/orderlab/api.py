@@ -26,6 +26,7 @@ from orderlab.workflows.compare.compare import compare as compare
 from orderlab.workflows.crashes.crashes import crashes as crashes
 from orderlab.workflows.facts.facts import facts as facts
 from orderlab.workflows.game.game import game as game
+from orderlab.workflows.repeat import repeat as repeat
 from orderlab.workflows.replay.replay import replay as replay
 from orderlab.workflows.replicate.replicate import replicate as replicate
 from orderlab.workflows.search.search import search as search

@@ -6,7 +6,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache, partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -15,16 +15,6 @@ import numpy as np
 from orderlab.errors import InputError
 
 _PACKAGE = Path(__file__).parent
-_SIMULATING = [
-    "engine",
-    "fundamentals",
-    "mechanisms",
-    "schedules",
-    "traders",
-    "measures",
-    "stats",
-    "runs",
-]
 _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic)
 
@@ -42,22 +32,22 @@ def file_digest(path: str | Path) -> str:
         return digest([(file.relative_to(path).as_posix(), file_digest(file)) for file in files])
     try:
         status = path.stat()
-        return _file_digest(path, status.st_mtime_ns, status.st_size)
+        return _file_digest(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
 
 
 @lru_cache(maxsize=1024)
-def _file_digest(path: Path, changed: int, size: int) -> str:
+def _file_digest(path: Path, version: object) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache
 def engine_digest() -> str:
-    """A hash of the source that turns a scenario into metrics."""
-    files = [file for name in _SIMULATING for file in sorted((_PACKAGE / name).rglob("*.py"))]
-    return digest([file_digest(file) for file in files])
+    """A hash of all of orderlab's source, the same wherever it is installed."""
+    files = [file for pattern in ("*.py", "*.pxd") for file in _PACKAGE.rglob(pattern)]
+    return digest(sorted((f.relative_to(_PACKAGE).as_posix(), file_digest(f)) for f in files))
 
 
 @cache
@@ -73,6 +63,15 @@ def code_digest(value: object) -> str:
     return digest(list(_describe(value, {})))
 
 
+def modules_used(value: object) -> set[str]:
+    """The modules that a class or function uses, and the homes of the code that it uses."""
+    seen: dict[int, Any] = {}
+    list(_describe(value, seen))
+    homes = {v.__module__ for v in seen.values() if isinstance(v, type | FunctionType)}
+    names = {name for v in seen.values() if isinstance(v, CodeType) for name in v.co_names}
+    return homes | names | {v.__name__ for v in seen.values() if isinstance(v, ModuleType)}
+
+
 def _describe(value: Any, seen: dict[int, object]) -> Iterator[str]:
     if isinstance(value, _PLAIN):
         yield repr(value)
@@ -80,7 +79,9 @@ def _describe(value: Any, seen: dict[int, object]) -> Iterator[str]:
     if id(value) in seen:
         return
     seen[id(value)] = value
-    if isinstance(value, np.ndarray) and value.dtype != object:
+    if isinstance(value, PurePath):
+        yield str(value)
+    elif isinstance(value, np.ndarray) and value.dtype != object:
         yield hashlib.sha256(value.tobytes()).hexdigest()
     elif isinstance(value, ModuleType):
         yield value.__name__ if _is_installed(value.__name__) else module_digest(value.__name__)
@@ -134,4 +135,8 @@ def _is_installed(module: str) -> bool:
     if module in sys.builtin_module_names or module.partition(".")[0] == "orderlab":
         return True
     file = getattr(sys.modules.get(module), "__file__", None) or ""
-    return module != "__main__" and (file.startswith(_LIBRARIES) or "site-packages" in file)
+    return module != "__main__" and is_library(file)
+
+
+def is_library(file: str) -> bool:
+    return file.startswith(_LIBRARIES) or "site-packages" in file

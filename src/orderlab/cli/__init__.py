@@ -4,7 +4,10 @@ import os
 import pkgutil
 import sys
 import warnings
+from contextvars import copy_context
 from importlib import import_module
+from itertools import pairwise
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,6 +18,15 @@ from orderlab.cli.flags import flattened
 from orderlab.errors import InputError, OrderlabWarning
 
 _FIRST = ("demo", "list", "init", "run", "sweep", "compare", "replicate")
+_SWITCHES = ("--json", "--overwrite")
+# The command of each kind of result that has another name, for folders that hold no call.
+_MAKERS = {
+    "comparison": "compare",
+    "replication": "replicate",
+    "appraisal": "appraise",
+    "calibration": "calibrate",
+    "side_by_side": "demo",
+}
 
 
 def _print_version(asked: bool) -> None:
@@ -57,13 +69,48 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     _complain("warning", message)
 
 
+def _run(typed: list[str]) -> None:
+    if typed and not {"-h", "--help", "--version"} & set(typed):
+        from orderlab.results.manifest import COMMAND
+
+        COMMAND.set(["orderlab", *typed])
+        if _asks_for_a_repeat(typed):
+            typed = ["repeat", *typed[1:]]
+    build_app()(typed, prog_name="orderlab")
+
+
+def _asks_for_a_repeat(typed: list[str]) -> bool:
+    """Whether a command is given one of its own results, as in `orderlab sweep FOLDER`."""
+    from orderlab.results.folder import MANIFEST, read_manifest
+
+    for before, word in pairwise(typed):
+        is_value = before.startswith("-") and "=" not in before and before not in _SWITCHES
+        folder = Path(os.path.expanduser(word.removesuffix(MANIFEST)))
+        if word and not is_value and os.path.isfile(folder / MANIFEST):
+            manifest = read_manifest(folder, check=False)
+            maker = _MAKERS.get(manifest["kind"]) or manifest.get("call", {}).get("function")
+            # A scenario's or a study's name wins over a folder that happens to share it.
+            return typed[0] == (maker or manifest["kind"]) != "run" and not _is_name(typed[0], word)
+    return False
+
+
+def _is_name(command: str, word: str) -> bool:
+    from orderlab.scenario.files import shipped_scenarios
+    from orderlab.scenario.registry import extensions, installed_kinds
+
+    if command == "appraise" and ("trader", word) in installed_kinds():
+        return True
+    return word in (*shipped_scenarios(), *extensions()) or os.path.isfile(f"{word}.toml")
+
+
 def main(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 130 after Ctrl-C."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", OrderlabWarning)
         warnings.showwarning = _show_warning
         try:
-            build_app()(arguments, prog_name="orderlab")
+            typed = sys.argv[1:] if arguments is None else list(arguments)
+            copy_context().run(_run, typed)
         except SystemExit as stop:
             return stop.code if isinstance(stop.code, int) else 1
         except InputError as error:

@@ -6,13 +6,11 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
-import cloudpickle
-
-from orderlab.errors import InputError
 from orderlab.fingerprints import engine_digest
 from orderlab.lab.executors import Workers
+from orderlab.lab.parcels import Contents, Parcel, contents_of, pack
 from orderlab.lab.progress import Monitor
-from orderlab.lab.worker import Done, Job, work
+from orderlab.lab.worker import Done, Job, Lacking, work
 from orderlab.stats.series import Integers
 
 BATCH_SECONDS = 0.25
@@ -38,8 +36,13 @@ class Dispatch:
     def run(self, pieces: Sequence[Piece], monitor: Monitor) -> Iterator[list[tuple[str, Done]]]:
         """Yield each batch as it finishes, by the keys of its pieces."""
         queue, left = deque(pieces), sum(piece.seeds.size for piece in pieces)
-        flying: dict[Future[list[Done]], list[Piece]] = {}
-        packed: dict[str, bytes] = {}
+        flying: dict[Future[list[Done] | Lacking], list[Piece]] = {}
+        packed: dict[str, Parcel] = {}
+
+        def send(batch: list[Piece], files: Contents) -> None:
+            sent = [(self._packed(piece, packed), piece.seeds.tolist()) for piece in batch]
+            flying[self.workers.submit(work, sent, engine_digest(), files)] = batch
+
         count, counted = self.workers.count(), time.monotonic()
         while queue or flying:
             monitor.raise_if_cancelled()
@@ -47,11 +50,12 @@ class Dispatch:
                 count, counted = self.workers.count(), time.monotonic()
             while queue and len(flying) < (2 * count if self.workers.is_remote else 1):
                 size = min(BATCH_SECONDS / self.seconds_a_run, left / count / 2)
-                batch = _take(queue, max(int(size), 1))
-                sent = [(self._packed(piece, packed), piece.seeds.tolist()) for piece in batch]
-                flying[self.workers.submit(work, sent, engine_digest())] = batch
+                send(_take(queue, max(int(size), 1)), {})
             for future in wait(flying, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 batch, results = flying.pop(future), self.workers.result(future)
+                if isinstance(results, Lacking):
+                    send(batch, contents_of(results.inputs))
+                    continue
                 rests = [piece.cut(done.runs) for piece, done in zip(batch, results, strict=False)]
                 unfinished = [*rests, *batch[len(results) :]]
                 queue.extendleft(piece for piece in reversed(unfinished) if piece.seeds.size)
@@ -60,19 +64,13 @@ class Dispatch:
                 self.seconds_a_run = max(sum(done.seconds for done in results) / runs, 1e-5)
                 yield [(piece.key, done) for piece, done in zip(batch, results, strict=False)]
 
-    def _packed(self, piece: Piece, packed: dict[str, bytes]) -> Job | bytes:
+    def _packed(self, piece: Piece, packed: dict[str, Parcel]) -> Job | Parcel:
         if not self.workers.is_remote:
             return piece.job
         if piece.key not in packed:
             if len(packed) > 64:
                 packed.clear()
-            try:
-                packed[piece.key] = cloudpickle.dumps(piece.job)
-            except Exception as error:
-                raise InputError(
-                    f"the scenario's own classes cannot be sent to a worker ({error}); "
-                    "keep open files and locks out of them, or use jobs=1"
-                ) from error
+            packed[piece.key] = pack(piece.job, piece.job[0].plugins)
         return packed[piece.key]
 
 

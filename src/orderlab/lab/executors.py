@@ -4,13 +4,16 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from orderlab.errors import InputError
+from orderlab.errors import InputError, OrderlabWarning
 
 Returned = TypeVar("Returned")
+PATIENCE = 3.0  # seconds without a worker, after which the user is told
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -33,7 +36,7 @@ class Workers:
         except InputError:
             raise
         except Exception as error:
-            cause = f"{type(error).__name__}: {str(error).strip().splitlines()[:1]}"
+            cause = f"{type(error).__name__}: {''.join(str(error).strip().splitlines()[:1])}"
             raise InputError(
                 f"a worker died or could not take the job ({cause}). Stored runs are kept; "
                 "repeat the command, with --jobs 1 if it happens again"
@@ -102,17 +105,57 @@ class Cluster(Workers):
                 f"cannot reach a Dask scheduler at {cluster}: {error}; "
                 "start one with `dask scheduler`, and give its address as tcp://HOST:8786"
             ) from error
+        self.address = getattr(self.client.scheduler, "address", cluster)
+        self.staffed, self.has_warned = time.monotonic(), False
         self.executor = self.client.get_executor(pure=False)
 
     def count(self) -> int:
-        return max(sum(self.client.nthreads().values()), 1)
+        with self._connected():
+            threads: int = sum(self.client.nthreads().values())
+        if threads:
+            self.staffed, self.has_warned = time.monotonic(), False
+        elif time.monotonic() > self.staffed + PATIENCE and not self.has_warned:
+            self.has_warned = True
+            warnings.warn(
+                f"the Dask scheduler at {self.address} has no worker, so the job is waiting; "
+                f"start one with `dask worker {self.address}`, or stop with Ctrl-C.",
+                OrderlabWarning,
+                stacklevel=2,
+            )
+        return max(threads, 1)
 
     def submit(self, function: Callable[..., Returned], *arguments: object) -> Future[Returned]:
-        future: Future[Returned] = self.executor.submit(function, *arguments)
+        with self._connected():
+            future: Future[Returned] = self.executor.submit(function, *arguments)
         return future
 
+    def result(self, future: Future[Returned]) -> Returned:
+        with self._connected():
+            return super().result(future)
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        """Whatever goes wrong once the scheduler is gone, that is the cause to name."""
+        try:
+            if self.client.status != "running":
+                raise ConnectionError(self.client.status)
+            yield
+        except Exception as error:
+            if not isinstance(error, OSError) and self._answers():
+                raise
+            raise InputError(
+                f"the Dask scheduler at {self.address} has stopped, or can no longer be reached. "
+                "Stored runs are kept; start it again and repeat the command"
+            ) from error
+
+    def _answers(self) -> bool:
+        with suppress(Exception):
+            return self.client.status == "running" and self.client.nthreads() is not None
+        return False
+
     def close(self, abandon: bool) -> None:
-        self.executor.shutdown(wait=False)
+        with suppress(Exception):  # the scheduler may be gone
+            self.executor.shutdown(wait=False)
         if self.is_ours:
             self.client.close()
 

@@ -2,24 +2,20 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Self, TypeVar
 
 import numpy as np
 
 from orderlab.errors import InputError
 from orderlab.fingerprints import code_digest, digest
+from orderlab.lab.claim import Claim, made_of
 from orderlab.lab.dispatch import Dispatch, Piece
 from orderlab.lab.executors import choose_workers
 from orderlab.lab.options import Options as Options
 from orderlab.lab.progress import Monitor, reporting
 from orderlab.lab.sample import Sample
-from orderlab.lab.store import Store
 from orderlab.lab.worker import Trial, simulate
-from orderlab.results import folder as folders
-from orderlab.results.manifest import Manifest, new_manifest
 from orderlab.results.result import Result
 from orderlab.runs.simulation import checked_count, checked_seed
 from orderlab.scenario.scenario import Scenario
@@ -59,47 +55,46 @@ class Lab:
     """Runs what has not been run yet. Use it in a `with` block.
 
     `identity` is whatever must match for a stored experiment to be this one, resumed or enlarged.
+    An `adaptive` one chooses its runs as it goes, so a larger job need not make them all again.
     """
 
-    def __init__(self, options: Options, kind: str = "", identity: object = None) -> None:
+    def __init__(
+        self, options: Options, kind: str = "", identity: object = None, *, adaptive: bool = False
+    ) -> None:
         self.options, self.kind, self.identity = options, kind, digest([kind, identity])
-        self.folder: Path | None = None
-        self.store: Store | None = None
+        self.adaptive = adaptive
         self.memory: dict[str, list[bytes]] = {}
+        self.used: dict[str, Integers] = {}
         self.made = self.reused = 0
         self.seconds = 0.0
         self.monitor = options.progress if isinstance(options.progress, Monitor) else Monitor()
+        self.claim: Claim | None = None
         if options.out is not None:
-            self.folder = Path(os.fspath(options.out).replace("{id}", self.identity[:8]))
-            self.folder = self.folder.expanduser()
-            self.is_resumed = self._holds_this(self.folder)
+            self.claim = Claim(os.fspath(options.out), options.overwrite, kind, self.identity)
         self.dispatch = Dispatch(choose_workers(options.jobs, options.cluster))
 
-    def _holds_this(self, folder: Path) -> bool:
-        if (folder / folders.MANIFEST).is_file() and not self.options.overwrite:
-            if folders.read_manifest(folder).get("identity") == self.identity:
-                return True
-            raise InputError(
-                f"{folder} holds the result of another job, or of this one before its scenario, "
-                "seed, input file or code changed; choose another --out, or --overwrite"
-            )
-        folders.require_free(folder, self.options.overwrite)
-        return False
-
     def __enter__(self) -> Self:
-        if self.folder is not None and self.is_resumed:
-            self.store = Store(self.folder / folders.STORE)
+        if self.claim is not None:
+            self.claim.open()
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         self.dispatch.workers.close(abandon=error is not None)
-        if self.store is not None:
-            self.store.close()
+        if self.claim is not None:
+            self.claim.close()
 
     def run(
-        self, requests: Sequence[Request], title: str = "Running", *, may_fail: bool = False
+        self,
+        requests: Sequence[Request],
+        title: str = "Running",
+        *,
+        may_fail: bool = False,
+        is_all: bool = False,
     ) -> list[Sample]:
-        """One sample for each request. If every run fails, that is an error unless `may_fail`."""
+        """One sample for each request. If every run fails, that is an error unless `may_fail`.
+
+        With `is_all`, the job has no other runs, so one too small for its folder is refused at once.
+        """
         self.monitor.raise_if_cancelled()
         keys = [request.fingerprint() for request in requests]
         seeds = [np.asarray(request.seeds, dtype=np.int64) for request in requests]
@@ -110,11 +105,14 @@ class Lab:
         pieces = []
         for key, lists in wanted.items():
             asked = np.unique(np.concatenate(lists))
+            self.used[key] = np.union1d(self.used.get(key, asked), asked)
             known = [sample.seeds for sample in self._find(key)]
             missing = np.setdiff1d(asked, np.concatenate(known)) if known else asked
             self.reused += asked.size - missing.size
             if missing.size:
                 pieces.append(Piece(key, (first[key].scenario, first[key].trial), missing))
+        if is_all and self.claim is not None:
+            self.claim.require_no_loss(self.used, self.adaptive)
         total = sum(piece.seeds.size for piece in pieces)
         made_before = self.made
         with reporting(title, total, self.options.progress) as report:
@@ -131,56 +129,28 @@ class Lab:
             and not may_fail
             and all(len(sample.errors) == len(sample) > 0 for sample in samples)
         ):
-            if not made_before:
-                self._discard()
+            if not made_before and self.claim is not None:
+                self.claim.discard()
             seed, error = min(samples[0].errors.items())
             raise InputError(f"every run failed; under seed {seed}: {error}")
         return samples
 
     def _find(self, key: str) -> list[Sample]:
-        if self.store is not None:
-            return self.store.find(key)
+        if self.claim is not None and self.claim.store is not None:
+            return self.claim.store.find(key, retry=True)
         return [Sample.decoded(batch) for batch in self.memory.get(key, ())]
 
     def _keep(self, batches: list[tuple[str, Mapping[str, object], bytes]]) -> None:
-        if self.folder is None:
+        if self.claim is None:
             for key, _, sample in batches:
                 self.memory.setdefault(key, []).append(sample)
         else:
-            self._begin(self.folder).add(batches)
-
-    def _begin(self, folder: Path) -> Store:
-        """Claim the folder once there is something to keep, so that bad input leaves none."""
-        if self.store is None:
-            with folders.replacing(folder, self.options.overwrite) as draft:
-                folders.write_manifest(draft, self._unfinished())
-            self.store = Store(folder / folders.STORE)
-        return self.store
-
-    def _discard(self) -> None:
-        """A new folder with nothing but failures would only refuse the mended job."""
-        if self.folder is not None and self.store is not None and not self.is_resumed:
-            self.store.close()
-            for file in folders.own_files(self.folder):
-                file.unlink(missing_ok=True)
-            with suppress(OSError):
-                self.folder.rmdir()
-
-    def _unfinished(self) -> Manifest:
-        return new_manifest(self.kind, identity=self.identity, complete=False)
+            self.claim.begin().add(batches)
 
     def finish(self, result: Finished) -> Finished:
         """Store the result beside its runs, if there is a folder."""
-        result.manifest |= {"identity": self.identity, "runs_made": self.made}
-        result.manifest["runs_reused"] = self.reused
-        if self.folder is not None:
-            self._begin(self.folder)
-            report = result.html()
-            old = folders.own_files(self.folder)
-            folders.write_manifest(self.folder, self._unfinished())
-            for file in old:
-                if file.suffix == ".parquet":
-                    file.unlink(missing_ok=True)
-            folders.write_contents(self.folder, result.manifest, result.tables, report)
-            result.folder = self.folder
+        result.manifest |= {"identity": self.identity, "made_of": made_of(self.used)}
+        result.manifest |= {"runs_made": self.made, "runs_reused": self.reused}
+        if self.claim is not None:
+            self.claim.finish(result, self.used, self.adaptive)
         return result

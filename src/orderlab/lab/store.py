@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from orderlab.errors import InputError
 from orderlab.lab.sample import Sample
 
@@ -26,6 +28,7 @@ class Store:
             self.connection.execute("PRAGMA synchronous = NORMAL")
             if create:
                 self.connection.executescript(_SCHEMA)
+            self.earlier = self.connection.execute("SELECT max(rowid) FROM batches").fetchone()[0]
 
     def add(self, batches: Sequence[tuple[str, Mapping[str, object], bytes]]) -> None:
         """Keep (fingerprint, label, encoded sample) for each."""
@@ -33,12 +36,22 @@ class Store:
         with self._explained(), self.connection:
             self.connection.executemany("INSERT INTO batches VALUES (?, ?, ?)", rows)
 
-    def find(self, fingerprint: str) -> list[Sample]:
+    def find(self, fingerprint: str, retry: bool = False) -> list[Sample]:
+        """Each seed's latest run. With `retry`, not one that failed before the store was opened."""
         with self._explained():
-            query = "SELECT runs FROM batches WHERE fingerprint = ?"
-            return [
-                Sample.decoded(runs) for (runs,) in self.connection.execute(query, [fingerprint])
-            ]
+            query = "SELECT rowid, runs FROM batches WHERE fingerprint = ? ORDER BY rowid"
+            rows = self.connection.execute(query, [fingerprint])
+            batches = {row: Sample.decoded(runs) for row, runs in rows}
+        if not any(batch.errors for batch in batches.values()):
+            return list(batches.values())
+        latest = {seed: row for row, batch in batches.items() for seed in batch.seeds.tolist()}
+        samples = []
+        for row, batch in batches.items():
+            is_old = retry and row <= (self.earlier or 0)
+            void = [seed for seed in batch.errors if is_old or latest[seed] != row]
+            if len(void) < len(batch):
+                samples.append(Sample.gathered([batch], batch.seeds[~np.isin(batch.seeds, void)]))
+        return samples
 
     def labels(self) -> dict[str, dict[str, object]]:
         """What each fingerprint stands for, such as the values of a sweep's keys."""

@@ -1,14 +1,14 @@
 """What a worker does with a batch of runs, wherever the worker is."""
 
 import gc
-import pickle
 import time
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from orderlab.errors import InputError
 from orderlab.fingerprints import engine_digest
+from orderlab.lab import parcels
+from orderlab.lab.parcels import Contents, Input, Parcel
 from orderlab.lab.sample import Sample
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario
@@ -29,6 +29,12 @@ class Done(NamedTuple):
     seconds: float
 
 
+class Lacking(NamedTuple):
+    """A worker's answer when it needs files before it can begin."""
+
+    inputs: list[Input]
+
+
 def simulate(scenario: Scenario, seed: int) -> Mapping[str, Measured]:
     """The usual trial: run to the end, and keep only the metrics."""
     simulation = Simulation.of(scenario, seed)
@@ -36,13 +42,20 @@ def simulate(scenario: Scenario, seed: int) -> Mapping[str, Measured]:
     return simulation.metrics()
 
 
-def work(pieces: Sequence[tuple[Job | bytes, Sequence[int]]], engine: str) -> list[Done]:
+def work(
+    pieces: Sequence[tuple[Job | Parcel, Sequence[int]]], engine: str, files: Contents
+) -> list[Done] | Lacking:
     """Run the pieces in order, until they are done or the batch has taken long enough."""
     if engine != engine_digest():
         raise InputError("a worker has another version of orderlab; install the same one on all")
+    parcels.receive(files)
+    needed = {each for job, _ in pieces if isinstance(job, Parcel) for each in job.inputs}
+    if any(parcels.find(each) is None for each in needed):
+        # With those just sent, as the batch may go to yet another worker next.
+        return Lacking(sorted(each for each in needed if each in files or not parcels.find(each)))
     deadline, done = time.monotonic() + LONGEST_BATCH, []
     for job, seeds in pieces:
-        scenario, trial = _unpacked(job) if isinstance(job, bytes) else job
+        scenario, trial = parcels.unpack(job) if isinstance(job, Parcel) else job
         outcomes: dict[int, Mapping[str, Measured] | str] = {}
         began = now = time.monotonic()
         for seed in seeds:
@@ -62,9 +75,3 @@ def work(pieces: Sequence[tuple[Job | bytes, Sequence[int]]], engine: str) -> li
         gc.collect()
         _collected[0] = time.monotonic()
     return done
-
-
-@lru_cache(maxsize=64)
-def _unpacked(job: bytes) -> Job:
-    unpacked: Job = pickle.loads(job)
-    return unpacked

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 from collections.abc import Mapping
 from html import escape
 from pathlib import Path
@@ -11,7 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack, cast
 from orderlab.errors import InputError, unknown
 from orderlab.params import Metric, Unit
 from orderlab.results import folder as folders
-from orderlab.results.manifest import Manifest, new_manifest
+from orderlab.results.calls import current_call
+from orderlab.results.manifest import Manifest, held_sources, new_manifest
 from orderlab.results.report.page import Block, Figure, Page, render, save_figures
 
 if TYPE_CHECKING:
@@ -30,7 +32,9 @@ class Result:
     _json_tables: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, manifest: Manifest, tables: Mapping[str, pl.DataFrame]) -> None:
-        self.manifest, self.tables = manifest, dict(tables)
+        self.manifest = manifest
+        self.tables = tables if isinstance(tables, folders.Stored) else dict(tables)
+        self._given: dict[str, pl.DataFrame] = {}  # frames among the arguments that made it
         self.folder: Path | None = None  # where it is stored, if it is
 
     @classmethod
@@ -103,9 +107,30 @@ class Result:
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write a result folder, which `orderlab.load` opens, and return its path."""
         with folders.replacing(folder, overwrite) as draft:
-            folders.write_contents(draft, self.manifest, self.tables, self.html())
+            self.write(draft)
         self.folder = Path(folder).expanduser()
         return self.folder
+
+    def files(self) -> dict[str, str]:
+        """The text files that its folder holds beside the report, by name."""
+        return held_sources(self.manifest)
+
+    def note_call(self) -> None:
+        """Keep the call that is making this result, if one is."""
+        if "call" not in self.manifest and (call := current_call(self.manifest["kind"])):
+            self.manifest.update(call.entry())
+            self._given = call.frames
+
+    def write(self, draft: Path, *, report: bool = True, store: bool = False) -> None:
+        """Fill an empty folder."""
+        self.note_call()
+        files: dict[str, str | bytes | pl.DataFrame] = {**self.files(), **self._given}
+        for name in self.manifest.get("files", ()):
+            if self.folder and name.startswith("inputs/"):
+                files[name] = folders.read_file(self.folder, self.manifest, name)
+        if report:
+            folders.write_file(draft / folders.REPORT, self.html())
+        folders.write_contents(draft, {**self.manifest, "store": store}, self.tables, files)
 
     def save_figures(
         self, folder: str | os.PathLike[str], formats: tuple[str, ...] = ("png", "pdf")
@@ -133,6 +158,7 @@ def _details(manifest: Manifest) -> dict[str, object]:
             for path, sha256 in manifest.get("inputs", {}).items()
         },
         "Plug-ins": ", ".join(plugin["name"] for plugin in manifest.get("plugins", ())),
+        "Command": shlex.join(manifest.get("command", ())),
         "Version": f"orderlab {manifest['orderlab']}",
     }
     return {key: value for key, value in details.items() if value not in (None, "")}

@@ -126,6 +126,20 @@ def substitute(document: Document) -> tuple[Document, dict[str, str]]:
     return filled, places
 
 
+def with_files_moved(document: Document, places: Mapping[str, str]) -> Document:
+    """The same scenario, reading each of its files from the place given for it."""
+    moved = {old: new for old, new in places.items() if old != new}
+    if not moved:
+        return document
+    resolved, knobs = substitute(document)
+    for path, value in leaves(resolved):
+        if isinstance(value, str) and value in moved and is_file_key(path.rpartition(".")[2]):
+            is_knob = _knobs(document).get(knobs.get(path, "")) in (value, moved[value])
+            target = f"params.{knobs[path]}" if is_knob else path
+            document = _set(document, target, moved[value], target)
+    return document
+
+
 def is_absolute_file(path: str, value: str) -> bool:
     return is_file_key(path.rpartition(".")[2]) and not value.startswith("$")
 

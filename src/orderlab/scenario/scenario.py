@@ -21,6 +21,7 @@ from orderlab.scenario.document import (
     leaves,
     override,
     substitute,
+    with_files_moved,
 )
 from orderlab.scenario.plan import Plan
 from orderlab.scenario.plugins import Plugin, PluginLike, load_plugin, snake_case
@@ -120,6 +121,8 @@ class Scenario:
             )
 
     def build(self, seed: int) -> World:
+        for plugin in self.plugins:
+            plugin.activate()
         try:
             return self.plan.build(seed, self._followed)
         except InputError as error:
@@ -137,15 +140,19 @@ class Scenario:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two scenarios only if every seed gives them the same metrics."""
-        acting = {key: value for key, value in self.resolved.items() if key not in PROSE_KEYS}
+        # A file counts by its name and contents, so that it may move.
+        places = {path: f"/{sha256}/{Path(path).name}" for path, sha256 in self.inputs.items()}
+        resolved = (
+            substitute(with_files_moved(self.document, places))[0] if places else self.resolved
+        )
+        acting = {key: value for key, value in resolved.items() if key not in PROSE_KEYS}
         modules = {recipe.kind.cls.__module__ for recipe in self.plan.recipes()}
         own = {kind.cls.__module__ for each in self.plugins for kind in each.kinds().values()}
         return digest(
             [
                 acting,
-                self.inputs,
                 self.prices and self.prices.sha256,
-                [plugin.sha256 for plugin in self.plugins],
+                [plugin.fingerprint for plugin in self.plugins],
                 [engine_digest(), *map(module_digest, sorted(modules - own))],
             ]
         )
@@ -158,7 +165,7 @@ class Scenario:
             "changes": self.changes,
             "inputs": self.inputs,
             "prices": self.prices and self.prices.sha256,
-            "plugins": [{"name": each.name, "sha256": each.sha256} for each in self.plugins],
+            "plugins": [each.record() for each in self.plugins],
         }
 
     def notes(self) -> list[str]:
@@ -201,7 +208,7 @@ def load_scenario(
     if isinstance(source, Scenario):
         scenario = source
         if loaded:
-            loaded = (*source.plugins, *loaded)
+            loaded = tuple(dict.fromkeys([*source.plugins, *loaded]))
             scenario = Scenario(source.name, source.document, loaded, source.prices, source.changes)
     else:
         scenario = _read(source, loaded)

@@ -126,7 +126,7 @@ def observe(source: SourceLike, options: ReadOptions, venue: str | None) -> Pric
             "give a price file, or a folder made by `orderlab run`"
         )
     needed = [name for name in manifest.get("tables", ()) if name in ("quotes", "trades", "book")]
-    run = Run(manifest, read_tables(folder, {"tables": needed}))
+    run = Run(manifest, read_tables(folder, {**manifest, "tables": needed}))
     return _of_run(run, folder.resolve().name, venue)
 
 

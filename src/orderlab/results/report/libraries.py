@@ -1,13 +1,50 @@
-"""The Vega libraries as one script, to be inlined in a page."""
+"""The Vega libraries: as one script to be inlined in a page, and as a drawer of figures."""
 
 import os
+import pickle
+import subprocess
+import sys
 import tempfile
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import vl_convert
+
+from orderlab.errors import InputError
+
+_CHILD = """
+import pickle, resource, sys, vl_convert
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+name, arguments, options = pickle.load(sys.stdin.buffer)
+pickle.dump(getattr(vl_convert, name)(*arguments, **options), sys.stdout.buffer)
+"""
+
+
+def convert(function: str, *arguments: object, **options: object) -> Any:
+    """Call vl-convert. Where memory is limited it may abort, so there it gets its own process."""
+    if not _is_memory_limited():
+        return getattr(vl_convert, function)(*arguments, **options)
+    call = pickle.dumps((function, arguments, options))
+    done = subprocess.run([sys.executable, "-P", "-c", _CHILD], input=call, capture_output=True)
+    if done.returncode:
+        raise InputError(
+            "figures cannot be drawn under this limit on memory (ulimit -v or -d), as the "
+            "JavaScript engine reserves far more than it uses; lift the limit and run "
+            "`orderlab report` on the folder"
+        )
+    return pickle.loads(done.stdout)
+
+
+def _is_memory_limited() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    limits = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+    return any(resource.getrlimit(each)[0] != resource.RLIM_INFINITY for each in limits)
 
 
 @cache
@@ -32,5 +69,5 @@ def vega_script() -> str:
 
 
 def _bundle() -> str:
-    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # the snippet is optional
+    script: str = convert("javascript_bundle")
     return script.replace("</script", r"<\/script")

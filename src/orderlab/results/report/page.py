@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -106,11 +106,11 @@ def save_figures(
     page: Page, folder: str | Path, formats: Sequence[str] = ("png", "pdf")
 ) -> list[Path]:
     """Write each figure into `folder` as png, pdf or svg, and return the files."""
-    import vl_convert
+    from orderlab.results.report.libraries import convert
 
-    converters = {
-        "png": lambda svg: vl_convert.svg_to_png(svg, scale=2),
-        "pdf": vl_convert.svg_to_pdf,
+    converters: dict[str, Callable[[str], bytes]] = {
+        "png": lambda svg: convert("svg_to_png", svg, scale=2),
+        "pdf": lambda svg: convert("svg_to_pdf", svg),
         "svg": str.encode,
     }
     for suffix in formats:
@@ -118,7 +118,7 @@ def save_figures(
             raise InputError(unknown("figure format", suffix, converters))
     paths = []
     for stem, figure in _figures(page).items():
-        svg = vl_convert.vegalite_to_svg(_specification(figure), allowed_base_urls=[])
+        svg = convert("vegalite_to_svg", _specification(figure), allowed_base_urls=[])
         for suffix in formats:
             path = Path(folder, f"{stem}.{suffix}")
             try:

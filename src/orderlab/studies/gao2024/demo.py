@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from orderlab.results.calls import repeatable
 from orderlab.runs.side_by_side import SideBySide
 from orderlab.runs.simulation import run
 
@@ -11,6 +12,7 @@ _ONE_SEED = (
 )
 
 
+@repeatable(SideBySide.kind)
 def crash_beside_control(seed: int, params: Mapping[str, object]) -> SideBySide:
     crash = run("gao2024/crash", seed, params=params)
     control = run("gao2024/crash", seed, params={**params, "sell_rate": 0})

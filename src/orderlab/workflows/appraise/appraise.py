@@ -14,6 +14,7 @@ from orderlab.lab import frames
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.options import Options, ProgressLike, as_list
 from orderlab.lab.sample import Sample
+from orderlab.results.calls import repeatable
 from orderlab.runs.metrics import describe
 from orderlab.runs.span import Span
 from orderlab.scenario.plugins import PluginLike
@@ -29,6 +30,7 @@ CALM_AND_CRASH = ("gao2024/normal-day", "gao2024/crash")
 _BOUNDS = dict.fromkeys(("mean", "low", "high"), pl.Float64)
 
 
+@repeatable(Appraisal.kind, scenarios=["scenarios"], files=["trader"])
 def appraise(
     trader: PluginLike,
     scenarios: ScenarioLike | Sequence[ScenarioLike] = CALM_AND_CRASH,

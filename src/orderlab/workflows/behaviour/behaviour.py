@@ -13,6 +13,7 @@ import polars as pl
 from orderlab.errors import InputError, unknown
 from orderlab.lab.lab import Lab
 from orderlab.lab.options import Options, as_list
+from orderlab.results.calls import repeatable
 from orderlab.results.folder import require_free
 from orderlab.results.manifest import Manifest
 from orderlab.results.result import Result
@@ -32,6 +33,7 @@ _OUTLYING_DEVIATIONS = 4
 _FROM_SOURCE = ("name", "changes", "start", "inputs", "plugins")
 
 
+@repeatable(Behaviour.kind, files=["source"])
 def behaviour(
     source: Source | Sequence[Source],
     *,

@@ -32,7 +32,8 @@ def open_experiment(source: object) -> Result:
             raise InputError(f"{folder} is unfinished; repeat the command that began it")
         if manifest["kind"] not in kinds:
             raise InputError(f"{folder} holds a {manifest['kind']}; give a sweep or a search")
-        return kinds[manifest["kind"]](manifest, read_tables(folder, manifest))
+        source = kinds[manifest["kind"]](manifest, read_tables(folder, manifest))
+        source.folder = folder
     if not isinstance(source, Sweep | Search):
         raise InputError(f"cannot analyse a {type(source).__name__}; give a sweep or a search")
     return source

@@ -46,7 +46,9 @@ def typical_paths(
     requests, runs = [], []
     for result, row in chosen.values():
         runs.append(run := result.tables["runs"].row(row, named=True))
-        base = stored_scenario(f"the {result.kind}", result.manifest, plugins, None)
+        base = stored_scenario(
+            str(result.folder or f"the {result.kind}"), result.manifest, plugins, None
+        )
         requests.append(
             Request(base.with_params(_setting(result, run)), [run["seed"]], {}, _with_path)
         )

@@ -14,7 +14,7 @@ from orderlab.data.options import ReadOptions
 from orderlab.errors import InputError, unknown
 from orderlab.lab.lab import Lab, run_seeds
 from orderlab.lab.options import Options, ProgressLike, as_list
-from orderlab.results.folder import write_file
+from orderlab.results.calls import repeatable
 from orderlab.results.manifest import Manifest
 from orderlab.scenario.scenario import Plugins, Scenario, ScenarioLike, load_scenario
 from orderlab.scenario.writing import commented_toml
@@ -29,7 +29,7 @@ from orderlab.workflows.calibrate.free_parameters import (
     present_value,
 )
 from orderlab.workflows.calibrate.market_setup import MarketSetup, set_up_market
-from orderlab.workflows.calibrate.result import SCENARIO_FILE, Calibration
+from orderlab.workflows.calibrate.result import Calibration
 from orderlab.workflows.calibrate.surrogate import Budget
 from orderlab.workflows.calibrate.tables import fit_tables, validation_tables
 from orderlab.workflows.calibrate.target import OWN, SMOOTHED, Sampling, Series, Target, load_target
@@ -37,6 +37,7 @@ from orderlab.workflows.calibrate.target import OWN, SMOOTHED, Sampling, Series,
 _FEWEST_TEST_RUNS = 20  # with fewer, no p-value above 0 is under 0.05
 
 
+@repeatable(Calibration.kind, files=["fundamental", "test_on"])
 def calibrate(
     scenario: ScenarioLike,
     prices: Series,
@@ -115,8 +116,6 @@ def calibrate(
         )
         result.manifest["notes"] = [*base.plan.spec.notes, *result.cautions(), *_notes(tests)]
         result.manifest["fitted"] = _written(setup, values, parameters, result)
-        if lab.folder is not None:
-            write_file(lab.folder / SCENARIO_FILE, result.manifest["fitted"])
         return lab.finish(result)
 
 

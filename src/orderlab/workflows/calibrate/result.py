@@ -1,14 +1,11 @@
 """The result of a calibration."""
 
-import os
 import tomllib
-from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from orderlab.params import Metric
-from orderlab.results.folder import write_file
 from orderlab.results.report.page import Block
 from orderlab.results.result import Result
 from orderlab.stats.moments import PAPER_MOMENTS
@@ -134,8 +131,5 @@ class Calibration(Result):
             **stored,
         }
 
-    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write a result folder, with the fitted scenario in it, and return its path."""
-        path = super().save(folder, overwrite=overwrite)
-        write_file(path / SCENARIO_FILE, self.manifest["fitted"])
-        return path
+    def files(self) -> dict[str, str]:
+        return super().files() | {SCENARIO_FILE: self.manifest["fitted"]}

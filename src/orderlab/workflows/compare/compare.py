@@ -9,6 +9,7 @@ from orderlab.errors import InputError
 from orderlab.lab import frames
 from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
 from orderlab.lab.options import Options, ProgressLike, as_list
+from orderlab.results.calls import repeatable
 from orderlab.runs.metrics import describe
 from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
@@ -21,6 +22,7 @@ _MOST_VARIANTS = 99
 _UNPAIRED_STRIDE = MOST_RUNS // (_MOST_VARIANTS + 1)
 
 
+@repeatable(Comparison.kind, scenarios=["scenario", "variants"])
 def compare(
     scenario: ScenarioLike,
     variants: ScenarioLike | Sequence[ScenarioLike],

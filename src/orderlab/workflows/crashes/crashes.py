@@ -9,6 +9,7 @@ import polars as pl
 
 from orderlab.data.options import ReadOptions, option
 from orderlab.errors import InputError
+from orderlab.results.calls import repeatable
 from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
@@ -114,6 +115,7 @@ class Crashes(Result):
         return super().to_json() | found | self._entries("timezone", "undefined")
 
 
+@repeatable(Crashes.kind, files=["source"])
 def crashes(
     source: SourceLike,
     *,

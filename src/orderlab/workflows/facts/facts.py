@@ -7,6 +7,7 @@ import polars as pl
 
 from orderlab.data.options import ReadOptions, option
 from orderlab.errors import InputError
+from orderlab.results.calls import repeatable
 from orderlab.results.charts.formats import format_value
 from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table
@@ -114,6 +115,7 @@ class Facts(Result):
         return super().to_json() | {"interval": self.manifest["interval"], "sources": sources}
 
 
+@repeatable(Facts.kind, files=["sources"])
 def facts(
     *sources: SourceLike,
     interval: str | None = None,

@@ -17,6 +17,7 @@ from orderlab.lab import frames
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
+from orderlab.results.calls import repeatable
 from orderlab.results.manifest import Manifest, new_manifest
 from orderlab.runs.simulation import checked_seed
 from orderlab.runs.wording import key_metrics, scenario_manifest
@@ -36,6 +37,7 @@ MOST_AUTOMATIC_RUNS = 20_000
 _RUNS, _PLAYERS, _ROUNDS = 100, 4, 120
 
 
+@repeatable(GameResult.kind, scenarios=["source"], files=["source"])
 def game(
     source: ScenarioLike,
     *,
@@ -79,7 +81,7 @@ def game(
     method = _chosen(method, setup, runs or _RUNS, players, rounds, bool(per_step))
     runs, players, rounds = int(runs or _RUNS), int(players or _PLAYERS), int(rounds or _ROUNDS)
     identity = [setup.scenario.fingerprint, setup.fingerprint, seed]
-    with Lab(options, GameResult.kind, identity) as lab:
+    with Lab(options, GameResult.kind, identity, adaptive=True) as lab:
         if per_step:
             trial = PerStep.of(setup, *((players, runs) if method == "reduced" else (None, rounds)))
             result = _solve_each_step(lab, setup, trial, int(per_step), seed)

@@ -7,6 +7,7 @@ import polars as pl
 
 from orderlab.data.orders.lobster.files import MESSAGE_TYPES
 from orderlab.data.orders.lobster.flow import Flow, read_flow
+from orderlab.results.calls import repeatable
 from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
@@ -75,6 +76,7 @@ class Replay(Result):
         return super().to_json() | self.counts | {"types": self.tables["types"].to_dicts()}
 
 
+@repeatable(Replay.kind, files=["messages", "book"])
 def replay(
     messages: str | os.PathLike[str],
     book: str | os.PathLike[str] | None = None,

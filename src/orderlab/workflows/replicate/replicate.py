@@ -14,6 +14,7 @@ from orderlab.fingerprints import engine_digest
 from orderlab.lab.frames import caveats
 from orderlab.lab.lab import Lab
 from orderlab.lab.options import Options, ProgressLike
+from orderlab.results.calls import repeatable
 from orderlab.workflows.replicate.checks import Check
 from orderlab.workflows.replicate.result import Scorecard
 from orderlab.workflows.replicate.study import (
@@ -33,6 +34,7 @@ _SIZES = {
 _SECONDS_TO_ESTIMATE = 1.0
 
 
+@repeatable(Scorecard.kind)
 def replicate(
     study: str,
     *,
@@ -52,7 +54,8 @@ def replicate(
     findings = _chosen(declared.findings, [only] if isinstance(only, str) else only)
     needed = list(dict.fromkeys(each for finding in findings for each in experiments_of(finding)))
     identity = [study, seed, engine_digest()]
-    with Lab(Options(jobs, cluster, out, overwrite, progress), Scorecard.kind, identity) as lab:
+    options = Options(jobs, cluster, out, overwrite, progress)
+    with Lab(options, Scorecard.kind, identity, adaptive=not only) as lab:
         if size == "full" and progress is not False and not callable(progress):
             print(_estimate(lab, needed, seed), file=sys.stderr, flush=True)
         outcomes = {experiment: experiment.perform(lab, size, seed) for experiment in needed}

@@ -17,6 +17,7 @@ from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
 from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
 from orderlab.lab.worker import simulate
+from orderlab.results.calls import repeatable
 from orderlab.results.manifest import Manifest
 from orderlab.runs.metrics import describe
 from orderlab.runs.simulation import checked_count
@@ -32,6 +33,7 @@ _MOST_FRESH_RUNS = 100_000
 _FIRST_FRESH = MOST_RUNS - _MOST_FRESH_RUNS
 
 
+@repeatable(Search.kind)
 def search(
     scenario: ScenarioLike,
     ranges: Mapping[str, tuple[object, object]],
@@ -87,7 +89,7 @@ def search(
         "seed": int(seed),
     }
     options = Options(jobs, cluster, out, overwrite, progress)
-    with Lab(options, Search.kind, [base.fingerprint, how]) as lab:
+    with Lab(options, Search.kind, [base.fingerprint, how], adaptive=True) as lab:
         history = evolve(lab, base, spec, seed)
         names = frames.metric_names(history.samples)
         sought = key_metrics(base, names, [each.metric for each in wanted])

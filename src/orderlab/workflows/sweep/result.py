@@ -47,7 +47,9 @@ class Sweep(Result):
 
     def describe(self) -> str:
         """The first metric, in a sentence."""
-        metric, runs = self._shown[0], f"{self.runs.height:,} runs"
+        metric, made = self._shown[0], self.runs.height
+        used = self.runs[column_of(metric, self._keys)].is_finite().sum()
+        runs = f"{made:,} runs" if used in (0, made) else f"{used:,} of {made:,} runs"
         rows = [row for row in self.summary.to_dicts() if row[f"{metric}_mean"] is not None]
         if not rows:
             return f"In {runs}, {in_words(metric)} was never defined."
@@ -62,7 +64,8 @@ class Sweep(Result):
         if len(rows) == 1 or least == most:
             return f"Over {runs}, mean {in_words(metric)} is {least}."
         at = [", ".join(f"{key} = {row[key]}" for key in self._keys) for row in (rows[0], rows[-1])]
-        return f"Mean {in_words(metric)} runs from {least} at {at[0]} to {most} at {at[1]}."
+        lead = "Mean" if used == made else f"Over {runs}, mean"
+        return f"{lead} {in_words(metric)} runs from {least} at {at[0]} to {most} at {at[1]}."
 
     def brief(self) -> list[pl.DataFrame]:
         if self.manifest["design"]:
@@ -80,6 +83,8 @@ class Sweep(Result):
     def blocks(self) -> list[Block]:
         figures = [figure for metric in self._shown for figure in self._figures(metric)]
         caption = f"{self.manifest['runs']:,} runs of each setting."
+        if failed := self.runs["error"].count():
+            caption += f" The {failed:,} that failed in all are left out."
         return [*figures, Table(self.brief()[0], "Summary", caption)]
 
     def _figures(self, name: str) -> Iterator[Block]:

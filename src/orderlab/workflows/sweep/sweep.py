@@ -13,6 +13,7 @@ from orderlab.lab import designs, frames
 from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
 from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
+from orderlab.results.calls import repeatable
 from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
 from orderlab.stats.series import Floats, require_fraction
@@ -21,6 +22,7 @@ from orderlab.workflows.sweep.result import Sweep
 _MOST_CELLS_WITH_EVERY_MEDIAN = 100
 
 
+@repeatable(Sweep.kind)
 def sweep(
     scenario: ScenarioLike,
     vary: Mapping[str, Iterable[object]] | None = None,
@@ -75,7 +77,7 @@ def sweep(
     requests = list(map(Request, scenarios, cell_seeds, cells))
     identity = [base.fingerprint, seed, keys, ranges and [dict(ranges), design]]
     with Lab(Options(jobs, cluster, out, overwrite, progress), Sweep.kind, identity) as lab:
-        samples = lab.run(requests, "Sweeping")
+        samples = lab.run(requests, "Sweeping", is_all=True)
         names = frames.metric_names(samples)
         leading = key_metrics(base, names, metrics)
         ranked = leading if len(cells) > _MOST_CELLS_WITH_EVERY_MEDIAN else names
