@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from orderlab.data.epochs import EPOCH_SECONDS
 from orderlab.data.numbers import rough_numbers
 from orderlab.data.table import Table
-from orderlab.data.times import EPOCH_SECONDS
 
 
 class Cells:
@@ -50,8 +50,10 @@ class Cells:
         return [
             key
             for key, numbers in self.numbers.items()
-            for per_second in (1, 1e3, 1e6, 1e9)
-            if (numbers / per_second).is_between(6.3e8, EPOCH_SECONDS[1]).sum()
+            if sum(
+                (numbers / per_second).is_between(6.3e8, EPOCH_SECONDS[1]).sum()
+                for per_second in (1, 1e3, 1e6, 1e9)
+            )
             > 0.9 * numbers.count()
         ]
 

@@ -18,6 +18,7 @@ from orderlab.data.table import (
     check_width,
     count_values,
     find_header,
+    is_label,
     keys,
     sample_of,
     text_frame,
@@ -67,7 +68,9 @@ def delimited_table(source: Source, encoding: str) -> Table:
     ]
     skip = split[start - 1][0] if start else 0
     least_width = max(numeric, default=0) + 1
-    body_reader = _Body(source, encoding, separator, quoted_lines, skip, width, least_width)
+    body_reader = _Body(
+        source, encoding, separator, quoted_lines, skip, width, least_width, 0 in numeric
+    )
     return Table(
         headings,
         sample,
@@ -152,6 +155,7 @@ class _Body:
     skip_lines: int
     width: int
     least_width: int  # a row may leave off trailing cells only if they hold no numbers
+    starts_with_value: bool
     ends_mid_line: bool = False
 
     def load(self, types: Types) -> pl.DataFrame:
@@ -194,11 +198,18 @@ class _Body:
                 return None
         return frame
 
+    def _is_remark(self, cells: list[str]) -> bool:
+        """Whether a row of the wrong length is a total or the like, and not a row cut short."""
+        dated = any(re.match(r"\d+[-/.:]\d+[-/.:]|\d{8}", cell) for cell in cells[1:])
+        return is_label(cells[0]) and (self.starts_with_value or not dated)
+
     def _untidy(self, block: bytes, types: Types, before: int) -> pl.DataFrame:
         lines, rows = [], []
         for line, cells in _split(block, self.separator, before):
             short, long = len(cells) < self.least_width, any(cells[self.width :])
-            if (short or long) and (count_values(cells) or (cells and cells[0][:1].isdigit())):
+            if (short or long) and cells and self._is_remark(cells):
+                cells = [cells[0]] * self.width  # left out, with a note, as a row of words
+            elif (short or long) and (count_values(cells) or (cells and cells[0][:1].isdigit())):
                 cause = "the file may be truncated" if short else "a cell may need quotation marks"
                 raise InputError(
                     f"line {line} has {len(cells)} cells where {self.width} are expected, "

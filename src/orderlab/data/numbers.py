@@ -1,7 +1,10 @@
 """Numbers as people write them."""
 
+import re
+
 import polars as pl
 
+from orderlab.data.names import role_of
 from orderlab.data.options import option
 from orderlab.data.table import MISSING, SAMPLE_ROWS, Table
 
@@ -9,6 +12,10 @@ _DRESSING = r"""(?i)[\s$€£¥'’"=]|usd|eur|gbp|chf"""  # noqa: RUF001
 _ODD_GAP = r"(\d)[\s'’]+(\d{1,2}\b|\d{4})"  # noqa: RUF001
 # Could be a whole number with its thousands marked, as well as a fraction.
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+_SUFFIX = r"(?i)(?:%|[kmb]|mio\.?|mrd\.?|tsd\.?)$"
+_CODES = r"(?i)cond|flag|code|note|comment|version|\bid\b"
+_DOTTED_DATE = r"^\d\d?\. ?\d\d?\. ?\d\d(?:\d\d)?(?:$|\s)"
+_COMMA_LANGUAGES = r"(?i)\b(?:datum|zeit|kurs|schluss|preis|fecha|cours|dernier|[uú]ltimo|koers)"
 
 
 def _undressed(cells: pl.Series) -> pl.Series:
@@ -47,16 +54,50 @@ def quick_type(table: Table, key: str) -> type[pl.DataType]:
     return pl.Float64 if plain else pl.String
 
 
+def _marks_shown(table: Table) -> set[str]:
+    """The decimal marks that any column of numbers shows, such as the comma of 0,75%."""
+    shown = set()
+    for cells, heading in zip(table.sample, table.headings or [""] * table.width, strict=False):
+        if role_of(heading) in ("time", "date", "symbol") or re.search(_CODES, heading):
+            continue
+        bare = _undressed(cells.drop_nulls().unique()).str.replace(_SUFFIX, "")
+        point, comma = _written_with(bare, "."), _written_with(bare, ",")
+        if (point | comma).sum() > 0.9 * len(bare):
+            shown |= {"."} if (point & ~comma).any() else set()
+            shown |= {","} if (comma & ~point).any() else set()
+    return shown
+
+
 def points_are_doubtful(table: Table) -> bool:
-    """Whether 1.250 may be a whole number: semicolons suggest it, and no cell rules it out."""
-    if table.separator != ";" or not table.headings:
+    """Whether 1.250 may be a whole number: something suggests it, and no cell rules it out."""
+    either = [
+        cells
+        for column in table.sample
+        if (cells := _undressed(column.drop_nulls())).str.contains(r"^[-+]?\d+\.\d{3}$").any()
+    ]
+    if not either:
+        return table.separator == ";" and bool(table.headings) and "." not in _marks_shown(table)
+    shown = _marks_shown(table)
+    if "." in shown:
         return False
-    settling = r"^[-+]?(?:\d+\.(?:\d\d?|\d{4,})|(?:0|\d{4,})\.\d+)$"
-    return not any(cells.str.contains(settling).any() for cells in table.sample)
+    if "," in shown:
+        return True
+    if table.separator is None or any(c.str.contains(r":\d\d\.\d").any() for c in table.sample):
+        return table.separator == ";" and bool(table.headings)
+    return (
+        (table.separator == ";" and bool(table.headings))
+        or any(cells.str.contains(_DOTTED_DATE).any() for cells in table.sample)
+        or any(re.search(_COMMA_LANGUAGES, heading) for heading in table.headings or [])
+        or any(_straddles_a_thousand(cells) for cells in either)
+    )
+
+
+def _straddles_a_thousand(cells: pl.Series) -> bool:
+    return cells.str.contains(r"^[5-9]\d\d$").any() and cells.str.contains(r"^1\.\d{3}$").any()
 
 
 def find_decimal_mark(table: Table, frame: pl.DataFrame, columns: list[str]) -> str:
-    """The decimal mark that the columns' cells show. The first column is the one that matters."""
+    """The decimal mark that these columns show, or else the others. The first matters most."""
     doubtful, marks = None, "[.,]" if points_are_doubtful(table) else ","
     for key in columns:
         if frame[key].dtype != pl.String:
@@ -73,6 +114,8 @@ def find_decimal_mark(table: Table, frame: pl.DataFrame, columns: list[str]) -> 
             return "." if for_point >= for_comma else ","
         if doubtful is None and (cells.str.contains(_EITHER) & cells.str.contains(marks)).any():
             doubtful = key
+    if doubtful and len(shown := _marks_shown(table)) == 1:
+        return shown.pop()
     if doubtful:
         either = _undressed(frame[doubtful]).str.contains(_EITHER)
         complaint = f"may be a fraction or have its thousands marked; set {option('decimal_mark')}"

@@ -52,6 +52,9 @@ class ReadOptions(BaseModel):
     )
     sheet: str | None = Field(None, description="The sheet to read from a workbook of several.")
     symbol: str | None = Field(None, description="The instrument to read from a file of several.")
+    side_of: Literal["taker", "maker"] | None = Field(
+        None, description="Whose side of each trade the file gives."
+    )
 
     def __init__(self, **values: object) -> None:
         try:

@@ -10,8 +10,10 @@ from orderlab.data.names import MONTH_NAME, role_of
 from orderlab.errors import InputError
 
 ROW = "row"
+CAUTION = "Take care: "  # opens a note that Python also gives as a warning
 SAMPLE_ROWS = 1000
 MAX_COLUMNS = 2000
+MAX_TRAILER_ROWS = 30
 Types = Mapping[str, type[pl.DataType]]
 MISSING = ["", "na", "n/a", "#n/a", "nan", "null", "none", "nat", "-", "--", ".", "\\n"]
 MISSING += ["n.a.", "<na>", "#nv", "#n/a n/a", "#n/an/a"]
@@ -29,6 +31,18 @@ _value = re.compile(_VALUE)
 def count_values(cells: Sequence[str]) -> int:
     """How many of the cells look like a number, a date or a time."""
     return sum(len(cell) < 80 and bool(_value.match(cell)) for cell in cells)
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell is words, such as Total or (25 rows), and not a value or a broken one."""
+    worded = re.match(r"[^\w#]*(?:[^\W\d_]|\d[\d,.]* [^\W\d_]{4})", cell)
+    return bool(worded) and not count_values([cell])
+
+
+def trailer_length(cells: pl.Series) -> int:
+    """How many of the last cells of a column of values are labels or blank."""
+    last = cells.tail(MAX_TRAILER_ROWS + 1).cast(pl.String).fill_null("").reverse()
+    return next((at for at, cell in enumerate(last) if cell.strip() and not is_label(cell)), 0)
 
 
 def check_width(width: int) -> None:
@@ -95,6 +109,12 @@ class Table:
             self.note_left_out(frame.filter(~kept).filter(worded), "with words but no numbers")
         return frame.filter(kept)
 
+    def without_trailer(self, frame: pl.DataFrame, time: str) -> pl.DataFrame:
+        """Leave out the last rows, such as totals, that have words or nothing for a time."""
+        length = trailer_length(frame[time])
+        self.note_left_out(frame.tail(length), "without a time below the table")
+        return frame.head(frame.height - length)
+
     def note_left_out(self, rows: pl.DataFrame, reason: str) -> None:
         """Tell the user of rows that are not in the result."""
         if rows.height:
@@ -121,12 +141,14 @@ def text_frame(rows: Sequence[Sequence[str | None]], width: int) -> pl.DataFrame
 
 
 def sample_of(frame: pl.DataFrame) -> pl.DataFrame:
-    """The first rows as trimmed text, with missing values null."""
+    """The first rows as trimmed text, with missing values null and without a trailer."""
     cells = pl.all().cast(pl.String).str.strip_chars()
     head = frame.head(SAMPLE_ROWS).select(
         pl.when(~cells.str.to_lowercase().is_in(MISSING)).then(cells)
     )
-    return head.filter(pl.any_horizontal(pl.all().str.contains(_VALUE)))
+    head = head.filter(pl.any_horizontal(pl.all().str.contains(_VALUE)))
+    leading = next((cells for cells in head if cells.head(1).str.contains(_VALUE).any()), None)
+    return head if leading is None else head.head(head.height - trailer_length(leading))
 
 
 def frame_table(frame: pl.DataFrame, headed: bool = True, first_row: int = 1) -> Table:

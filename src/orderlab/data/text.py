@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 
+from orderlab.data.names import role_of
 from orderlab.data.options import option
 from orderlab.data.source import MIB, Source
 from orderlab.errors import InputError
@@ -18,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman", "cp850"]
+_RARER_PAGES = ["cp950", "cp1254", "euc_jp", "koi8_r", "cp866"]
 
 
 def detect_encoding(source: Source, stated: str | None) -> str:
@@ -45,6 +47,9 @@ def detect_encoding(source: Source, stated: str | None) -> str:
 
 
 def _guess_code_page(head: bytes) -> str:
+    by_headings = max(_CODE_PAGES + _RARER_PAGES, key=lambda page: _known_headings(head, page))
+    if _known_headings(head, by_headings) > _known_headings(head, "cp1252"):
+        return by_headings
     # Scattered accents and currency signs are too little to guess from, and nearly always Western.
     if not re.search(rb"[\x80-\xff]{3}", head):
         return "cp1252"
@@ -53,6 +58,14 @@ def _guess_code_page(head: bytes) -> str:
     wordy = b"\n".join(line for line in head.splitlines() if not line.isascii())
     best = from_bytes(wordy, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _known_headings(head: bytes, encoding: str) -> int:
+    """How many words beyond ASCII are headings, if the first lines are in this encoding."""
+    cells = re.split(r'[,;|\t\r\n"]| (?=[^\x00-\x7f])', head[:2000].decode(encoding, "replace"))
+    words = (cell for cell in cells if not cell.isascii() and "\ufffd" not in cell)
+    # A wrong page can leave one known letter, such as the o of an accented one.
+    return sum(role_of(word) is not None and sum(map(str.isalpha, word)) > 1 for word in set(words))
 
 
 def utf8_blocks(source: Source, encoding: str, size: int | None = None) -> Iterator[bytes]:

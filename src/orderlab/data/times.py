@@ -7,18 +7,17 @@ from zoneinfo import available_timezones
 
 import polars as pl
 
+from orderlab.data.epochs import EPOCH_SECONDS, UNITS, epoch_unit, mixed_units
 from orderlab.data.options import ReadOptions, TimeUnit, option
 from orderlab.data.stamps import midnight, parse_timestamps
 from orderlab.data.table import Table
 from orderlab.units import DAY, HOUR, MINUTE, SECOND
 
-_UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "days": DAY}
+_UNITS: dict[TimeUnit, int] = {**UNITS, "days": DAY}
 _WORDS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-# Epoch times from 1973 to 2103 in one unit overlap neither another unit nor a time of day.
-EPOCH_SECONDS = (10**8, 42 * 10**8)
 _SPREADSHEET_1970 = 25569
 _SPREADSHEET_DAYS = (3_654, 84_000)  # 1910 to 2129: a smaller number may be a year or a count
-_NUMBER = r"^\d+(?:[.,]\d*)?(?:[eE]\+?\d+)?$"
+_NUMBER = r"^-?\d+(?:[.,]\d*)?(?:[eE]\+?\d+)?$"
 _COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4}|\d{6}|\d{9})?$"
 _REMEDY = f"correct it, or set {option('time_column')}"
 
@@ -66,6 +65,16 @@ def count_nanoseconds(cells: pl.Series, unit: int) -> pl.Series:
     return cells.to_frame().lazy().select(total).collect().to_series()
 
 
+def _signed_nanoseconds(cells: pl.Series, unit: int) -> pl.Series:
+    """As `count_nanoseconds`, for counts that may be negative."""
+    is_text = cells.dtype == pl.String
+    negative = cells.str.contains(r"^\s*-") if is_text else cells < 0
+    if not negative.any():
+        return count_nanoseconds(cells, unit)
+    sizes = cells.str.replace("-", "", literal=True) if is_text else cells.abs()
+    return count_nanoseconds(sizes, unit) * (1 - 2 * negative.cast(pl.Int64))
+
+
 def _without_zone_name(cells: pl.Series) -> tuple[pl.Series, str | None]:
     """Take off the name of a zone that follows the times, as in 09:30:00 US/Eastern."""
     named = re.search(r"[ \[]([A-Za-z]+/[A-Za-z_/]+)\]?$", (cells[0] or "")[-50:])
@@ -83,6 +92,14 @@ def _rounded_days(cells: pl.Series, wall: pl.Series) -> pl.Series:
         if ((rounded - wall).abs() <= error).all():
             break
     return rounded
+
+
+def _strays(wall: pl.Series, modern: pl.Series) -> pl.Series:
+    """The fewer rows, if years part those before 1973 from the rest: a 0 is not a time."""
+    if modern.all() or not modern.any():
+        return pl.Series([False])
+    gap = int(wall.filter(modern).to_numpy().min()) - int(wall.filter(~modern).to_numpy().max())
+    return (modern != (modern.sum() >= len(modern) / 2)) & (gap > 2 * 366 * DAY)
 
 
 def _could_be_clock(digits: pl.Series) -> bool:
@@ -182,18 +199,32 @@ class TimeReader:
             if rounded.all():
                 complaint = "has lost digits in a spreadsheet; export the times in full"
                 self.table.refuse(self.frame, rounded, key, complaint)
-        whole = count_nanoseconds(cells, 1)
+        whole = _signed_nanoseconds(cells, 1)
         self.table.refuse(self.frame, whole.is_null(), key, f"is not a time; {_REMEDY}")
-        unit = (None if is_date else self.unit) or self._find_unit(key, whole, beside_date, is_date)
+        stated = None if is_date else self.unit
+        if stated is None and (mixed := mixed_units(whole)):
+            words = " and ".join(_WORDS[unit] for unit in mixed)
+            notes.append(f"Times are {words} since 1970, UTC: the unit changes within the file.")
+            parts = (
+                pl.when(rows).then(count_nanoseconds(cells, UNITS[u])) for u, rows in mixed.items()
+            )
+            return LocalTimes(pl.select(pl.coalesce(parts)).to_series(), offset=0)
+        since_1970 = epoch_unit(whole, bool(re.search("(?i)epoch|unix", self.table.label(key))))
+        unit = stated or since_1970 or self._find_unit(key, whole, beside_date, is_date)
         if unit in ("hhmmss", "hhmm"):
-            digits = count_nanoseconds(cells, SECOND) * (100 if unit == "hhmm" else 1)
+            # As in TAQ, three, six or nine more digits are a fraction of a second.
+            width = int(
+                cells.cast(pl.String).str.extract(r"(\d+)").str.len_bytes().to_numpy().max()
+            )
+            places = (width - 4) // 3 * 3 if unit == "hhmmss" and 8 <= width <= 15 else 0
+            digits = count_nanoseconds(cells, SECOND // 10**places) * (100 if unit == "hhmm" else 1)
             hours, minutes = digits // (10_000 * SECOND), digits // (100 * SECOND) % 100
             seconds = digits % (100 * SECOND)
             bad = ((hours > 24) | (minutes > 59) | (seconds >= MINUTE)).fill_null(True)
             self.table.refuse(self.frame, bad, key, f"is not {unit}; set {option('time_unit')}")
             notes.append(f"Times of day are written as {unit}.")
             return LocalTimes(hours * HOUR + minutes * MINUTE + seconds, dated=False)
-        wall = count_nanoseconds(cells, _UNITS[unit])
+        wall = (count_nanoseconds if unit == "days" else _signed_nanoseconds)(cells, _UNITS[unit])
         complaint = (
             f"is not a time in {_WORDS.get(unit, unit)}; correct it, or set {option('time_unit')}"
         )
@@ -204,19 +235,18 @@ class TimeReader:
             dated = wall[0] > DAY
             self.table.refuse(self.frame, (wall > DAY) != dated, key, complaint)
             return LocalTimes(wall - _SPREADSHEET_1970 * DAY * dated, dated)
-        epoch = wall >= EPOCH_SECONDS[0] * SECOND
-        self.table.refuse(self.frame, epoch != epoch[0], key, complaint)
+        modern = wall >= EPOCH_SECONDS[0] * SECOND
+        old = not beside_date and (unit == since_1970 or (wall.abs() > 2 * DAY).all())
+        epoch = bool(modern.any() or old)
+        self.table.refuse(self.frame, _strays(wall, modern) if epoch else wall < 0, key, complaint)
         notes.append(
-            f"Times are {_WORDS[unit]} {'since 1970, UTC' if epoch[0] else 'after midnight'}."
+            f"Times are {_WORDS[unit]} {'since 1970, UTC' if epoch else 'after midnight'}."
         )
-        return LocalTimes(wall, epoch[0], 0 if epoch[0] else None)
+        return LocalTimes(wall, epoch, 0 if epoch else None)
 
     def _find_unit(self, key: str, whole: pl.Series, beside_date: bool, is_date: bool) -> TimeUnit:
-        units: tuple[TimeUnit, ...] = ("s", "ms", "us", "ns")
+        """The unit of numbers that are not epoch times."""
         typical, largest = whole[len(whole) // 2], whole.to_numpy().max()
-        for unit in units:
-            if EPOCH_SECONDS[0] <= typical * _UNITS[unit] // SECOND < EPOCH_SECONDS[1]:
-                return unit
         sample, everywhere = self.table.sample[key], pl.Series([True])
         named_date = is_date or "date" in self.table.label(key).lower()
         if (named_date and _SPREADSHEET_DAYS[0] < typical < _SPREADSHEET_DAYS[1]) or (
@@ -231,7 +261,7 @@ class TimeReader:
         if not beside_date and whole.is_between(36_526, 51_136).all() and self.options.date is None:
             doubt = "may be seconds after midnight (s) or a spreadsheet's date (days)"
             self.table.refuse(self.frame, everywhere, key, f"{doubt}; {choose}")
-        fitting = [unit for unit in units if int(largest) * _UNITS[unit] <= 2 * DAY]
+        fitting = [unit for unit in UNITS if int(largest) * _UNITS[unit] <= 2 * DAY]
         if named_date or not fitting:
             self.table.refuse(self.frame, everywhere, key, f"is in no usual unit of time; {choose}")
         for per_second in (1, 1000):

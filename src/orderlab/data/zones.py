@@ -1,17 +1,32 @@
 """Time zones, clock changes and the order of rows.
 
 Times stay on the file's own clock. Only when that clock would show one time for two instants, or
-no one zone describes it, is the whole series put into UTC.
+no zone describes it, is the whole series put into UTC.
 """
+
+import datetime as dt
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
 
 import polars as pl
 
 from orderlab.data.options import option
+from orderlab.data.table import CAUTION
 from orderlab.data.times import LocalTimes
 from orderlab.errors import InputError
-from orderlab.units import HOUR, MINUTE
+from orderlab.units import DAY, HOUR, MINUTE, SECOND
 
 _NAIVE = pl.Datetime("ns")
+# Tried first for a file's offsets. Any zone that has them all shows the same clock.
+_MARKET_ZONES = ["Asia/Kolkata", "America/New_York", "America/Chicago", "America/Los_Angeles"]
+_MARKET_ZONES += ["Europe/London", "Europe/Berlin", "Europe/Athens", "Australia/Sydney"]
+
+
+class Zones(NamedTuple):
+    """The zone that a series' times are in, and the market's own. They differ only for UTC."""
+
+    times: str | None
+    market: str | None
 
 
 def put_in_order(
@@ -20,8 +35,8 @@ def put_in_order(
     stated: str | None,
     usual: str | None,
     notes: list[str],
-) -> tuple[pl.DataFrame, str | None]:
-    """Add `time` to the frame and sort it oldest first; also give the zone that `time` is in."""
+) -> tuple[pl.DataFrame, Zones]:
+    """Add `time` to the frame and sort it oldest first."""
     absolute = readings.offset is not None
     moments = readings.wall if readings.offset is None else readings.wall - readings.offset
     frame = frame.with_columns(time=moments.cast(_NAIVE))
@@ -32,14 +47,14 @@ def put_in_order(
             frame = frame.reverse()
             notes.append("The file runs newest first, and was reversed.")
     if absolute:
-        zone: str | None = stated or readings.zone or _zone_of(readings.offset, notes)
+        zone: str | None = stated or readings.zone or _zone_of(moments, readings.offset, notes)
         origin = "as given" if stated else "from the file"
     else:
         zone = stated or readings.zone or usual
         customary = f"as usual for this layout; {option('timezone')} overrides it"
         origin = "as given" if stated else "from the file" if readings.zone else customary
 
-    times = frame["time"]
+    times, market = frame["time"], zone
     if zone is None:
         _refuse_clock_change(times)
         notes.append(f"The file names no time zone; set {option('timezone')} if it matters.")
@@ -54,7 +69,10 @@ def put_in_order(
         repeated = local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").is_null()
         if repeated.any():
             times = times if absolute else _through_clock_change(local, repeated, zone, notes)
-            notes.append(f"The clock in {zone} repeats an hour here, so all times were put in UTC.")
+            notes.append(
+                f"{CAUTION}the clock in {zone} repeats an hour here, so read_prices gives all "
+                f"times in UTC. The commands, given the file itself, keep to {zone}."
+            )
             zone = "UTC"
         else:
             times = local
@@ -64,18 +82,31 @@ def put_in_order(
         late = int((times.to_physical().diff() < 0).sum())
         notes.append(f"Sorted by time: the file steps back {late:,} time{'s' * (late > 1)}.")
         frame = frame.sort("time", maintain_order=True)
-    return frame, zone
+    return frame, Zones(zone, market)
 
 
-def _zone_of(offset: pl.Series | int | None, notes: list[str]) -> str:
+def _zone_of(moments: pl.Series, offset: pl.Series | int | None, notes: list[str]) -> str:
     if isinstance(offset, int):
         if offset == 0:
             return "UTC"
         if offset % HOUR == 0 and -12 <= offset // HOUR <= 14:
             return f"Etc/GMT{-offset // HOUR:+}"  # the tz database's signs are the other way round
-        if offset == 330 * MINUTE:
-            return "Asia/Kolkata"
-    notes.append("No one zone is known to have the file's offsets, so all times were put in UTC.")
+    rows = moments.to_frame("moment").with_columns(offset=offset)
+    runs = rows.group_by("offset", day=pl.col("moment") // DAY)
+    ends = runs.agg(first=pl.min("moment"), last=pl.max("moment")).drop("day")
+    shown = [
+        (
+            dt.datetime.fromtimestamp(0, dt.UTC) + dt.timedelta(seconds=end // SECOND),
+            shift // SECOND,
+        )
+        for shift, *both in ends.iter_rows()
+        for end in both
+    ]
+    for name in _MARKET_ZONES + sorted(name for name in available_timezones() if "/" in name):
+        zone = ZoneInfo(name)
+        if all(at.astimezone(zone).utcoffset() == dt.timedelta(seconds=by) for at, by in shown):
+            return name
+    notes.append(f"{CAUTION}no zone has the file's offsets, so all times were put in UTC.")
     return "UTC"
 
 

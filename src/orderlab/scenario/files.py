@@ -13,6 +13,12 @@ from orderlab.scenario.document import MOST_NESTING, Document, is_file_key, merg
 from orderlab.scenario.registry import extensions
 
 _QUOTED_OR_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|[\xa0\u202f\u3000]""")
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'{3}(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*",
+    re.DOTALL,
+)
+_DEEP_KEY = re.compile(rf"\.(?:[^\S\n]*+[\w-]++[^\S\n]*+\.){{{MOST_NESTING}}}")
 MOST_BYTES = 2_000_000
 MOST_PARENTS = 20
 
@@ -71,6 +77,9 @@ def _parsed(text: str) -> Document:
 def read_document(path: Path) -> Document:
     """One file as it stands, with the files that it names made absolute."""
     text = read_text(path)
+    # The parser's time and memory grow with the square of the number of parts in a key.
+    if _DEEP_KEY.search(_TEXT_OR_COMMENT.sub("_", text)):
+        raise InputError(f"{path}: a key is nested over {MOST_NESTING} deep; flatten it")
     try:
         document = _parsed(text)
     except RecursionError:
@@ -115,7 +124,7 @@ def plain(value: Any, folder: Path, key: str = "", depth: int = 0) -> Any:
     raise InputError(f"{key} cannot be a {type(value).__name__}; give a number, text or a table")
 
 
-def with_parents(document: Document, folder: Path, depth: int = 0) -> Document:
+def with_parents(document: Document, folder: Path, visited: tuple[Path, ...] = ()) -> Document:
     """Lay a document over the scenario that it extends."""
     own = dict(document)
     parent = own.pop("extends", None)
@@ -123,7 +132,12 @@ def with_parents(document: Document, folder: Path, depth: int = 0) -> Document:
         return own
     if not isinstance(parent, str):
         raise InputError('extends: give one scenario\'s name or path, as "gao2024/crash"')
-    if depth >= MOST_PARENTS:
-        raise InputError(f"extends: {parent!r} leads back to itself; break the circle")
     path = locate(parent, folder)
-    return merge(with_parents(read_document(path), path.parent, depth + 1), own)
+    if path.resolve() in visited:
+        raise InputError(f"extends: {parent!r} leads back to itself; break the circle")
+    if len(visited) >= MOST_PARENTS:
+        raise InputError(
+            f"extends: {parent!r} is past the limit of {MOST_PARENTS} ancestors; "
+            "merge some of the files"
+        )
+    return merge(with_parents(read_document(path), path.parent, (*visited, path.resolve())), own)

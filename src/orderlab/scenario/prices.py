@@ -16,8 +16,9 @@ from orderlab.errors import InputError
 from orderlab.fingerprints import file_digest
 from orderlab.fundamentals.smoothed_path import MOST_SECONDS
 from orderlab.scenario.document import Document
+from orderlab.stats.resampling import long_bar
 from orderlab.stats.series import Floats, Integers
-from orderlab.units import DAY, SECOND, format_clock, format_duration
+from orderlab.units import DAY, MINUTE, SECOND, format_clock, format_duration, parse_clock
 
 if TYPE_CHECKING:
     import polars as pl
@@ -25,6 +26,17 @@ if TYPE_CHECKING:
     from orderlab.data.options import ReadOptions
 
 LONG_GAP = 600 * SECOND
+# The regular hours of the main stock exchange, as evidence of a file's zone.
+_SESSIONS = {
+    "America/New_York": ("09:30", "16:00"),
+    "America/Chicago": ("08:30", "15:00"),
+    "Europe/London": ("08:00", "16:30"),
+    "Europe/Berlin": ("09:00", "17:30"),
+    "Europe/Paris": ("09:00", "17:30"),
+    "Asia/Hong_Kong": ("09:30", "16:00"),
+    "Asia/Shanghai": ("09:30", "15:00"),
+    "Asia/Kolkata": ("09:15", "15:30"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +78,7 @@ def _from_file(path: str, sha256: str, options: ReadOptions, hours: TradingHours
 
     loaded = load_prices(path, options)
     name = Path(path).name
-    found = from_frame(loaded.frame, hours, loaded.timezone, name, options.date)
+    found = from_frame(loaded.zoned(), hours, loaded.market_zone, name, options.date)
     notes = (f"The fundamental follows {name}. {' '.join(loaded.notes)}", *found.notes)
     return replace(found, notes=notes)
 
@@ -89,36 +101,89 @@ def from_frame(
     prices = frame["price"].cast(pl.Float64).to_numpy()
     if prices.size < 2 or not np.isfinite(prices).all():
         raise InputError(f"{name} needs at least two prices, all finite")
-    if hours.start is None:
-        times = frame["time"].dt.epoch("ns").to_numpy()
-        notes = [f"The run starts at its first price, at {frame['time'][0]}."]
-        return _each_second(times - times[0], prices, hours, notes)
-    zone = getattr(frame["time"].dtype, "time_zone", None) or zone
-    wall = frame["time"].dt.replace_time_zone(None)
-    guesses = [zone] if zone or not hours.timezone else [hours.timezone, "UTC"]
-    clocks = {guess: _wall_clock(wall, guess, hours.timezone) - hours.start for guess in guesses}
-    chosen = max(clocks, key=lambda guess: np.count_nonzero(clocks[guess] % DAY < hours.duration))
-    day = _day(clocks[chosen], hours, name, date)
-    notes = [f"The day is {dt.date(1970, 1, 1) + dt.timedelta(days=day)}."]
-    if len(guesses) > 1:
-        notes.append(
-            f"The file names no time zone. It was read as {chosen}, which puts the most prices "
-            "within the scenario's hours; --timezone overrides that."
+    times = frame["time"]
+    if (bar := long_bar(times.dt.epoch("ns").to_numpy())) and bar > hours.duration:
+        raise InputError(
+            f"{name} has a price every {format_duration(bar)}, and the scenario lasts "
+            f"{format_duration(hours.duration)}; give prices from within one day"
         )
-    if chosen and hours.timezone and chosen != hours.timezone:
-        notes.append(f"Its times were converted from {chosen} to {hours.timezone}.")
-    return _each_second(clocks[chosen] - day * DAY, prices, hours, notes)
+    if hours.start is None:
+        instants = times.dt.epoch("ns").to_numpy()
+        notes = [f"The run starts at its first price, at {times[0].replace(tzinfo=None)}."]
+        return _each_second(instants - instants[0], prices, hours, notes)
+    zone, remarks = getattr(times.dtype, "time_zone", None) or zone, []
+    if zone is None and hours.timezone:
+        zone, reason = _likely_zone(times, hours, name)
+        remarks.append(
+            f"The file names no time zone. It was read as {zone}, {reason}; "
+            "--timezone overrides that."
+        )
+    if zone and hours.timezone and zone != hours.timezone:
+        remarks.append(f"Its times were converted from {zone} to {hours.timezone}.")
+    local = _in_zone(times, zone, hours.timezone)
+    clock = _wall_clock(local) - hours.start
+    day = _day(clock, hours, name, date)
+    # From its first price on, the run keeps true time through a change of the clocks.
+    instants, first = local.dt.epoch("ns").to_numpy(), int((clock >= day * DAY).argmax())
+    elapsed = np.maximum.accumulate(instants - instants[first] + clock[first] - day * DAY)
+    notes = [f"The day is {dt.date(1970, 1, 1) + dt.timedelta(days=day)}.", *remarks]
+    return _each_second(elapsed, prices, hours, notes)
 
 
-def _wall_clock(times: pl.Series, zone: str | None, wanted: str | None) -> Integers:
-    if zone and wanted and zone != wanted:
-        try:
-            ZoneInfo(wanted)
-        except (KeyError, ValueError, OSError):
-            raise InputError(f"timezone: {wanted!r} is not a zone like America/New_York") from None
-        zoned = times.dt.replace_time_zone(zone, ambiguous="earliest")
-        times = zoned.dt.convert_time_zone(wanted).dt.replace_time_zone(None)
-    return np.maximum.accumulate(times.dt.epoch("ns").to_numpy())
+def _likely_zone(times: pl.Series, hours: TradingHours, name: str) -> tuple[str, str]:
+    """Whether times without a zone are the scenario's or UTC, and the evidence."""
+    own = hours.timezone or "UTC"
+    clocks = {zone: _wall_clock(_in_zone(times, zone, own)) for zone in (own, "UTC")}
+    if np.array_equal(clocks[own], clocks["UTC"]):
+        return own, "the scenario's"
+    if session := _SESSIONS.get(own):
+        opens, closes = map(parse_clock, session)
+        fitting = [zone for zone, clock in clocks.items() if _keeps_hours(clock, opens, closes)]
+        if len(fitting) == 1:
+            return fitting[0], f"since it then opens at {session[0]} and closes at {session[1]}"
+    covered = {}
+    for zone, clock in clocks.items():
+        since_start = (clock - (hours.start or 0)) % DAY
+        covered[zone] = np.unique(since_start[since_start < hours.duration] // MINUTE).size
+    worse, better = sorted(covered, key=lambda zone: covered[zone])
+    if covered[worse] > 0.75 * covered[better]:
+        raise InputError(
+            f"{name} names no time zone, and fits the scenario's hours as well in {own} as in "
+            "UTC; name its zone with --timezone (prices.timezone), or give a frame's times one"
+        )
+    return better, "in which it covers far more of the scenario's hours"
+
+
+def _keeps_hours(clock: Integers, opens: int, closes: int) -> bool:
+    """Whether prices come far faster just inside both ends of a session than just outside."""
+
+    def count(start: int) -> int:
+        return int(np.count_nonzero((clock - start) % DAY < 30 * MINUTE))
+
+    opening = count(opens) > 3 * count(opens - 30 * MINUTE)
+    return opening and count(closes - 30 * MINUTE) > 3 * count(closes + MINUTE)
+
+
+def _in_zone(times: pl.Series, zone: str | None, wanted: str | None) -> pl.Series:
+    """Times of `zone` on the clock of `wanted`. One that the clocks skipped takes the last's."""
+    if zone and not getattr(times.dtype, "time_zone", None):
+        known = times.dt.replace_time_zone(
+            _checked(zone), ambiguous="earliest", non_existent="null"
+        )
+        times = known.forward_fill().backward_fill()
+    return times.dt.convert_time_zone(_checked(wanted)) if zone and wanted else times
+
+
+def _checked(zone: str) -> str:
+    try:
+        ZoneInfo(zone)
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"timezone: {zone!r} is not a zone like America/New_York") from None
+    return zone
+
+
+def _wall_clock(times: pl.Series) -> Integers:
+    return np.maximum.accumulate(times.dt.replace_time_zone(None).dt.epoch("ns").to_numpy())
 
 
 def _day(times: Integers, hours: TradingHours, name: str, date: dt.date | None) -> int:

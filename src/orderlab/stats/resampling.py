@@ -16,12 +16,16 @@ from orderlab.stats.series import (
     require_positive,
 )
 from orderlab.undefined import Undefined
-from orderlab.units import MINUTE, SECOND
+from orderlab.units import DAY, HOUR, MINUTE, SECOND
 
 SESSION_GAP = 30 * MINUTE
 
 _MOST_INTERVALS = 100_000_000
 _MEDIAN_POINTS = 5
+# Shorter than a day, for early closes and changes of the clocks.
+_LEAST_DAILY_STEP = 18 * HOUR
+# The days that a week, a month, a quarter and a year count as, and the steps that they come in.
+_CALENDAR_BARS = {7: (5, 9), 30: (26, 35), 91: (85, 97), 365: (358, 372)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,43 @@ class Session:
     def times(self) -> Integers:
         """When each interval begins."""
         return self.start + self.interval * np.arange(self.prices.size, dtype=np.int64)
+
+
+def long_bar(times: Integers) -> int | None:
+    """The length of a bar, if these are the times of bars of a day or more."""
+    steps = np.diff(times[:10_000])
+    steps = steps[steps > 0]
+    long = np.sort(steps[steps >= _LEAST_DAILY_STEP])
+    if long.size <= 0.75 * steps.size or times.size * DAY > 4 * (int(times[-1]) - int(times[0])):
+        return None
+    days = (long + DAY // 2) // DAY
+    usual = int(days[(days.size - 1) // 2])
+    if usual <= 4 and (days.size < 3 or days[0] != days[-1]):  # weekends and holidays
+        return DAY
+    named = (bar for bar, (least, most) in _CALENDAR_BARS.items() if least <= usual <= most)
+    return next(named, usual) * DAY
+
+
+def bars_in(span: int, bar: int) -> int:
+    """How many whole bars a span holds, allowing for months of 28 to 31 days."""
+    return (span + (bar // 10 if bar > 7 * DAY else 0)) // bar
+
+
+def closes(times: Integers, prices: Floats, interval: int) -> Floats:
+    """The last price of each interval of a day or more that has one, as one series.
+
+    Weekends and holidays are passed over. `times` are on the market's clock.
+    """
+    bar = long_bar(times) or DAY
+    if bars_in(interval, bar) < 1:
+        return prices[:0]
+    if long_bar(times) and interval <= bar * 1.1:
+        slots = times
+    elif bar > 7 * DAY:
+        slots = np.arange(times.size) // bars_in(interval, bar)
+    else:
+        slots = (times + 3 * DAY) // interval  # so that weeks start on a Monday
+    return prices[np.append(slots[1:] != slots[:-1], True)]
 
 
 def resample(

@@ -12,9 +12,18 @@ from orderlab.data.table import Table
 from orderlab.errors import InputError, unknown
 
 Kind = Literal["trades", "quotes", "bars"]
-PRICES = ("price", "bid", "ask", "high", "low")
-SIZES = ("bid_size", "ask_size", "size")
-_CARRIED = (*PRICES[1:], *SIZES, "side", "buyer_is_maker", "symbol")
+PRICES = ("price", "bid", "ask", "high", "low", "adjusted")
+SIZES = ("bid_size", "ask_size", "size", "split")
+_CARRIED: tuple[str, ...] = (
+    *PRICES[1:],
+    *SIZES,
+    "side",
+    "buyer_is_maker",
+    "symbol",
+    "suffix",
+    "exchange",
+)
+_CARRIED += ("correction", "suspicious")
 
 
 @dataclass
@@ -68,6 +77,11 @@ def choose_columns(table: Table, cells: Cells, layout: Layout, options: ReadOpti
             and (roles[role] not in cells.numbers or roles[role] in times)
         ):
             del roles[role]
+    if kind != "quotes":
+        roles.pop("exchange", None)
+    if roles.get("price") == roles.get("adjusted") or kind == "quotes":
+        roles.pop("adjusted", None)
+        roles.pop("split", None)
     for side in ("bid", "ask"):
         if side not in roles:  # then it is the volume traded on that side, and not a quote's size
             roles.pop(f"{side}_size", None)
@@ -98,11 +112,20 @@ def _only(table: Table, candidates: list[str], what: str, name: str) -> str:
         return candidates[0]
     if candidates:
         labels = ", ".join(map(table.label, candidates[:12]))
-        raise InputError(f"the {what} could be in any of {labels}; choose with {option(name)}")
+        raise InputError(
+            f"the {what} could be in any of {labels}; "
+            f"choose with {option(name)}{_encoding_hint(table)}"
+        )
     among = listed(table.headings) if table.headings else f"its {table.sample.width} columns"
     raise InputError(
         f"found no column of {what} among {among}; if this is a price file, set {option(name)}"
+        + _encoding_hint(table)
     )
+
+
+def _encoding_hint(table: Table) -> str:
+    guessed = table.separator and not "".join(table.headings or []).isascii()
+    return f", or set {option('encoding')} if the headings look garbled" if guessed else ""
 
 
 def _find(table: Table, layout: Layout, wanted: str, name: str) -> str:
@@ -119,7 +142,9 @@ def _find(table: Table, layout: Layout, wanted: str, name: str) -> str:
             *layout.columns,
             *table.sample.columns,
         ]
-        raise InputError(f"{option(name)}: {unknown('column', wanted, known)}")
+        raise InputError(
+            f"{option(name)}: {unknown('column', wanted, known)}{_encoding_hint(table)}"
+        )
     if len(matches) > 1:
         numbers = " and ".join(matches)
         raise InputError(f"columns {numbers} are all {wanted!r}; give {option(name)} a number")

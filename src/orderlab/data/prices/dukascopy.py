@@ -10,7 +10,7 @@ import polars as pl
 
 from orderlab.data.options import ReadOptions, option
 from orderlab.data.prices.layouts import Layout, in_order
-from orderlab.data.source import naming, open_source
+from orderlab.data.source import listed, naming, open_source
 from orderlab.data.stamps import date_in, midnight
 from orderlab.data.table import Table, frame_table
 from orderlab.errors import InputError
@@ -20,6 +20,7 @@ _RECORD = np.dtype(
     [("ms", ">u4"), ("ask", ">u4"), ("bid", ">u4"), ("ask_size", ">f4"), ("bid_size", ">f4")]
 )
 _CURRENCY = "AUD|CAD|CHF|CNH|DKK|EUR|GBP|HKD|MXN|NOK|NZD|PLN|SEK|SGD|TRY|USD|ZAR"
+_FILING = r"(?<![A-Z\d])(?:\d+H?|TICKS?|BI5|RAW|DATA)(?![A-Z\d])"
 
 
 def is_ticks(head: bytes) -> bool:
@@ -44,6 +45,8 @@ def read_ticks(path: Path, options: ReadOptions) -> tuple[Table, Layout]:
     )
     if not files:
         raise InputError("it is a folder without .bi5 files; give the path of a price file")
+    if len(instruments := sorted({_instrument(file.absolute()) for file in files})) > 1:
+        raise InputError(f"it holds {listed(instruments)}; read one instrument's folder at a time")
     hours: dict[int, pl.DataFrame] = {}
     for file in files:
         if file.stat().st_size:  # an hour without ticks is served as an empty file
@@ -62,7 +65,7 @@ def read_ticks(path: Path, options: ReadOptions) -> tuple[Table, Layout]:
         f"Read {len(hours)} hourly file(s), dated by their paths unless a date was given."
     )
     columns = in_order(*table.headings or [])
-    return table, Layout("Dukascopy .bi5", columns, options.scale or _scale(files[0].absolute()))
+    return table, Layout("Dukascopy .bi5", columns, options.scale or _scale(instruments[0]))
 
 
 def _hour(file: Path, start: int) -> pl.DataFrame:
@@ -90,12 +93,17 @@ def _start(file: Path, date: dt.date | None) -> int:
     return midnight(date) + int(hour[1]) * HOUR
 
 
-def _scale(file: Path) -> float:
-    for part in reversed(file.parts[-6:]):
-        if re.search(f"(?:{_CURRENCY})JPY|XA[UG]USD", part.upper()):
-            return 1000
-        if re.search(f"(?:{_CURRENCY}){{2}}", part.upper()):
-            return 100_000
+def _instrument(file: Path) -> str:
+    """The innermost name in the path that is more than a date or an hour."""
+    names = (re.sub(_FILING, "", part.upper()) for part in reversed(file.parts[-6:]))
+    return next((name.strip("-_. ") for name in names if re.search("[A-Z]", name)), "")
+
+
+def _scale(instrument: str) -> float:
+    if re.search(f"(?:{_CURRENCY})JPY|XA[UG]USD", instrument):
+        return 1000
+    if re.search(f"(?:{_CURRENCY}){{2}}", instrument):
+        return 100_000
     raise InputError(
         f"the path names no instrument whose price scale is known; set {option('scale')}, "
         "which is 100000 for most currency pairs and 1000 for yen pairs, metals and indices"

@@ -1,50 +1,29 @@
 """Vendors' layouts, recognised from the cells and headings of a table."""
 
-from dataclasses import dataclass, field
-
 from orderlab.data.cells import Cells
 from orderlab.data.names import MONTH_NAME, plain, role_and_rank
-from orderlab.data.options import TimeUnit
+from orderlab.data.options import option
+from orderlab.data.prices.layout import BAR, NEW_YORK, Layout, in_order
+from orderlab.data.prices.lean import lean_layout
+from orderlab.data.prices.taq import adapt_to_taq
 from orderlab.data.table import Table
 from orderlab.data.times import is_numeric_time
 
-NEW_YORK = "America/New_York"
+__all__ = ["LOBSTER_SCALE", "NEW_YORK", "Layout", "in_order", "recognise"]
+
 LOBSTER_SCALE = 10_000
-_BAR = ["open", "high", "low", "close"]
 # Other orders in which exchanges give a bar: Coinbase's, then Bitfinex's and KuCoin's.
-_BAR_ORDERS = (_BAR, ["low", "high", "open", "close"], ["open", "close", "high", "low"])
+_BAR_ORDERS = (BAR, ["low", "high", "open", "close"], ["open", "close", "high", "low"])
 _DATE = (
     r"(?i)^\W*(?:\d{1,4}[-/.年]\d\d?[-/.月]\d|(?:19|20)\d\d[01]\d[0-3]\d(?:\D|$|\d{4}$|\d{6}$)|"
     rf"(?:.*[^a-z])?{MONTH_NAME}\W*\d)"
 )
 _CLOCK = r"^\d\d?[:h]\d\d"
-_NUMERIC_ROLES = ("price", "bid", "ask", "size", "bid_size", "ask_size", *_BAR)
+_NUMERIC_ROLES = ("price", "bid", "ask", "size", "bid_size", "ask_size", *BAR)
 
 
-@dataclass
-class Layout:
-    """Which columns hold what, and the conventions that go with them.
-
-    `columns` maps a role to its candidates, which are several only when nothing tells them apart.
-    """
-
-    name: str
-    columns: dict[str, list[str]] = field(default_factory=dict)
-    scale: float = 1
-    zone: str | None = None
-    unit: TimeUnit | None = None
-    trade_actions: tuple[str, ...] = ()  # if any, only rows with such an action are trades
-    auction_action: str = ""  # the action of trades that neither side took
-    quotes_are_updates: bool = False  # a blank side means unchanged, rather than empty
-    side_is_resting: bool = False
-
-
-def in_order(*roles: str) -> dict[str, list[str]]:
-    return {role: [str(at)] for at, role in enumerate(roles, 1) if role}
-
-
-def recognise(table: Table, cells: Cells) -> Layout:
-    """The layout of a table."""
+def recognise(table: Table, cells: Cells, path: str = "") -> Layout:
+    """The layout of a table. Its `path`, which goes on into any zip, may say what it holds."""
     headed = _from_headings(table, cells)
     named = headed.columns
     if cells.lobster_messages() and "close" not in named:
@@ -69,7 +48,7 @@ def recognise(table: Table, cells: Cells) -> Layout:
             timelike = [key for key in named["time"] if key in found.get("time", [])]
             named["time"] = timelike or named["time"]
         return headed
-    return _lean(cells) or _exchange_dump(cells) or _time_then_prices(cells)
+    return lean_layout(cells, path) or _exchange_dump(cells) or _time_then_prices(cells)
 
 
 def _from_headings(table: Table, cells: Cells) -> Layout:
@@ -89,20 +68,23 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
         for role, entries in ranked.items()
     }
     layout = Layout("a table with a header", columns)
-    names = {plain(heading.removeprefix("hd.")) for heading in headings.values()}
+    keys = {plain(heading.removeprefix("hd.")): key for key, heading in headings.items()}
+    names = set(keys)
+    if "adjusted" in columns and "close" not in columns and "price" not in columns:
+        columns["close"] = columns.pop("adjusted")
     if "price" in columns and min(ranked["price"])[0] and {"bid", "ask"} <= set(columns):
         del columns["price"]
     if {"tsevent", "instrumentid"} <= names:
-        layout.name, layout.zone = "Databento", "UTC"
-        key = next((columns[role][0] for role in ("bid", "price", "close") if role in columns), "")
-        layout.scale = 1e9 if cells.match(key, r"^-?\d{7,}$") else 1
-        if "bid" in columns and not cells.match(columns.get("action", [""])[0], "^T$"):
-            for role in ("price", "size", "side"):
-                columns.pop(role, None)
-        elif "action" in columns:
-            layout.trade_actions = ("T",)
-    elif {"hour", "minute", "second", "date"} <= names or {"symroot", "timem"} & names:
-        layout.name, layout.zone = "TAQ", NEW_YORK
+        _adapt_to_databento(layout, cells, keys)
+    elif adapt_to_taq(layout, keys):
+        pass
+    elif {"makerorderid", "takerorderid", "side"} <= names:
+        layout.name, layout.side_is_resting = "Coinbase matches", True
+    elif names - {"", "productid", "bid", "ask"} == {"time", "tradeid", "price", "size", "side"}:
+        table.notes.append(
+            "These are the keys of Coinbase's trades, whose side is the maker's; "
+            f"if they are from there, set {option('side_of')} to maker."
+        )
     elif any(heading.startswith("<") for heading in headings.values()):
         layout.name, layout.quotes_are_updates = "MetaTrader", True
         if {"bid", "ask"} <= set(columns):
@@ -120,6 +102,25 @@ def _from_headings(table: Table, cells: Cells) -> Layout:
     return layout
 
 
+def _adapt_to_databento(layout: Layout, cells: Cells, keys: dict[str, str]) -> None:
+    columns = layout.columns
+    layout.name, layout.zone, layout.zero_is_a_quote = "Databento", "UTC", True
+    prices = [key for role in ("bid", "ask", "price", "close") for key in columns.get(role, [])]
+    prices = [key for key in prices if key in cells.numbers]
+    if cells.whole(*prices) and not any(cells.match(key, r"[.,]\d{9}$") for key in prices):
+        # Saved again, decimal prices can lose their point, and raw ones gain one.
+        pointed = any(cells.text[key].str.contains("[.,]").any() for key in prices)
+        large = any((cells.numbers[key].abs() >= 1e6).any() for key in prices)
+        layout.scale = 1e9 if large or (not pointed and keys["tsevent"] in cells.numbers) else 1
+    if "bid" in columns and "action" not in columns and "tsrecv" in keys:
+        columns["time"] = [keys["tsrecv"]]  # a sampled quote's ts_event is the last trade's
+    if "bid" in columns and not cells.match(columns.get("action", [""])[0], "^T$"):
+        for role in ("price", "size", "side"):
+            columns.pop(role, None)
+    elif "action" in columns:
+        layout.trade_actions = ("T",)
+
+
 def _find_times(cells: Cells) -> dict[str, list[str]]:
     dates = [
         key
@@ -131,37 +132,6 @@ def _find_times(cells: Cells) -> dict[str, list[str]]:
         return {"date": dates, "time": clocks}
     found = dates or clocks or cells.epochs()
     return {"time": found} if found else {}
-
-
-def _lean(cells: Cells) -> Layout | None:
-    """QuantConnect's LEAN: milliseconds after midnight, or a date and minute for longer bars."""
-    intraday = cells.match(1, r"^\d{1,8}$") and is_numeric_time(cells.text["1"])
-    if not (intraday or cells.match(1, r"^\d{8} \d\d:\d\d$")):
-        return None
-    keys = cells.text.columns
-    if cells.width in (10, 11) and cells.bars(keys[1:]) and cells.bars(keys[6:]):
-        roles = ["", "", "", "bid", "bid_size", "", "", "", "ask", "ask_size"][: cells.width - 1]
-    elif cells.width in (5, 6) and cells.bars(keys[1:]):
-        roles = [*_BAR, "size"][: cells.width - 1]
-    elif cells.width == 6 and cells.match(4, "^[A-Za-z]+$") and cells.match(6, "^[01]$"):
-        roles = ["price", "size"]
-    elif cells.width == 8 and cells.match(6, "^[A-Za-z]+$") and cells.match(8, "^[01]$"):
-        roles = ["bid", "bid_size", "ask", "ask_size"]
-    else:
-        return None
-    if intraday and cells.bars(keys[1:]) and (cells.numbers["1"] % 1000 != 0).any():
-        return None  # LEAN's bars start on whole seconds
-    equity = (
-        cells.whole(2, *([5] if "close" in roles else [])) and (cells.numbers["2"] >= 1000).any()
-    )
-    return Layout(
-        "LEAN",
-        in_order("time", *roles),
-        scale=10_000 if equity else 1,
-        zone=NEW_YORK if equity else None,
-        unit="ms" if intraday else None,
-        quotes_are_updates=True,
-    )
 
 
 def _exchange_dump(cells: Cells) -> Layout | None:
@@ -215,7 +185,7 @@ def _roles_of(cells: Cells, keys: list[str]) -> tuple[str, list[str]]:
         return "a table", []
     prices = [key for key in keys[:8] if cells.alike(key, keys[0])]
     for order in _BAR_ORDERS:
-        if len(keys) >= 4 and cells.bars([keys[order.index(role)] for role in _BAR]):
+        if len(keys) >= 4 and cells.bars([keys[order.index(role)] for role in BAR]):
             averaged = len(keys) > 5 and keys[4] in prices  # an average or adjusted price
             return "bars", [*order, *["average"] * averaged, "size"]
     if len(keys) == 4 and prices == keys[:3] and cells.quotes(keys[1], keys[2]):

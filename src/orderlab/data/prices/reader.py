@@ -21,7 +21,7 @@ from orderlab.data.prices.layouts import LOBSTER_SCALE, NEW_YORK, Layout, in_ord
 from orderlab.data.prices.series import read_series
 from orderlab.data.source import naming, open_source
 from orderlab.data.stamps import date_in
-from orderlab.data.table import Table, frame_table
+from orderlab.data.table import CAUTION, Table, frame_table
 from orderlab.errors import InputError, OrderlabWarning
 
 __all__ = ["PriceFile", "ReadOptions", "load_prices", "read_prices"]
@@ -34,12 +34,20 @@ class PriceFile:
     `frame` runs oldest first. It has `time` and `price`, and where the file has them `bid`, `ask`,
     `bid_size`, `ask_size`, `size`, `side` (1 if the buyer took the trade, -1 if the seller did),
     `high` and `low`. `time` is the wall clock in `timezone`, which is None when nothing says it.
+    That is the `market_zone`, unless its clock repeats an hour within the file: then it is UTC.
     """
 
     frame: pl.DataFrame
     timezone: str | None
     kind: Kind
     notes: tuple[str, ...]
+    market_zone: str | None = None
+
+    def zoned(self) -> pl.DataFrame:
+        """The frame with times that carry the market's zone, if that is known."""
+        if self.market_zone is None:
+            return self.frame
+        return self.frame.with_columns(self.utc_times().dt.convert_time_zone(self.market_zone))
 
     def utc_times(self) -> pl.Series:
         """The times as instants, whose differences are true. An unknown zone counts as UTC."""
@@ -62,17 +70,18 @@ def read_prices(
     member: str | None = None,
     sheet: str | None = None,
     symbol: str | None = None,
+    side_of: Literal["taker", "maker"] | None = None,
 ) -> pl.DataFrame:
     """The columns `time` and `price` of a price file, oldest first.
 
     Quotes give the mid and bars the close. The arguments, described in `ReadOptions`, override
-    what is worked out from the file. Rows left out for want of a price raise an `OrderlabWarning`;
+    what is worked out from the file. Rows left out, and doubts, raise an `OrderlabWarning`;
     `load_prices` gives the other columns and a full account.
     """
     overrides = {name: value for name, value in locals().items() if name != "path"}
     loaded = load_prices(path, ReadOptions(**overrides))
     for note in loaded.notes:
-        if note.startswith("Left out") and " of other " not in note:
+        if note.startswith(("Left out", CAUTION)) and " of other " not in note:
             warnings.warn(f"{path}: {note}", OrderlabWarning, stacklevel=2)
     return loaded.frame.select("time", "price")
 
@@ -89,7 +98,9 @@ def load_prices(path: str | os.PathLike[str], options: ReadOptions | None = None
             table = open_table(source, options)
             date = next(filter(None, map(date_in, reversed(source.names))), None)
             cells = Cells(table)
-            layout = recognise(table, cells)
+            layout = recognise(
+                table, cells, "/".join([file.absolute().as_posix(), *source.names[1:]])
+            )
             if _is_lobster_book(table, cells, layout) and options.time_column is None:
                 table, layout = _book_with_times(file, source.names[1:], table)
                 return _load(table, layout, options, date)
@@ -117,8 +128,8 @@ def _load(
     ]
     if layout.name == "LOBSTER messages":
         table.notes.append("For quotes, read the book file, with this one beside it.")
-    frame, zone = read_series(table, layout, choice, options, date)
-    return PriceFile(frame, zone, choice.kind, tuple(table.notes))
+    frame, zones = read_series(table, layout, choice, options, date)
+    return PriceFile(frame, zones.times, choice.kind, tuple(table.notes), zones.market)
 
 
 def _is_lobster_book(table: Table, cells: Cells, layout: Layout) -> bool:

@@ -1,18 +1,27 @@
 """Read the chosen columns of a table as a series of prices."""
 
 import datetime as dt
+import re
 import unicodedata
 
 import polars as pl
 
-from orderlab.data.numbers import find_decimal_mark, points_are_doubtful, quick_type, to_numbers
+from orderlab.data.numbers import (
+    find_decimal_mark,
+    points_are_doubtful,
+    quick_type,
+    rough_numbers,
+    to_numbers,
+)
 from orderlab.data.options import ReadOptions, option
 from orderlab.data.prices.columns import PRICES, SIZES, Choice
 from orderlab.data.prices.layouts import Layout
+from orderlab.data.prices.splits import without_splits
+from orderlab.data.prices.taq import VOID_CORRECTIONS, best_quotes
 from orderlab.data.source import listed
 from orderlab.data.table import ROW, Table, Types
 from orderlab.data.times import TimeReader, quick_time_type
-from orderlab.data.zones import put_in_order
+from orderlab.data.zones import Zones, put_in_order
 from orderlab.errors import InputError, unknown
 
 _ORDER = ("time", "price", "bid", "ask", "bid_size", "ask_size", "size", "side", "high", "low")
@@ -21,26 +30,43 @@ _SIDES = {
     | dict.fromkeys(("sell", "s", "ask", "a", "-1", "-1.0", "\N{MINUS SIGN}1"), -1),
     "buyer_is_maker": {"true": -1, "false": 1, "1": -1, "0": 1},
 }
+_MOST_EXCHANGES = 100
+_VOID = {
+    "correction": (VOID_CORRECTIONS, "of cancelled or corrected trades and their records"),
+    "suspicious": ((1,), "flagged as suspicious"),
+}
 _DATABENTO_NO_PRICE = float(2**63)
 
 
 def read_series(
     table: Table, layout: Layout, choice: Choice, options: ReadOptions, named_date: dt.date | None
-) -> tuple[pl.DataFrame, str | None]:
-    """The frame, oldest first, and its time zone. What was done is added to the table's notes."""
-    cells = _wanted_rows(table, table.read(_types(table, choice, options)), layout, choice, options)
+) -> tuple[pl.DataFrame, Zones]:
+    """The frame, oldest first, and its zones. What was done is added to the table's notes."""
+    cells = table.without_trailer(table.read(_types(table, choice, options)), choice.times[0])
+    cells = _wanted_rows(table, _of_one_symbol(table, cells, choice, options), layout, choice)
     if cells.is_empty():
         raise InputError("it has no rows of prices; export it again, or give a file with trades")
     readings = TimeReader(table, cells, options, options.time_unit or layout.unit).read(
         choice.times, named_date
     )
+    if layout.scale_doubt and options.scale is None:
+        raise InputError(
+            f"its prices are whole numbers of an unknown unit; set {option('scale')}, "
+            f"which is {layout.scale_doubt}"
+        )
     frame = _values(table, cells, layout, choice, options)
     if table.ends_mid_line():
         _refuse_cut_cell(table, cells, frame, readings.wall, choice)
     del cells  # the times as text are most of the memory
-    frame, zone = put_in_order(frame, readings, options.timezone, layout.zone, table.notes)
+    frame, zones = put_in_order(frame, readings, options.timezone, layout.zone, table.notes)
     frame = _priced(table, frame, layout, choice, options.scale or layout.scale)
-    return frame.select(name for name in _ORDER if name in frame.columns), zone
+    if choice.kind == "bars" or {"adjusted", "split"} & set(frame.columns) or _is_daily(frame):
+        frame = without_splits(frame, table.notes, as_written=options.price_column is not None)
+    return frame.select(name for name in _ORDER if name in frame.columns), zones
+
+
+def _is_daily(frame: pl.DataFrame) -> bool:
+    return frame["time"].head(10).dt.date().is_unique().all()
 
 
 def _types(table: Table, choice: Choice, options: ReadOptions) -> Types:
@@ -72,24 +98,44 @@ def _symbol(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().upper()
 
 
-def _wanted_rows(
-    table: Table, cells: pl.DataFrame, layout: Layout, choice: Choice, options: ReadOptions
+def _of_one_symbol(
+    table: Table, cells: pl.DataFrame, choice: Choice, options: ReadOptions
 ) -> pl.DataFrame:
-    if key := choice.roles.get("symbol"):
-        symbols = cells[key].cast(pl.String)
-        names = symbols.unique().drop_nulls().to_list()
-        known = sorted(set(map(_symbol, names)) - {""})
+    if "symbol" not in choice.roles:
         if options.symbol is not None:
-            wanted = _symbol(options.symbol)
-            if wanted not in known:
-                raise InputError(f"{option('symbol')}: {unknown('symbol', wanted, known[:50])}")
-            chosen = symbols.is_in([name for name in names if _symbol(name) == wanted])
-            table.note_left_out(cells.filter(~chosen.fill_null(False)), "of other instruments")
-            cells = cells.filter(chosen)
-        elif len(known) > 1:
+            raise InputError(f"it has no column of symbols; leave out {option('symbol')}")
+        return cells
+    symbols = cells[choice.roles["symbol"]].cast(pl.String)
+    if key := choice.roles.get("suffix"):
+        suffixes = cells[key].cast(pl.String).fill_null("").str.strip_chars()
+        symbols = (symbols.str.strip_chars() + "." + suffixes).str.strip_suffix(".")
+    names = symbols.unique().drop_nulls().to_list()
+    known = sorted(set(map(_symbol, names)) - {""})
+    if options.symbol is None:
+        if len(known) > 1:
             raise InputError(f"it mixes {listed(known)}; choose one with {option('symbol')}")
-    elif options.symbol is not None:
-        raise InputError(f"it has no column of symbols; leave out {option('symbol')}")
+        return cells
+    wanted = _symbol(options.symbol)
+    if wanted not in known:  # BRK.A is also written BRK A, BRK-A and BRKA
+        alike = [name for name in known if re.sub(r"\W", "", name) == re.sub(r"\W", "", wanted)]
+        alike = alike or [name for name in known if key and name.startswith(f"{wanted}.")]
+        if len(alike) != 1:
+            raise InputError(
+                f"{option('symbol')}: {unknown('symbol', wanted, alike or known[:50])}"
+            )
+        wanted = alike[0]
+    chosen = symbols.is_in([name for name in names if _symbol(name) == wanted])
+    table.note_left_out(cells.filter(~chosen.fill_null(False)), "of other instruments")
+    return cells.filter(chosen)
+
+
+def _wanted_rows(table: Table, cells: pl.DataFrame, layout: Layout, choice: Choice) -> pl.DataFrame:
+    for role, (codes, reason) in _VOID.items():
+        if role in choice.roles:
+            void = rough_numbers(cells[choice.roles[role]].cast(pl.String))
+            void = void.cast(pl.Int64, strict=False).is_in(codes).fill_null(False)
+            table.note_left_out(cells.filter(void), reason)
+            cells = cells.filter(~void)
     if layout.trade_actions:
         written = cells[choice.roles["action"]].cast(pl.String).str.strip_chars()
         actions = written.str.replace(r"[.,]0+$", "").str.to_uppercase()
@@ -120,7 +166,10 @@ def _values(
             found = set(meanings.values())
             if found >= {1, -1} or found in ({1}, {-1}):
                 side = written.replace_strict(meanings, default=None, return_dtype=pl.Int8)
-                values["side"] = -side if layout.side_is_resting else side
+                makers = options.side_of == "maker" if options.side_of else layout.side_is_resting
+                values["side"] = -side if makers and role == "side" else side
+    if (key := choice.roles.get("exchange")) and cells[key].drop_nulls().n_unique() > 1:
+        values["exchange"] = cells[key].cast(pl.String).str.strip_chars()
     return pl.DataFrame({ROW: cells[ROW], **values})
 
 
@@ -134,9 +183,21 @@ def _priced(
         for role in PRICES
         if role in roles and roles[role] in (roles.get("bid"), roles.get("ask"))
     ]
-    for role in quoted:
-        quote = pl.when((pl.col(role) != 0) & (pl.col(role) != _DATABENTO_NO_PRICE)).then(role)
-        frame = frame.with_columns(quote.alias(role))
+    for role in PRICES:
+        if role in roles:
+            empty = role in quoted and not layout.zero_is_a_quote
+            marks = [0.0, _DATABENTO_NO_PRICE] if empty else [_DATABENTO_NO_PRICE]
+            if (absent := frame[role].is_in(marks)).any():
+                frame = frame.with_columns(pl.when(~absent).then(role).alias(role))
+    if "exchange" in frame.columns and {"bid", "ask"} <= set(quoted):
+        count = frame["exchange"].n_unique()
+        if count > _MOST_EXCHANGES:
+            raise InputError(f"it has quotes of {count:,} exchanges; keep the rows of one")
+        notes.append(f"The quotes are the best across its {count} exchanges.")
+        frame = best_quotes(frame)
+        for side in ("bid", "ask"):
+            if roles.get("price") == roles[side]:
+                frame = frame.with_columns(price=side)
     if layout.quotes_are_updates and any(frame[role].has_nulls() for role in quoted):
         notes.append("Where a row updates one side only, the other side keeps its last quote.")
         frame = frame.with_columns(
