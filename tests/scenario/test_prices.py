@@ -49,3 +49,23 @@ def test_the_real_crash_falls_at_a_quarter_to_three(real_data):
     file = real_data / "crashes" / "oanda-SPX500_USD-2010-05-06.csv"
     prices = load_scenario("gao2024/crash", prices=file).prices.each_second
     assert prices.argmin() / 3600 + 8 == pytest.approx(14.75, abs=0.04)
+
+
+@pytest.mark.parametrize("first_hour", [9, 13])
+def test_a_tie_of_zones_is_settled_by_the_session(tmp_path, first_hour):
+    file = minute_prices(tmp_path / "p.csv", first_hour)
+    assert load_scenario("policies/realistic", prices=file).prices.each_second[0] == 1270
+
+
+def test_a_tie_without_evidence_asks(tmp_path):
+    file = minute_prices(tmp_path / "p.csv", 13)
+    file.write_text(file.read_text() + "".join(f"2010-05-06T20:{n:02}:00,1\n" for n in range(60)))
+    with pytest.raises(ol.InputError, match=r"as well in America/New_York as in UTC.*--timezone"):
+        load_scenario("policies/realistic", prices=file)
+    scenario = load_scenario("policies/realistic", {"prices.timezone": "UTC"}, file)
+    assert scenario.prices.each_second[0] == 1270
+
+
+def test_the_real_crash_keeps_its_time_in_a_short_scenario(real_data):
+    file = real_data / "crashes" / "oanda-SPX500_USD-2010-05-06.csv"
+    assert load_scenario("policies/realistic", prices=file).prices.each_second.argmin() == 45 * 60

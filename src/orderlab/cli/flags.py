@@ -58,6 +58,9 @@ class Reading:
     member: Annotated[str | None, flag("NAME", "Price file: which file in a zip.")] = None
     sheet: Annotated[str | None, flag("NAME", "Price file: which sheet of a workbook.")] = None
     symbol: Annotated[str | None, flag("NAME", "Price file: which instrument.")] = None
+    side_of: Annotated[
+        str | None, flag("WHO", "Price file: whose side of a trade it gives, taker or maker.")
+    ] = None
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}

@@ -16,7 +16,7 @@ from orderlab.errors import InputError
 from orderlab.fingerprints import file_digest
 from orderlab.fundamentals.smoothed_path import MOST_SECONDS
 from orderlab.scenario.document import Document
-from orderlab.stats.resampling import long_bar
+from orderlab.stats.resampling import format_interval, long_bar
 from orderlab.stats.series import Floats, Integers
 from orderlab.units import DAY, MINUTE, SECOND, format_clock, format_duration, parse_clock
 
@@ -104,7 +104,7 @@ def from_frame(
     times = frame["time"]
     if (bar := long_bar(times.dt.epoch("ns").to_numpy())) and bar > hours.duration:
         raise InputError(
-            f"{name} has a price every {format_duration(bar)}, and the scenario lasts "
+            f"{name} has a price every {format_interval(bar)}, and the scenario lasts "
             f"{format_duration(hours.duration)}; give prices from within one day"
         )
     if hours.start is None:

@@ -16,7 +16,7 @@ from orderlab.stats.series import (
     require_positive,
 )
 from orderlab.undefined import Undefined
-from orderlab.units import DAY, HOUR, MINUTE, SECOND
+from orderlab.units import DAY, HOUR, MINUTE, SECOND, format_duration
 
 SESSION_GAP = 30 * MINUTE
 
@@ -55,6 +55,11 @@ def long_bar(times: Integers) -> int | None:
         return DAY
     named = (bar for bar, (least, most) in _CALENDAR_BARS.items() if least <= usual <= most)
     return next(named, usual) * DAY
+
+
+def format_interval(interval: int) -> str:
+    """A duration as text, in days if it is a whole number of them."""
+    return format_duration(interval) if interval % DAY else f"{interval // DAY}d"
 
 
 def bars_in(span: int, bar: int) -> int:

@@ -20,6 +20,7 @@ from orderlab.results.folder import MANIFEST, read_tables
 from orderlab.results.repeating import stored_manifest
 from orderlab.results.result import Result
 from orderlab.runs.run import Run
+from orderlab.stats.resampling import long_bar
 from orderlab.stats.series import Floats, Integers
 from orderlab.units import SECOND, format_duration, parse_clock
 
@@ -56,8 +57,15 @@ class PriceSource:
         return self.frame["price"].to_numpy()
 
     @cached_property
+    def long_bar(self) -> int | None:
+        """The length of a bar, if the prices are bars of a day or more."""
+        return long_bar(self.times)
+
+    @cached_property
     def spacing(self) -> int:
         """The length of a bar or a sample, if that is over a second, and otherwise a second."""
+        if self.long_bar:
+            return self.long_bar
         steps = np.diff(self.times)
         lengths, counts = np.unique(steps[steps > 0], return_counts=True)
         if counts.size == 0 or counts.max() < _REGULAR_SHARE * counts.sum():
@@ -83,9 +91,14 @@ class PriceSource:
         after, before = clock >= first, clock < last
         inside = after & before if first < last else after | before
         frame = self.frame.filter(inside)
+        clock_name = f"({self.zone or 'its own clock'})"
+        if frame.is_empty() and self.long_bar:
+            raise InputError(
+                f"{self.name} has one price a day or fewer; leave out {option('hours')}"
+            )
         if frame.is_empty():
             raise InputError(
-                f"{self.name} has no prices in the hours {hours} of its own clock; "
+                f"{self.name} has no prices in the hours {hours} {clock_name}; "
                 f"change {option('hours')}"
             )
         return replace(
@@ -93,7 +106,10 @@ class PriceSource:
             frame=frame,
             depth=None if self.depth is None else self.depth.filter(inside),
             orders=self.orders.filter(inside),
-            notes=(*self.notes, f"Only its {frame.height:,} prices in {hours} are used."),
+            notes=(
+                *self.notes,
+                f"Only its {frame.height:,} prices in {hours} {clock_name} are used.",
+            ),
         )
 
     def thinned(self, first: int | None = None, last: int | None = None) -> pl.DataFrame:
@@ -151,7 +167,7 @@ def _of_file(path: Path, options: ReadOptions) -> PriceSource:
         notes = (*notes, "Only the bars' closes are used, so a move within a bar is not seen.")
     frame = frame.select(name for name in ("time", "price", "bid", "ask") if name in frame.columns)
     name = path.resolve().name
-    return PriceSource(name, frame, loaded.timezone, depth, orders, notes, fingerprints(path))
+    return PriceSource(name, frame, loaded.market_zone, depth, orders, notes, fingerprints(path))
 
 
 def _of_frame(frame: pl.DataFrame) -> PriceSource:

@@ -103,7 +103,8 @@ def _sampled(source: _Source, series: Series, sampling: Sampling) -> Target:
         frame = trading_day.one_day(frame, sampling.reading.date)
     hours = sampling.hours or ("all" if source.is_simulated else None)
     frame, remarks = trading_day.trading_hours(frame, source.zone, hours)
-    times, prices = trading_day.wall_clock(frame["time"]), frame["price"].to_numpy()
+    times = trading_day.steady_clock(frame["time"], frame["time"])
+    prices = frame["price"].to_numpy()
     if (prices <= 0).any():
         raise InputError("it has prices of zero or less, which have no returns; leave them out")
     interval = sampling.interval or (
@@ -131,7 +132,7 @@ def _sampled(source: _Source, series: Series, sampling: Sampling) -> Target:
         + (". It is simulated." if source.is_simulated else f"; bad prints replaced: {replaced}.")
     )
     quoted = frame["bid"].drop_nulls().to_numpy() if "bid" in frame else prices
-    values, inputs = _true_values(source, series, sampling, session.times)
+    values, inputs = _true_values(source, series, sampling, session.times, frame["time"])
     return Target(
         name,
         cleaned,
@@ -155,7 +156,7 @@ def _require_enough(count: int, interval: int) -> None:
 
 
 def _true_values(
-    source: _Source, series: Series, sampling: Sampling, times: Integers
+    source: _Source, series: Series, sampling: Sampling, times: Integers, stamps: pl.Series
 ) -> tuple[Floats | None, Mapping[str, str]]:
     given, reading = sampling.fundamental, sampling.reading
     if given is None and not source.is_simulated:
@@ -180,7 +181,10 @@ def _true_values(
         if given is None:
             return None, {}
         raise InputError(f"{known.name} has no fundamental; give a file of its values")
-    at = trading_day.wall_clock(known.frame["time"], known.zone, source.zone)
+    if all(getattr(each.dtype, "time_zone", None) for each in (known.frame["time"], stamps)):
+        at = trading_day.steady_clock(known.frame["time"], stamps)
+    else:
+        at = trading_day.wall_clock(known.frame["time"], known.zone, source.zone)
     if known.is_simulated != source.is_simulated:  # a run has no date
         at = at + (times[0] // DAY - at[0] // DAY) * DAY
     if np.mean((at[0] <= times) & (times <= at[-1])) < 0.9:
@@ -203,7 +207,7 @@ def _open(series: Series, reading: ReadOptions) -> _Source:
         return _of_run(Run(manifest, folders.read_tables(path, manifest)))
     loaded = load_prices(series, reading)
     inputs = {str(path.absolute()): file_digest(path)}
-    return _Source(loaded.frame, path.name, loaded.timezone, inputs=inputs, notes=loaded.notes)
+    return _Source(loaded.zoned(), path.name, loaded.market_zone, inputs=inputs, notes=loaded.notes)
 
 
 def _of_run(run: Run) -> _Source:

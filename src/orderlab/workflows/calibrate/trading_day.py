@@ -7,6 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from orderlab.errors import InputError
+from orderlab.stats.resampling import format_interval, long_bar
 from orderlab.stats.series import Floats, Integers
 from orderlab.units import DAY, HOUR, MINUTE, SECOND, format_clock, parse_clock
 
@@ -30,8 +31,21 @@ def wall_clock(times: pl.Series, zone: str | None = None, wanted: str | None = N
     return np.maximum.accumulate(times.dt.epoch("ns").to_numpy())
 
 
+def steady_clock(times: pl.Series, anchor: pl.Series) -> Integers:
+    """Nanoseconds on the clock of the first of `anchor`, running on through any change of it."""
+    first = anchor.head(1)
+    offset = wall_clock(first)[0] - first.dt.epoch("ns")[0]
+    steady: Integers = times.dt.epoch("ns").to_numpy() + offset
+    return steady
+
+
 def one_day(frame: pl.DataFrame, date: dt.date | None) -> pl.DataFrame:
     """The rows of `date`, or all of them if they span a day at most."""
+    if bar := long_bar(frame["time"].dt.epoch("ns").to_numpy()):
+        raise InputError(
+            f"its prices are {format_interval(bar)} apart, and a model is fitted to one day's "
+            "trading; give prices from within a day"
+        )
     first, last = frame["time"][0], frame["time"][-1]
     if date is None and last - first < dt.timedelta(days=1):
         return frame

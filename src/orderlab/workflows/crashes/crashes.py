@@ -14,6 +14,7 @@ from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
 from orderlab.stats.crashes import (
+    FlashEvent,
     Move,
     flash_events,
     largest_fall,
@@ -21,10 +22,11 @@ from orderlab.stats.crashes import (
     mini_events,
     minute_sigma,
 )
-from orderlab.stats.resampling import resample, session_returns
+from orderlab.stats.crashes.bars import BarClock
+from orderlab.stats.resampling import bars_in, format_interval, resample, session_returns
 from orderlab.stats.series import require_positive
 from orderlab.undefined import Undefined
-from orderlab.units import SECOND, format_duration, parse_duration
+from orderlab.units import DAY, SECOND, parse_duration
 from orderlab.workflows import sources
 from orderlab.workflows.sources import PriceSource, SourceLike
 
@@ -141,19 +143,13 @@ def crashes(
     options = ReadOptions(**reading)
     seen = sources.observe(source, options, venue).within(hours)
     sources.refuse_unused([seen], options, venue)
-    series = seen.times, seen.prices
-    found = flash_events(*series, threshold=threshold, window=span, recovery_window=recovery)
-    if isinstance(found, Undefined):
-        remedy = f"give finer prices or a longer {option('window')}"
-        remedy = remedy if (seen.prices > 0).all() else "remove such rows"
-        raise InputError(f"{seen.name}: {found.reason}; {remedy}")
+    found, largest = _moves(seen, threshold, span, recovery)
     rows = [
         (*_row(event), _seconds(event.recovery), _number(event.recovered_share)) for event in found
     ]
-    moves = [find(*series, span) for find in (largest_fall, largest_rise)]
-    largest = [move for move in moves if isinstance(move, Move)]
     minis, sigma = _minis(seen, sigmas)
-    around = (found[0].start - 2 * span, found[0].extreme_time + 2 * span) if found else (0, -1)
+    margin = max(2 * span, 10 * (seen.long_bar or 0))
+    around = (found[0].start - margin, found[0].extreme_time + margin) if found else (0, -1)
     tables = {
         "events": _events(seen, rows, "recovery", "recovered_share"),
         "mini_events": _events(seen, minis, "recovery", "sigmas"),
@@ -168,12 +164,14 @@ def crashes(
             f"Mini events stand out of their ten minutes by {sigmas:g} sigma or more "
             f"({len(minis):,} found). Sigma, the sd of one-minute returns, is {sigma * 1e4:.3g} bp."
         )
-    rule = f"of {100 * threshold:g}% or more within {format_duration(span)}"
+    rule = f"of {100 * threshold:g}% or more within {format_interval(span)}"
     result = Crashes.new(
         tables,
         title=f"Crashes in {seen.name}",
         headline=_headline(seen, tables["events"], largest, rule),
-        notes=list(filter(None, [" ".join(seen.notes), about_minis])),
+        notes=list(
+            filter(None, [" ".join(seen.notes), _about_bars(seen, span, recovery), about_minis])
+        ),
         inputs=seen.inputs,
         changes={"threshold": threshold, "window": window, "recovery_window": recovery_window}
         | sources.settings(options, sigmas=sigmas, hours=hours, venue=venue),
@@ -182,6 +180,45 @@ def crashes(
         undefined={"mini_events": sigma.reason} if isinstance(sigma, Undefined) else {},
     )
     return sources.save_if_asked(result, out, overwrite)
+
+
+def _moves(
+    seen: PriceSource, threshold: float, window: int, recovery: int
+) -> tuple[list[FlashEvent], list[Move]]:
+    """The events, and the largest fall and rise."""
+    require_positive(window=window, recovery_window=recovery)
+    times, clock = seen.times, None
+    if seen.long_bar:
+        clock = BarClock(times, seen.long_bar)
+        times, window, recovery = clock.times, clock.span(window), clock.span(recovery)
+    elif window == seen.spacing:  # a window leaves out its left end, where the last bar closed
+        window += 1
+    found = flash_events(
+        times, seen.prices, threshold=threshold, window=window, recovery_window=recovery
+    )
+    if isinstance(found, Undefined):
+        remedy = f"give finer prices or a longer {option('window')}"
+        if seen.spacing > SECOND:
+            remedy += f", of {format_interval(seen.spacing)} or more"
+        remedy = remedy if (seen.prices > 0).all() else "remove such rows"
+        raise InputError(f"{seen.name}: {found.reason}; {remedy}")
+    moves = [find(times, seen.prices, window) for find in (largest_fall, largest_rise)]
+    largest = [move for move in moves if isinstance(move, Move)]
+    if clock is None:
+        return found, largest
+    return [clock.in_real_time(e) for e in found], [clock.in_real_time(m) for m in largest]
+
+
+def _about_bars(seen: PriceSource, window: int, recovery: int) -> str:
+    if not (bar := seen.long_bar):
+        return ""
+    note = (
+        f"Windows count bars of {format_interval(bar)}, across weekends and holidays: "
+        f"{bars_in(window, bar):,} for a move, and {bars_in(recovery, bar):,} for its recovery."
+    )
+    return (
+        note if bars_in(recovery, bar) else f"{note} To see one, set {option('recovery_window')}."
+    )
 
 
 def _row(move: Move) -> tuple[float | None, ...]:
@@ -207,7 +244,7 @@ def _minis(
 ) -> tuple[list[tuple[float | None, ...]], float | Undefined]:
     """The mini events of every session, largest first, and the one sigma that they share."""
     if seen.spacing > SECOND:
-        spacing = format_duration(seen.spacing)
+        spacing = format_interval(seen.spacing)
         return [], Undefined(f"they need a price each second, and these are {spacing} apart")
     sessions = resample(seen.times, seen.prices)
     returns = session_returns(sessions)
@@ -232,8 +269,9 @@ def _headline(seen: PriceSource, events: pl.DataFrame, largest: list[Move], rule
         return f"No move {rule}: the largest fall was {fall:.2%} and the largest rise {rise:.2%}."
     first = events.row(0, named=True)
     count = "One move" if events.height == 1 else f"{events.height:,} moves"
-    when = first["extreme_time"].strftime("%H:%M:%S" if seen.is_run else "%H:%M:%S on %Y-%m-%d")
+    pattern = "on %F" if seen.long_bar else "at %T" if seen.is_run else "at %T on %F"
+    when = first["extreme_time"].strftime(pattern)
     return (
         f"{count} {rule}. The largest was a {'fall' if first['size'] < 0 else 'rise'} of "
-        f"{abs(first['size']):.2%} that ended at {when}{f' ({seen.zone})' if seen.zone else ''}."
+        f"{abs(first['size']):.2%} that ended {when}{f' ({seen.zone})' if seen.zone else ''}."
     )

@@ -16,12 +16,13 @@ from orderlab.stats.moments import (
     SQUARED_LAGS,
     TRADING_SECONDS_PER_YEAR,
     autocorrelations,
+    log_returns,
     moments,
 )
-from orderlab.stats.resampling import resample, session_returns
+from orderlab.stats.resampling import closes, format_interval, resample, session_returns
 from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
-from orderlab.units import DAY, SECOND, format_duration
+from orderlab.units import DAY, SECOND
 from orderlab.workflows.sources import PriceSource
 
 MEANINGS = {
@@ -42,6 +43,8 @@ _LAGS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 150, 300)
 _IMPACT_HORIZONS = (1, 2, 5, 15, 60, 300)
 _TAIL_SIZES = (0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _FEW_RETURNS = 1000
+_MONTH = 365.25 * DAY / 12
+_LONGEST_HOLIDAY = 12 * DAY
 _NO_QUOTES = Undefined("it has no bids and asks")
 _NO_ORDERS = Undefined("it does not say which side took each trade")
 
@@ -59,12 +62,9 @@ class FactSheet:
 
 
 def fact_sheet(seen: PriceSource, interval: int, resamples: int, seed: int) -> FactSheet:
-    sessions = resample(seen.times, seen.prices, interval=interval)
-    returns = session_returns(sessions)
+    returns, remarks = (_daily_returns if interval >= DAY else _intraday_returns)(seen, interval)
     values = np.empty(0) if isinstance(returns, Undefined) else returns
-    notes = [f"It gives {values.size:,} returns of {format_duration(interval)}."]
-    if len(sessions) > 1:
-        notes.append(f"Silences split it into {len(sessions):,} sessions; no return spans two.")
+    notes = [f"It gives {values.size:,} returns of {format_interval(interval)}.", *remarks]
     if values.size < _FEW_RETURNS:
         notes.append("So few returns say little.")
     elif np.mean(values == 0) > 0.5:
@@ -91,7 +91,27 @@ def fact_sheet(seen: PriceSource, interval: int, resamples: int, seed: int) -> F
     return FactSheet(figures, curves, values.size, notes)
 
 
+def _intraday_returns(seen: PriceSource, interval: int) -> tuple[Floats | Undefined, list[str]]:
+    sessions = resample(seen.times, seen.prices, interval=interval)
+    split = f"Silences split it into {len(sessions):,} sessions; no return spans two."
+    return session_returns(sessions), [split] * (len(sessions) > 1)
+
+
+def _daily_returns(seen: PriceSource, interval: int) -> tuple[Floats | Undefined, list[str]]:
+    days = seen.frame.select(seen.dated(pl.col("time")).dt.replace_time_zone(None)).to_series()
+    times = days.dt.epoch("ns").to_numpy()
+    notes = ["They form one series, across weekends and holidays."]
+    if (gap := int(np.diff(times).max(initial=0))) > max(3 * interval, _LONGEST_HOLIDAY):
+        notes.append(f"One of them spans {gap // DAY:,} days without a price.")
+    if interval == DAY and (days.dt.weekday() == 6).sum() > len(days) / 10:
+        notes.append("It trades at weekends: for a year of 365 days, multiply volatility by 1.2.")
+    return log_returns(closes(times, seen.prices, interval)), notes
+
+
 def _periods_per_year(interval: int) -> float:
+    months = round(interval / _MONTH)
+    if months and abs(interval - months * _MONTH) < 3 * DAY:
+        return 12 / months
     if interval > DAY:
         return 365.25 * DAY / interval
     return max(TRADING_SECONDS_PER_YEAR * SECOND / interval, 252)

@@ -14,6 +14,7 @@ from orderlab.results.report.page import Block, Figure, Table
 from orderlab.results.result import Result
 from orderlab.runs.simulation import checked_seed
 from orderlab.stats.moments import PAPER_MOMENTS
+from orderlab.stats.resampling import format_interval
 from orderlab.undefined import Undefined
 from orderlab.units import HOUR, SECOND, format_duration, parse_duration
 from orderlab.workflows.facts.fact_sheet import MEANINGS, FactSheet, fact_sheet
@@ -149,11 +150,13 @@ def facts(
     notes = [f"{name}: {' '.join([*named[name].notes, *sheets[name].notes])}" for name in named]
     if span != SECOND:
         notes.append(
-            f"Returns and lags are in intervals of {format_duration(span)}, so the moments are "
+            f"Returns and lags are in intervals of {format_interval(span)}, so the moments are "
             f"not comparable with one-second ones; {option('interval')} sets that."
         )
     if span < coarsest > SECOND:
-        notes.append(f"Prices are {format_duration(coarsest)} apart, so most returns are zero.")
+        notes.append(
+            f"Prices are {format_interval(coarsest)} apart, so most returns are zero or missing."
+        )
     result = Facts.new(
         _tables(named, sheets),
         title=f"Stylised facts of {' and '.join(named)}",
@@ -226,7 +229,7 @@ def _headline(sheets: dict[str, FactSheet], span: int) -> str:
         sentence = f"{name} has an annualised volatility of {volatility.value:.1%}"
         if not isinstance(kurtosis, Undefined):
             sentence += (
-                f", and its {format_duration(span)} returns an excess kurtosis of "
+                f", and its {format_interval(span)} returns an excess kurtosis of "
                 f"{_rounded(kurtosis.value)}"
             )
         sentences.append(f"{sentence}.")
