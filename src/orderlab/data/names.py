@@ -14,7 +14,7 @@ _HEADINGS = {
     "время 时间 時間 時刻 日時 日期时间 交易时间 成交时间 시간 시각 일시 ora tijd czas saat",
     "date": "date dates tradedate day datum fecha data "
     "дата 日期 交易日期 交易日 日付 年月日 날짜 일자 "
-    "tarih ngày tanggal",
+    "tarih ngày tanggal month week",
     "hour": "hour",
     "minute": "minute",
     "second": "second",
@@ -78,6 +78,8 @@ MONTHS = {
 }
 MONTH_START = "|".join(MONTHS)
 MONTH_NAME = f"(?:{MONTH_START})[a-z]*"
+# A month without a day, as monthly bars are dated.
+YEAR_MONTH = rf"(?:\d{{4}}[-/m年]\d\d?月?|(?:\d\d?[-/]|{MONTH_NAME}\.?[-/ ])\d{{4}})"
 
 
 def plain(heading: str) -> str:

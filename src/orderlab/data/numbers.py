@@ -12,6 +12,7 @@ _DRESSING = r"""(?i)[\s$€£¥'’"=]|usd|eur|gbp|chf"""  # noqa: RUF001
 _ODD_GAP = r"(\d)[\s'’]+(\d{1,2}\b|\d{4})"  # noqa: RUF001
 # Could be a whole number with its thousands marked, as well as a fraction.
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+_FULL_WIDTH = {chr(ord(mark) + 0xFEE0): mark for mark in "0123456789.,+-"}
 _SUFFIX = r"(?i)(?:%|[kmb]|mio\.?|mrd\.?|tsd\.?)$"
 _CODES = r"(?i)cond|flag|code|note|comment|version|\bid\b"
 _DOTTED_DATE = r"^\d\d?\. ?\d\d?\. ?\d\d(?:\d\d)?(?:$|\s)"
@@ -19,6 +20,7 @@ _COMMA_LANGUAGES = r"(?i)\b(?:datum|zeit|kurs|schluss|preis|fecha|cours|dernier|
 
 
 def _undressed(cells: pl.Series) -> pl.Series:
+    cells = cells.str.replace_many(_FULL_WIDTH)
     # A gap that does not mark thousands, as in a bond's 110'16, must not be closed up.
     cells = cells.str.replace(_ODD_GAP, "${1}?${2}")
     bare = cells.str.replace_all(_DRESSING, "").str.replace("\u2212", "-", literal=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from orderlab.data.names import MONTH_NAME, role_of
+from orderlab.data.names import MONTH_NAME, YEAR_MONTH, role_of
 from orderlab.errors import InputError
 
 ROW = "row"
@@ -18,13 +18,15 @@ Types = Mapping[str, type[pl.DataType]]
 MISSING = ["", "na", "n/a", "#n/a", "nan", "null", "none", "nat", "-", "--", ".", "\\n"]
 MISSING += ["n.a.", "<na>", "#nv", "#n/a n/a", "#n/an/a"]
 
-_NUMBER = r"[-+−(]?[$€£¥]?\s?[.,]?\d(?:[\d.,'’]|\s\d{3}\b)*(?:e[-+]?\d+)?\s?(?:[$€£¥)]|usd|eur)?"  # noqa: RUF001
+_NUMBER = (
+    r"[-+−(]?[$€£¥]?\s?[.,]?\d(?:[\d.,'’．，]|\s\d{3}\b)*(?:e[-+]?\d+)?\s?(?:[$€£¥)]|usd|eur)?"  # noqa: RUF001
+)
 _STAMP = (
     r"(?:[a-z]{3,9},? )?"
     rf"(?:\d{{1,4}}[-/.:年]\s?\d{{1,2}}[-/.:月]|\d\d?[:h]\d\d|\d{{8}}[-t ]\d\d|"
     rf"(?:\d{{4}}-|\d\d?\.?[-/ ]?){MONTH_NAME}[-/., ]*\d|{MONTH_NAME}\.?[-/ ]\d).*"
 )
-_VALUE = rf"""(?i)^[\s'="]*(?:{_NUMBER}|{_STAMP})[\s"]*$"""
+_VALUE = rf"""(?i)^[\s'="]*(?:{_NUMBER}|{_STAMP}|{YEAR_MONTH})[\s"]*$"""
 _value = re.compile(_VALUE)
 
 
@@ -35,8 +37,9 @@ def count_values(cells: Sequence[str]) -> int:
 
 def is_label(cell: str) -> bool:
     """Whether a cell is words, such as Total or (25 rows), and not a value or a broken one."""
-    worded = re.match(r"[^\w#]*(?:[^\W\d_]|\d[\d,.]* [^\W\d_]{4})", cell)
-    return bool(worded) and not count_values([cell])
+    worded = re.match(r"[^\w#]*(?:[^\W\d_]|\d[\d,.]* [^\W\d_]{4}\D*$)", cell)
+    misspelt_date = re.match(r"\w+\.? \d\d?,? \d{4}", cell)
+    return bool(worded) and not misspelt_date and not count_values([cell])
 
 
 def trailer_length(cells: pl.Series) -> int:

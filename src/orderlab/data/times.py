@@ -8,17 +8,27 @@ from zoneinfo import available_timezones
 import polars as pl
 
 from orderlab.data.epochs import EPOCH_SECONDS, UNITS, epoch_unit, mixed_units
+from orderlab.data.names import YEAR_MONTH
 from orderlab.data.options import ReadOptions, TimeUnit, option
 from orderlab.data.stamps import midnight, parse_timestamps
 from orderlab.data.table import Table
 from orderlab.units import DAY, HOUR, MINUTE, SECOND
+
+__all__ = [
+    "EPOCH_SECONDS",
+    "LocalTimes",
+    "TimeReader",
+    "count_nanoseconds",
+    "is_numeric_time",
+    "quick_time_type",
+]
 
 _UNITS: dict[TimeUnit, int] = {**UNITS, "days": DAY}
 _WORDS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 _SPREADSHEET_1970 = 25569
 _SPREADSHEET_DAYS = (3_654, 84_000)  # 1910 to 2129: a smaller number may be a year or a count
 _NUMBER = r"^-?\d+(?:[.,]\d*)?(?:[eE]\+?\d+)?$"
-_COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4}|\d{6}|\d{9})?$"
+_COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4}|\d{6}|\d{9})?(?:\.0)?$"
 _REMEDY = f"correct it, or set {option('time_column')}"
 
 
@@ -179,7 +189,12 @@ class TimeReader:
         if stated or is_numeric_time(self.table.sample[key]):
             return self._counted(key, beside_date, is_date)
         cells, zone = _without_zone_name(cells.cast(pl.String))
-        if beside_date and _mostly(self.table.sample[key], r"^\d\d?\.\d\d\.\d\d$"):
+        if _mostly(self.table.sample[key], r"^\d{8,}\.0$"):  # whole numbers, saved as floats
+            cells = cells.str.strip_suffix(".0")
+        elif _mostly(self.table.sample[key], f"(?i)^{YEAR_MONTH}$"):
+            month = cells.str.strip_chars().str.replace(r"^(\w+)\W+(\d{4})$", "$2-$1")
+            cells = month.str.replace(r"[Mm年](\d+)月?$", "-$1") + "-01"
+        elif beside_date and _mostly(self.table.sample[key], r"^\d\d?\.\d\d\.\d\d$"):
             cells = cells.str.replace_all(".", ":", literal=True)
         stamps = parse_timestamps(cells, self.options.day_first)
         dated, offset = stamps["dated"], stamps["offset"]

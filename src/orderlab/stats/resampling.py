@@ -81,7 +81,7 @@ def closes(times: Integers, prices: Floats, interval: int) -> Floats:
         slots = np.arange(times.size) // bars_in(interval, bar)
     else:
         slots = (times + 3 * DAY) // interval  # so that weeks start on a Monday
-    return prices[np.append(slots[1:] != slots[:-1], True)]
+    return prices.compress(np.append(slots[1:] != slots[:-1], True))
 
 
 def resample(

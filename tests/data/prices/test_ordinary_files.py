@@ -184,3 +184,29 @@ def test_a_total_under_the_symbols_is_no_symbol(load):
         10,
         11,
     ]
+
+
+@pytest.mark.parametrize(
+    "form", ["2024-{:02}", "2024M{:02}", "{:02}/2024", "2024年{}月", "{1} 2024", "2024{:02}01.0"]
+)
+def test_months_without_a_day(load, form):
+    loaded = load(f"Month,Close\n{form.format(2, 'Feb')},10.5\n{form.format(3, 'Mar')},11\n")
+    assert loaded.frame["time"].to_list() == [dt.datetime(2024, month, 1) for month in (2, 3)]
+
+
+def test_full_width_digits(load):
+    assert prices(load("Date,Close\n2024-03-14,１２２７．９２\n2024-03-15,1228\n")) == [
+        1227.92,
+        1228,
+    ]
+
+
+@pytest.mark.parametrize("date", ["1 kwietnia 2024", "Arpil 1, 2024"])
+def test_an_unreadable_last_date_is_no_trailer(load, date):
+    with pytest.raises(ol.InputError, match="line 3"):
+        load(f'Date,Close\n2024-03-29,10\n"{date}",11\n')
+
+
+def test_a_coarsely_rounded_adjusted_close_gives_only_the_ratio(load):
+    text = bars("Adj Close", [396, 400, 100], [0.01, 0.02, 0.02])
+    assert prices(load(text)) == pytest.approx([99, 100, 100])

@@ -5,6 +5,7 @@ import polars as pl
 
 from orderlab.data.options import option
 from orderlab.data.table import CAUTION
+from orderlab.stats.series import Floats
 
 # In log price: a stock dividend of 5% passes, and most cash dividends do not.
 _LEAST_SPLIT = 0.045
@@ -28,24 +29,25 @@ def without_splits(frame: pl.DataFrame, notes: list[str], as_written: bool) -> p
         ratios = frame["split"].to_numpy()[1:]
         steps = np.log(np.where(ratios > 0, ratios, 1))
     else:
-        _caution_of_likely_split(frame, moves, notes)
-        return frame
+        steps = np.zeros_like(moves)
     # Prices that were adjusted already do not jump, and adjusting them again would make them.
-    splits = (np.abs(steps) > _LEAST_SPLIT) & (np.abs(moves + steps) < np.abs(moves))
-    if "adjusted" in frame.columns:  # the factor is proof, even if the market moved against it
-        splits |= np.abs(steps) > 4 * _LEAST_SPLIT
+    splits = (np.abs(steps) > _LEAST_SPLIT) & (np.abs(moves + steps) < 0.75 * np.abs(moves))
     if not splits.any():
+        if "adjusted" not in frame.columns:
+            _caution_of_likely_split(frame, moves, notes)
         return frame
     day = frame["time"][int(splits.argmax()) + 1]
     found = f"The file shows {splits.sum()} split(s) or large payout(s), the first on {day:%F}"
     if as_written:
         notes.append(f"{found}; the chosen column is used as written.")
         return frame
-    if "adjusted" in frame.columns:
+    # An adjusted close that is rounded to a digit or two has jumps of its own.
+    sound = np.array_equal(splits, np.abs(steps) > _LEAST_SPLIT)
+    if "adjusted" in frame.columns and sound and (frame["adjusted"] > 0).all():
         price = pl.coalesce("adjusted", pl.col("price") * pl.Series(factors))
         how = "its adjusted close is used"
     else:
-        later = np.where(splits, ratios, 1)[::-1].cumprod()[::-1]
+        later = np.where(splits, np.exp(steps), 1)[::-1].cumprod()[::-1]
         price = pl.col("price") / pl.Series(np.append(later, 1))
         how = "earlier prices are divided by the ratio"
     notes.append(f"{found}, so {how}; {option('price_column')} overrides that.")
@@ -53,7 +55,7 @@ def without_splits(frame: pl.DataFrame, notes: list[str], as_written: bool) -> p
     return frame.with_columns(others * (price / pl.col("price")), price=price)
 
 
-def _caution_of_likely_split(frame: pl.DataFrame, moves: np.ndarray, notes: list[str]) -> None:
+def _caution_of_likely_split(frame: pl.DataFrame, moves: Floats, notes: list[str]) -> None:
     rows = np.flatnonzero((np.abs(moves) > 0.3) & (np.diff(frame["time"].to_numpy()) > _OVERNIGHT))
     for row in rows.tolist():
         if np.abs(abs(moves[row]) - _USUAL_RATIOS).min() < 0.04:

@@ -61,11 +61,13 @@ class Crashes(Result):
         pattern = "%F %T%.3f" if self.manifest["dated"] else "%T%.3f"
         percent = pl.selectors.by_name("size", "recovered_share", require_all=False)
         seconds = pl.selectors.by_name("duration", "recovery", require_all=False)
+        daily = events.height and (events["duration"] >= DAY / SECOND / 2).all()
+        length, unit = (DAY / SECOND, " d") if daily else (1, " s")
         return events.with_columns(
             pl.col(_TIMES).dt.to_string(pattern).str.strip_suffix(".000"),
             (percent.as_expr() * 100).round_sig_figs(3).cast(pl.String) + "%",
             pl.col("^.*_price$").round_sig_figs(7).cast(pl.String).str.strip_suffix(".0"),
-            seconds.round(1).cast(pl.String).str.strip_suffix(".0") + " s",
+            (seconds.as_expr() / length).round(1).cast(pl.String).str.strip_suffix(".0") + unit,
         ).rename(lambda name: name.replace("_", " "))
 
     def blocks(self) -> list[Block]:
