@@ -55,6 +55,16 @@ def test_long_bars_form_one_series(tmp_path, name):
     assert event["recovery"] == (times[17] - times[14]).total_seconds()
 
 
+def test_the_next_days_rebound_is_a_recovery(tmp_path):
+    file = write(tmp_path, WEEKDAYS[3:8], [100, 100, 80, 100, 100])
+    assert ol.crashes(file, window="1d").events["recovery"].to_list() == [86_400]
+
+
+def test_a_day_whose_midnight_the_clocks_skipped(tmp_path):
+    file = write(tmp_path, ["2018-11-03", "2018-11-04"], [100, 101])
+    assert ol.read_prices(file, timezone="America/Sao_Paulo")["time"].dt.day().to_list() == [3, 4]
+
+
 def test_daily_returns_of_intraday_prices_span_weekends(tmp_path):
     times = [f"{day} {hour}:00" for day in WEEKDAYS for hour in (10, 12, 14)]
     file = write(tmp_path, times, range(1000, 1300))

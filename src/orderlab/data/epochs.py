@@ -31,7 +31,7 @@ def epoch_unit(counts: pl.Series, named: bool) -> TimeUnit | None:
     steps = steps[steps > 0]
     for unit, length in UNITS.items():
         days, rest = np.divmod(steps, DAY // length)
-        if ((rest == 0) & (days <= 92)).sum() > steps.size / 2:
+        if ((rest == 0) & ((days <= 92) | np.isin(days, (365, 366)))).sum() > steps.size / 2:
             return unit
     typical = counts.slice(len(counts) // 2, 1)
     for unit in UNITS:
@@ -41,9 +41,12 @@ def epoch_unit(counts: pl.Series, named: bool) -> TimeUnit | None:
         size = int(np.abs(counts.to_numpy()).max())
         fitting = (unit for unit in UNITS if size * UNITS[unit] < _SECONDS_TO_1700 * SECOND)
         return next(fitting, None)
-    early = counts.is_between(2 * DAY // SECOND, EPOCH_SECONDS[1]).all()
-    barred = steps.size > 1 and np.gcd.reduce(steps) in _BAR_SECONDS
-    return "s" if early and barred else None
+    for unit in ("s", "ms"):
+        per_second = SECOND // UNITS[unit]
+        late = (counts > 2 * DAY // UNITS[unit]).all()  # for a time of day
+        if late and steps.size > 1 and np.gcd.reduce(steps) / per_second in _BAR_SECONDS:
+            return unit
+    return None
 
 
 def mixed_units(counts: pl.Series) -> dict[TimeUnit, pl.Series]:

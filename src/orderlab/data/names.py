@@ -14,7 +14,7 @@ _HEADINGS = {
     "время 时间 時間 時刻 日時 日期时间 交易时间 成交时间 시간 시각 일시 ora tijd czas saat",
     "date": "date dates tradedate day datum fecha data "
     "дата 日期 交易日期 交易日 日付 年月日 날짜 일자 "
-    "tarih ngày tanggal month week",
+    "tarih ngày tanggal",
     "hour": "hour",
     "minute": "minute",
     "second": "second",

@@ -18,9 +18,9 @@ _ZONES |= {"cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
 _DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?:(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)|"
-    rf"(?P<a>\d{{1,4}}|{MONTH_NAME})(?P<gap>[-/., 年]+)"
+    rf"(?P<a>\d{{1,4}}|{MONTH_NAME})(?P<gap>[-/., 年년]+)"
     rf"(?P<b>\d\d?|{MONTH_NAME})(?:st|nd|rd|th)?"
-    r"[-/., 月]+(?P<c>\d{4}|\d\d?)[.日]?)"
+    r"[-/., 月월]+(?P<c>\d{4}|\d\d?)[.日일]?)"
 )
 _CLOCK = (
     r"(?:(?P<h>\d\d?)[:.h](?P<min>\d\d)(?:[:.](?P<s>\d\d)(?:[.,:](?P<f>\d+))?)?|"

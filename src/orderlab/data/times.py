@@ -8,10 +8,10 @@ from zoneinfo import available_timezones
 import polars as pl
 
 from orderlab.data.epochs import EPOCH_SECONDS, UNITS, epoch_unit, mixed_units
-from orderlab.data.names import YEAR_MONTH
+from orderlab.data.names import YEAR_MONTH, role_of
 from orderlab.data.options import ReadOptions, TimeUnit, option
 from orderlab.data.stamps import midnight, parse_timestamps
-from orderlab.data.table import Table
+from orderlab.data.table import CAUTION, Table
 from orderlab.units import DAY, HOUR, MINUTE, SECOND
 
 __all__ = [
@@ -29,6 +29,7 @@ _SPREADSHEET_1970 = 25569
 _SPREADSHEET_DAYS = (3_654, 84_000)  # 1910 to 2129: a smaller number may be a year or a count
 _NUMBER = r"^-?\d+(?:[.,]\d*)?(?:[eE]\+?\d+)?$"
 _COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4}|\d{6}|\d{9})?(?:\.0)?$"
+_COMPACT_MONTH = r"^(?:18|19|20)\d\d(?:0[1-9]|1[0-2])$"
 _REMEDY = f"correct it, or set {option('time_column')}"
 
 
@@ -151,6 +152,10 @@ class TimeReader:
             readings.wall = self._across_midnight(readings.wall) + self._day(named_date)
         return readings
 
+    def _is_named_date(self, key: str) -> bool:
+        heading = self.table.headings[int(key) - 1] if self.table.headings else ""
+        return "date" in heading.lower() or role_of(heading) == "date"
+
     def _clock_part(self, key: str, unit: int, limit: int) -> pl.Series:
         part = count_nanoseconds(self.frame[key], unit)
         bad = (part >= limit * unit).fill_null(True)
@@ -185,8 +190,11 @@ class TimeReader:
             if is_date:
                 cells = cells.dt.replace_time_zone(None)
             return LocalTimes(cells.dt.epoch("ns"), offset=0 if zone else None, zone=zone)
-        stated = self.unit is not None and not is_date and _mostly(self.table.sample[key], _NUMBER)
-        if stated or is_numeric_time(self.table.sample[key]):
+        if self._is_named_date(key) and _mostly(self.table.sample[key], _COMPACT_MONTH):
+            cells = cells.cast(pl.String) + "01"
+        elif (
+            self.unit and not is_date and _mostly(self.table.sample[key], _NUMBER)
+        ) or is_numeric_time(self.table.sample[key]):
             return self._counted(key, beside_date, is_date)
         cells, zone = _without_zone_name(cells.cast(pl.String))
         if _mostly(self.table.sample[key], r"^\d{8,}\.0$"):  # whole numbers, saved as floats
@@ -263,7 +271,7 @@ class TimeReader:
         """The unit of numbers that are not epoch times."""
         typical, largest = whole[len(whole) // 2], whole.to_numpy().max()
         sample, everywhere = self.table.sample[key], pl.Series([True])
-        named_date = is_date or "date" in self.table.label(key).lower()
+        named_date = is_date or self._is_named_date(key)
         if (named_date and _SPREADSHEET_DAYS[0] < typical < _SPREADSHEET_DAYS[1]) or (
             beside_date and largest <= 1
         ):
@@ -285,4 +293,8 @@ class TimeReader:
             if _could_be_clock(digits) and telling and digits.n_unique() > 1:
                 doubt = f"may be the digits of a clock (hhmmss) or a count ({fitting[0]})"
                 self.table.refuse(self.frame, everywhere, key, f"{doubt}; {choose}")
+        if fitting[0] != "s" and not beside_date and "stamp" in self.table.label(key).lower():
+            self.table.notes.append(
+                f"{CAUTION}these were taken for times of day; if they count from 1970, {choose}."
+            )
         return fitting[0]

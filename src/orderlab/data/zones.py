@@ -65,7 +65,7 @@ def put_in_order(
             local = times.dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
             local = local.dt.replace_time_zone(None)
         else:
-            local = times
+            local = times = _past_skipped_midnights(times, zone)
         repeated = local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").is_null()
         if repeated.any():
             times = times if absolute else _through_clock_change(local, repeated, zone, notes)
@@ -83,6 +83,14 @@ def put_in_order(
         notes.append(f"Sorted by time: the file steps back {late:,} time{'s' * (late > 1)}.")
         frame = frame.sort("time", maintain_order=True)
     return frame, Zones(zone, market)
+
+
+def _past_skipped_midnights(times: pl.Series, zone: str) -> pl.Series:
+    """Dates without times start at one o'clock on a day whose midnight the clocks skipped."""
+    if (times.to_physical() % DAY != 0).any():
+        return times
+    skipped = times.dt.replace_time_zone(zone, ambiguous="earliest", non_existent="null").is_null()
+    return (times.to_physical() + skipped.cast(pl.Int64) * HOUR).cast(_NAIVE)
 
 
 def _zone_of(moments: pl.Series, offset: pl.Series | int | None, notes: list[str]) -> str:

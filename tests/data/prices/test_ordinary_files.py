@@ -74,6 +74,7 @@ def test_old_epoch_days(load, first, per_second):
     [
         ("time", [63_072_000, 63_072_060, 63_072_120], {}),
         ("time", [-300_000_000.5, -299_999_999.25], {}),
+        ("time", [0, 31_536_000, 63_072_000], {}),
         ("unix", [63_072_001, 63_072_008], {}),
         ("time", [99_999_999, 100_000_001], {"time_unit": "s"}),
     ],
@@ -210,3 +211,19 @@ def test_an_unreadable_last_date_is_no_trailer(load, date):
 def test_a_coarsely_rounded_adjusted_close_gives_only_the_ratio(load):
     text = bars("Adj Close", [396, 400, 100], [0.01, 0.02, 0.02])
     assert prices(load(text)) == pytest.approx([99, 100, 100])
+
+
+@pytest.mark.parametrize("date", ["202403", "2024년 03월 01일"])
+def test_more_ways_to_write_a_date(load, date):
+    assert load(f"Date,Close\n{date},10.5\n").frame["time"][0] == dt.datetime(2024, 3, 1)
+
+
+def test_days_of_the_month_are_not_seconds(load):
+    with pytest.raises(ol.InputError, match="column 'Day'"):
+        load("Year,Month,Day,Close\n1990,1,2,10.5\n1990,1,3,10.6\n")
+
+
+def test_timestamps_that_may_be_old_are_pointed_out(load):
+    text = "timestamp,price\n63072000,10.5\n63072007,10.6\n"
+    assert any("if they count from 1970" in note for note in load(text).notes)
+    assert load(text, time_unit="s").frame["time"][0] == dt.datetime(1972, 1, 1)

@@ -1,7 +1,7 @@
 """Vendors' layouts, recognised from the cells and headings of a table."""
 
 from orderlab.data.cells import Cells
-from orderlab.data.names import MONTH_NAME, plain, role_and_rank
+from orderlab.data.names import MONTH_NAME, YEAR_MONTH, plain, role_and_rank
 from orderlab.data.options import option
 from orderlab.data.prices.layout import BAR, NEW_YORK, Layout, in_order
 from orderlab.data.prices.lean import lean_layout
@@ -15,8 +15,9 @@ LOBSTER_SCALE = 10_000
 # Other orders in which exchanges give a bar: Coinbase's, then Bitfinex's and KuCoin's.
 _BAR_ORDERS = (BAR, ["low", "high", "open", "close"], ["open", "close", "high", "low"])
 _DATE = (
-    r"(?i)^\W*(?:\d{1,4}[-/.年]\d\d?[-/.月]\d|(?:19|20)\d\d[01]\d[0-3]\d(?:\D|$|\d{4}$|\d{6}$)|"
-    rf"(?:.*[^a-z])?{MONTH_NAME}\W*\d)"
+    r"(?i)^\W*(?:\d{1,4}[-/.年년] ?\d\d?[-/.月월] ?\d|"
+    r"(?:19|20)\d\d[01]\d[0-3]\d(?:\D|$|\d{4}$|\d{6}$)|"
+    rf"(?:.*[^a-z])?{MONTH_NAME}\W*\d|{YEAR_MONTH}$)"
 )
 _CLOCK = r"^\d\d?[:h]\d\d"
 _NUMERIC_ROLES = ("price", "bid", "ask", "size", "bid_size", "ask_size", *BAR)

@@ -145,6 +145,8 @@ def crashes(
     options = ReadOptions(**reading)
     seen = sources.observe(source, options, venue).within(hours)
     sources.refuse_unused([seen], options, venue)
+    if seen.long_bar and not bars_in(recovery, seen.long_bar):
+        recovery = 4 * max(span, seen.long_bar)  # as the defaults are to each other
     found, largest = _moves(seen, threshold, span, recovery)
     rows = [
         (*_row(event), _seconds(event.recovery), _number(event.recovered_share)) for event in found
@@ -214,12 +216,9 @@ def _moves(
 def _about_bars(seen: PriceSource, window: int, recovery: int) -> str:
     if not (bar := seen.long_bar):
         return ""
-    note = (
+    return (
         f"Windows count bars of {format_interval(bar)}, across weekends and holidays: "
         f"{bars_in(window, bar):,} for a move, and {bars_in(recovery, bar):,} for its recovery."
-    )
-    return (
-        note if bars_in(recovery, bar) else f"{note} To see one, set {option('recovery_window')}."
     )
 
 
