@@ -20,7 +20,8 @@ _COMMA_LANGUAGES = r"(?i)\b(?:datum|zeit|kurs|schluss|preis|fecha|cours|dernier|
 
 
 def _undressed(cells: pl.Series) -> pl.Series:
-    cells = cells.str.replace_many(_FULL_WIDTH)
+    if cells.str.contains("[\uff0b-\uff19]").any():
+        cells = cells.str.replace_many(_FULL_WIDTH)
     # A gap that does not mark thousands, as in a bond's 110'16, must not be closed up.
     cells = cells.str.replace(_ODD_GAP, "${1}?${2}")
     bare = cells.str.replace_all(_DRESSING, "").str.replace("\u2212", "-", literal=True)
@@ -72,11 +73,7 @@ def _marks_shown(table: Table) -> set[str]:
 
 def points_are_doubtful(table: Table) -> bool:
     """Whether 1.250 may be a whole number: something suggests it, and no cell rules it out."""
-    either = [
-        cells
-        for column in table.sample
-        if (cells := _undressed(column.drop_nulls())).str.contains(r"^[-+]?\d+\.\d{3}$").any()
-    ]
+    either = [cells for cells in table.sample if cells.str.contains(r"\d\.\d{3}\D*$").any()]
     if not either:
         return table.separator == ";" and bool(table.headings) and "." not in _marks_shown(table)
     shown = _marks_shown(table)

@@ -134,8 +134,9 @@ def _wanted_rows(table: Table, cells: pl.DataFrame, layout: Layout, choice: Choi
         if role in choice.roles:
             void = rough_numbers(cells[choice.roles[role]].cast(pl.String))
             void = void.cast(pl.Int64, strict=False).is_in(codes).fill_null(False)
-            table.note_left_out(cells.filter(void), reason)
-            cells = cells.filter(~void)
+            if void.any():
+                table.note_left_out(cells.filter(void), reason)
+                cells = cells.filter(~void)
     if layout.trade_actions:
         written = cells[choice.roles["action"]].cast(pl.String).str.strip_chars()
         actions = written.str.replace(r"[.,]0+$", "").str.to_uppercase()
