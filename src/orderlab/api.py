@@ -1,5 +1,6 @@
 """What `orderlab` exports. Type checkers read it; `__init__` imports each name on first use."""
 
+from orderlab.data.orders.reader import read_orders as read_orders
 from orderlab.data.prices.reader import read_prices as read_prices
 from orderlab.engine.account import Fill as Fill
 from orderlab.engine.latency import Latency as Latency

@@ -1,6 +1,6 @@
 """Databento's binary encoding, DBN, through Databento's own library."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
@@ -8,6 +8,7 @@ import polars as pl
 from orderlab.data.source import Source
 from orderlab.errors import InputError
 
+NO_PRICE = 2**63 - 1
 _ZSTANDARD = b"\x28\xb5\x2f\xfd"
 _PRICES = ("price", "open", "high", "low", "close", "bid_px_00", "ask_px_00")
 _NUMBERS = ("ts_event", "instrument_id", "size", "volume", "bid_sz_00", "ask_sz_00", *_PRICES)
@@ -21,44 +22,69 @@ def is_dbn(head: bytes) -> bool:
     return head.startswith((b"DBN\x01", b"DBN\x02", b"DBN\x03", b"DBN\x04", _ZSTANDARD))
 
 
-def read_dbn(source: Source) -> pl.DataFrame:
-    """The records, under the headings and in the units of Databento's CSV."""
+def is_zstandard(head: bytes) -> bool:
+    return head.startswith(_ZSTANDARD)
+
+
+def holds_dbn(source: Source) -> bool:
+    """Like `is_dbn`, but false for text in Zstandard, as Databento packs its CSV."""
+    head = source.head()
+    if not is_zstandard(head):
+        return is_dbn(head)
+    try:
+        next(filter(None, dbn_records(source)), None)
+    except InputError:
+        return source.names[-1].lower().endswith(".dbn.zst")
+    return True
+
+
+def dbn_records(source: Source) -> Iterator[list[Any]]:
+    """The library's objects, a few at a time. The first is the metadata."""
     try:
         import databento_dbn as dbn
     except ImportError:
         raise InputError("Databento files need orderlab's `dbn` extra; install it") from None
 
-    packed = source.head().startswith(_ZSTANDARD)
+    packed = is_zstandard(source.head())
     # The library types its members as text.
     compression: Any = dbn.Compression.ZSTD if packed else dbn.Compression.NONE
     decoder = dbn.DBNDecoder(compression=compression)
-    frames, unpacked = [], 0
+    unpacked = 0
     try:
         for block in source.blocks(_STEP_BYTES):
             decoder.write(block)
-            records = [
-                record
-                for record in decoder.decode()
-                if hasattr(record, "side") or hasattr(record, "close")
-            ]
-            if not records:
-                source.check_size(unpacked + len(decoder.buffer()), source.on_disk.tell())
-                continue
-            unpacked += len(records) * len(bytes(records[0]))
-            source.check_size(unpacked, source.on_disk.tell())
-            frames.append(_frame(records))
+            records = decoder.decode()
+            unpacked += len(records) * len(bytes(records[-1])) if records else 0
+            waiting = 0 if records else len(decoder.buffer())
+            source.check_size(unpacked + waiting, source.on_disk.tell())
+            yield records
     except (dbn.DBNError, RuntimeError, OverflowError) as error:
         raise InputError(
             f"it is damaged or is not DBN ({error}); fetch it again, "
             "or unpack a .zst of another format first"
         ) from None
-    if decoder.buffer() or (packed and not _frames_are_whole(source)):
+    if decoder.buffer():
         raise EOFError("it ends within a record")
+    if packed:
+        require_whole(source)
+
+
+def require_whole(source: Source) -> None:
+    if not _frames_are_whole(source):
+        raise EOFError("it ends within a record")
+
+
+def read_dbn(source: Source) -> pl.DataFrame:
+    """The records, under the headings and in the units of Databento's CSV."""
+    frames = []
+    for records in dbn_records(source):
+        if priced := [each for each in records if hasattr(each, "side") or hasattr(each, "close")]:
+            frames.append(_frame(priced))
     if not frames:
         raise InputError("it holds no trades, quotes or bars; request one of those schemas")
     prices = pl.selectors.by_name(_PRICES, require_all=False)
     frame = pl.concat(frames, how="diagonal")
-    return frame.with_columns(pl.when(prices != dbn.UNDEF_PRICE).then(prices).name.keep())
+    return frame.with_columns(pl.when(prices != NO_PRICE).then(prices).name.keep())
 
 
 def _frame(records: Sequence[object]) -> pl.DataFrame:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from orderlab.data.source import Source
+from orderlab.data.source import MIB, Source
 from orderlab.data.table import (
     ROW,
     SAMPLE_ROWS,
@@ -79,6 +79,7 @@ def delimited_table(source: Source, encoding: str) -> Table:
         separator,
         source.notes,
         lambda: body_reader.ends_mid_line,
+        body_reader.stream,
     )
 
 
@@ -159,8 +160,11 @@ class _Body:
     ends_mid_line: bool = False
 
     def load(self, types: Types) -> pl.DataFrame:
-        frames, line = [], 0
-        for block in line_blocks(self.source, self.encoding):
+        return pl.concat(self.stream(types, None), how="vertical_relaxed", rechunk=False)
+
+    def stream(self, types: Types, size: int | None = 2 * MIB) -> Iterator[pl.DataFrame]:
+        line = 0
+        for block in line_blocks(self.source, self.encoding, size):
             if line < self.skip_lines:
                 *skipped, block = block.split(b"\n", self.skip_lines - line)
                 line += len(skipped)
@@ -170,12 +174,11 @@ class _Body:
             self.ends_mid_line = not block.endswith((b"\n", b"\r"))
             frame = self._tidy(block, types)
             if frame is None:
-                frames.append(self._untidy(block, types, line))
+                yield self._untidy(block, types, line)
                 line += block.count(b"\n")
             else:
-                frames.append(frame.with_row_index(ROW, line + 1).select(ROW, *types))
+                yield frame.with_row_index(ROW, line + 1).select(ROW, *types)
                 line += frame.height
-        return pl.concat(frames, how="vertical_relaxed", rechunk=False)
 
     def _tidy(self, block: bytes, types: Types) -> pl.DataFrame | None:
         if b'"' in block and block.count(b'"') % 2:  # Polars can panic on an unclosed quotation

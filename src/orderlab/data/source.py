@@ -33,6 +33,7 @@ class Source:
     packed_bytes: int
     on_disk: IO[bytes]
     notes: list[str] = field(default_factory=list)
+    streamed: bool = False  # it is never held whole, so it may be of any size
 
     def head(self, size: int = 512) -> bytes:
         """The first bytes, which say what kind of file this is."""
@@ -50,11 +51,12 @@ class Source:
 
     def whole(self) -> bytes:
         """All the bytes, for formats that cannot be read in order."""
+        self.streamed = False
         return b"".join(self.blocks())
 
     def check_size(self, unpacked: int, packed: int | None = None) -> None:
         """Refuse a file whose `packed` bytes, by default all, come to too many `unpacked`."""
-        if unpacked > MAX_UNPACKED_BYTES:
+        if unpacked > MAX_UNPACKED_BYTES and not self.streamed:
             raise InputError(
                 f"it comes to more than the limit of {MAX_UNPACKED_BYTES // MIB:,} MiB; "
                 "split it into shorter periods"
@@ -84,7 +86,7 @@ def naming(path: object) -> Iterator[None]:
 
 
 @contextmanager
-def open_source(path: Path, member: str | None = None, hint: str = "") -> Iterator[Source]:
+def open_source(path: Path, member: str | None = None, hint: str = "", streamed: bool = False) -> Iterator[Source]:
     """Open a file through gzip, bzip2, xz, LZMA and zip, known by content and not by name.
 
     Of several files in a zip, `member` names one, or else `hint` is a word in its name.
@@ -93,7 +95,7 @@ def open_source(path: Path, member: str | None = None, hint: str = "") -> Iterat
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError("it is a pipe or device; save its content to a file and read that")
         file = stack.enter_context(path.open("rb"))
-        source = Source(file, [path.name], path.stat().st_size, file)
+        source = Source(file, [path.name], path.stat().st_size, file, streamed=streamed)
         source.check_size(source.packed_bytes)
         for _ in range(MAX_NESTING + 1):
             inner = _unwrap(source, member, hint)

@@ -1,7 +1,7 @@
 """The cells of a file, whatever its format, before any meaning is put on them."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -76,6 +76,7 @@ class Table:
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
     ends_mid_line: Callable[[], bool] = lambda: False  # known once the table has been loaded
+    stream: Callable[[Types], Iterable[pl.DataFrame]] | None = None  # `load`, a batch at a time
 
     @property
     def width(self) -> int:

@@ -6,16 +6,16 @@ Messages have the columns `time` (nanoseconds after midnight), `type`, `order_id
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import polars as pl
 
-from orderlab.data.formats import open_table
 from orderlab.data.names import role_of
 from orderlab.data.options import ReadOptions
+from orderlab.data.orders.tables import open_rows, rows_of
 from orderlab.data.source import naming, open_source
-from orderlab.data.table import ROW, Table, keys
+from orderlab.data.table import Table, keys
 from orderlab.data.times import EPOCH_SECONDS, count_nanoseconds
 from orderlab.errors import InputError
 from orderlab.units import SECOND
@@ -61,17 +61,7 @@ def _read(
     hint: str,
 ) -> pl.DataFrame:
     with naming(path), open_source(Path(path).expanduser(), options.member, hint) as source:
-        return convert(open_table(source, options))
-
-
-def _rows(table: Table, types: dict[str, type[pl.DataType]]) -> pl.DataFrame:
-    """Every row but blank ones and repeated headers: losing another would misalign the pair."""
-    frame = table.load(types)
-    blank = pl.all_horizontal(pl.exclude(ROW).is_null())
-    first = next(iter(types))
-    heading = table.headings[int(first) - 1] if table.headings else None
-    header = pl.col(first).cast(pl.String).eq_missing(heading) if heading else False
-    return frame.filter(~(blank | header))
+        return convert(open_rows(source, options))
 
 
 def _whole(table: Table, frame: pl.DataFrame, key: str, is_id: bool = False) -> pl.Series:
@@ -105,6 +95,15 @@ def _refuse_other_order(table: Table, columns: list[str], roles: list[str]) -> N
 
 
 def _messages(table: Table) -> pl.DataFrame:
+    messages = pl.concat(message_batches(table)).drop("row")
+    steps = messages["time"].diff()
+    if (steps < 0).sum() > max(1, (steps > 0).sum()):
+        raise InputError("the messages run newest first; give them in the order they happened")
+    return messages
+
+
+def message_batches(table: Table) -> Iterator[pl.DataFrame]:
+    """The messages in an open table, each with its `row` in the file."""
     found = _data_columns(table, usual_width=table.width == 6)
     if len(found) not in (6, 7):
         raise InputError(
@@ -112,13 +111,18 @@ def _messages(table: Table) -> pl.DataFrame:
         )
     _refuse_other_order(table, found, list(MESSAGE_COLUMNS))
     key = dict(zip(MESSAGE_COLUMNS, found, strict=False))
-    frame = _rows(table, {at: pl.String if at == key["time"] else pl.Int64 for at in found[:6]})
+    types = {at: pl.String if at == key["time"] else pl.Int64 for at in found[:6]}
+    for frame in rows_of(table, types):
+        yield _checked(table, frame, key)
+
+
+def _checked(table: Table, frame: pl.DataFrame, key: dict[str, str]) -> pl.DataFrame:
     time = count_nanoseconds(frame[key["time"]], SECOND)
     bad = (time >= EPOCH_SECONDS[0] * SECOND).fill_null(True)
     table.refuse(frame, bad, key["time"], "is not seconds after midnight; give LOBSTER messages")
-    columns = [time, *(_whole(table, frame, at, at == key["order_id"]) for at in found[1:6])]
+    columns = [time, *(_whole(table, frame, at, at == key["order_id"]) for at in [*key.values()][1:])]
     messages = pl.DataFrame(dict(zip(MESSAGE_COLUMNS, columns, strict=True)))
-    kind, steps = messages["type"], time.diff()
+    kind = messages["type"]
     faults = {
         "type": (~kind.is_between(1, 7), "is not a type from 1 to 7"),
         "direction": ((messages["direction"].abs() != 1) & (kind <= 5), "is not 1 or -1"),
@@ -126,13 +130,15 @@ def _messages(table: Table) -> pl.DataFrame:
     }
     for name, (bad, fault) in faults.items():
         table.refuse(frame, bad, key[name], f"{fault}; correct it")
-    if (steps < 0).sum() > max(1, (steps > 0).sum()):
-        raise InputError("the messages run newest first; give them in the order they happened")
-    return messages
+    return messages.with_columns(frame["row"].cast(pl.Int64))
 
 
 def book_of(table: Table, levels: int | None = None) -> pl.DataFrame:
     """The book in an open table, or its best `levels`."""
+    return pl.concat(book_batches(table, levels))
+
+
+def book_batches(table: Table, levels: int | None = None) -> Iterator[pl.DataFrame]:
     found = _data_columns(table, usual_width=table.width % 4 == 0)
     if len(found) % 4 or not found:
         raise InputError(
@@ -141,11 +147,11 @@ def book_of(table: Table, levels: int | None = None) -> pl.DataFrame:
         )
     _refuse_other_order(table, found, ["ask", "ask_size", "bid", "bid_size"])
     key = dict(zip(book_columns(levels or len(found) // 4), found, strict=False))
-    frame = _rows(table, dict.fromkeys(key.values(), pl.Int64))
-    book = pl.DataFrame({name: _whole(table, frame, at) for name, at in key.items()})
-    return book.with_columns(
-        pl.col(f"^{side}_price_.*$").replace(empty, None) for side, empty in NO_PRICE.items()
-    )
+    for frame in rows_of(table, dict.fromkeys(key.values(), pl.Int64)):
+        book = pl.DataFrame({name: _whole(table, frame, at) for name, at in key.items()})
+        yield book.with_columns(
+            pl.col(f"^{side}_price_.*$").replace(empty, None) for side, empty in NO_PRICE.items()
+        )
 
 
 def in_seconds(time: pl.Expr) -> pl.Expr:
