@@ -30,16 +30,16 @@ cdef class Book:
     cdef bint _step(self) except -1
     cdef inline Queues _side(self, long long side)
     cdef bint _crosses(self, long long side, long long price) except -1
-    cdef int _add(self, long long name, long long side, long long price, long long qty,
-                  long long since) except -1
+    cdef _add(self, long long name, long long side, long long price, long long qty,
+              long long since)
     cdef long long _shrink(self, Entry entry, long long qty, bint executed) except -1
     cdef long long _take(self, Queue queue, long long qty, bint newest, bint executed) except -1
     cdef long long _take_known(self, Entry entry, long long side, long long price, long long qty,
                                bint executed) except -1
-    cdef int _change(self, long long kind, long long name, long long side, long long price,
-                     long long qty, long long flags) except -1
-    cdef int _fill(self, long long name, long long side, long long price, long long qty,
-                   long long flags) except -1
+    cdef _change(self, long long kind, long long name, long long side, long long price,
+                 long long qty, long long flags)
+    cdef _fill(self, long long name, long long side, long long price, long long qty,
+               long long flags)
     cdef int _set_level(self, long long side, long long price, long long total) except -1
     cdef int _trade_at_level(self, long long side, long long fine_price, long long qty) except -1
     cdef int _drop(self, long long side, long long price) except -1

@@ -18,7 +18,7 @@ from orderlab.data.orders import codes
 from orderlab.data.orders.book import Book
 from orderlab.data.orders.events import Reading, has, local_midnight, spelt_out
 from orderlab.errors import InputError
-from orderlab.units import SECOND
+from orderlab.units import DAY, SECOND, format_clock
 
 CELLS_AT_ONCE = 400_000
 _MOST_DECIMALS = 12
@@ -75,6 +75,9 @@ class OrderRecord:
         self.counts = dict.fromkeys(("snapshots", "gaps", "halts", "auctions"), 0)
         self.first, self.last, self.volume = -1, 0, 0.0
         self.tick = self.lot = 1.0
+
+    def __deepcopy__(self, memo: object) -> "OrderRecord":
+        return self
 
     def __reduce__(self) -> tuple[object, ...]:
         return self._reopen
@@ -193,6 +196,14 @@ class OrderRecord:
         zone = self.reading.zone
         day = dt.datetime.fromtimestamp(self.first // SECOND, ZoneInfo(zone)).date()
         return local_midnight(day, zone)
+
+    def clock(self, time: int) -> str:
+        """Write a time as one of day in its zone, with the day if that is not its first."""
+        day, of_day = divmod(time - self.midnight, DAY)
+        return format_clock(of_day) + (f" on its day {day}" if day else "")
+
+    def lies_on(self, tick: float) -> bool:
+        return divides(tick, self.tick) or not (self._prices.steps or self.reading.options.tick)
 
     def _batch(self, index: int) -> pl.DataFrame:
         with self._lock:

@@ -1,25 +1,25 @@
 """A recorded market as a trader, for others to trade against."""
 
-from __future__ import annotations
-
-from fractions import Fraction
 from functools import lru_cache
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+import cython
+import numpy as np
+from cython import bint, longlong as i64
 from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import REQUIRED, Calendar, Metric, Params, Positive, param
-from orderlab.traders.recorded.recorded_orders import RecordedOrders
+from orderlab.traders.recorded.venue_book import VenueBook
 from orderlab.undefined import Metrics
-from orderlab.units import SECOND, format_clock, parse_clock
+from orderlab.units import DAY, SECOND, format_duration, parse_clock
+
+if not cython.compiled:
+    from orderlab.data.orders.codes import AT_TIME
 
 if TYPE_CHECKING:
-    from orderlab.data.orders.lobster.flow import Flow, Levels
-
-_ROWS_AT_ONCE = 2048
+    from orderlab.data.orders.record import OrderRecord
 
 
 def _time_of_day(value: object, info: ValidationInfo) -> int | None:
@@ -34,138 +34,160 @@ TimeOfDay = Annotated[
 
 
 class ReplayParams(Params):
-    file: str = param(REQUIRED, "A LOBSTER message file")
-    book_file: str | None = param(None, "Its book file, to fill in what the messages leave out")
+    file: str = param(REQUIRED, "An order file, or a folder of them in a row")
+    book_file: str | None = param(None, "LOBSTER's book file, to fill in what the messages omit")
+    trades_file: str | None = param(None, "Tardis's trades; by default the file of that name")
     start: TimeOfDay = param(
         None, "Time of day at which to begin; by default the scenario's, or the file's first second"
     )
-    scale: Positive = param(10_000, "What the files' prices are divided by")
+    day: int = param(0, "The day of `start`, counted from the first", ge=0)
+    queue: Literal["cautious", "hopeful"] = param(
+        "cautious", "In a file of levels, whether cancels come from behind an order or ahead of it"
+    )
+    scale: Positive | None = param(None, "What the prices are divided by; 10,000 for LOBSTER")
+    symbol: str | None = param(None, "The instrument, in a file of several")
+    reading: dict[str, Any] = param({}, "Other arguments of `read_orders`, and `tick` and `lot`")
+
+    def open(self) -> "OrderRecord":
+        from orderlab.data.orders.reader import OrderOptions, open_record
+
+        own = {"book": self.book_file, "trades": self.trades_file}
+        given = own | {"scale": self.scale, "symbol": self.symbol}
+        options = self.reading | {name: value for name, value in given.items() if value is not None}
+        return open_record(self.file, OrderOptions(**options))
 
 
+@lru_cache(maxsize=4)
+def _cells(record: "OrderRecord", index: int, tick: float) -> np.ndarray:
+    """Many runs of a short record share its batches."""
+    return record.cells(index, tick)
+
+
+@cython.cclass
 class Replayer(Trader):
-    """Plays LOBSTER messages at their times. The record never reacts to anyone.
+    """Plays a file of orders or levels at its times. The record never reacts to anyone.
 
     What another trader takes from a recorded order is gone for good. A recorded execution goes
-    first to other traders' orders that rank before the one that it names.
+    first to other traders' orders that rank before the one that it names. The venue pauses while
+    the record is halted or crossed, and closes when it ends.
     """
 
     kind = "replay"
     Params = ReplayParams
-    METRICS: ClassVar = {
-        "replayed": Metric("Recorded messages played"),
+    METRICS = {  # noqa: RUF012
+        "replayed": Metric("Recorded events played"),
         "diverted": Metric("Recorded executions that went to other traders' orders", "shares"),
     }
     stands_for_many = True
-    venue_matches = True
 
-    def __init__(self, params: ReplayParams, flow: Flow | None = None, follow: bool = True) -> None:
-        files = params.file, params.book_file
-        self.flow = flow = flow or _read(*files, tuple(map(_version, files)))
-        self.scale, self.follows_book = params.scale, follow and flow.book is not None
-        self.depth, self.count = flow.levels, flow.messages.height
-        self.first, self.last = flow.messages["time"][0], flow.messages["time"][-1]
-        self.origin = self.first // SECOND * SECOND if params.start is None else params.start
-        if self.origin > self.last:
+    record = cython.declare(object, visibility="readonly")
+    book = cython.declare(VenueBook, visibility="readonly")
+    origin = cython.declare(i64, visibility="readonly")
+    ended = cython.declare(bint, visibility="readonly")
+    played: i64
+    batch: i64
+
+    def __init__(self, params: ReplayParams, book: VenueBook | None = None) -> None:
+        self.record = record = params.open()
+        reading = record.reading
+        if book is None:
+            book = VenueBook(reading.book_levels, reading.by_level, reading.stale)
+            book.drops_orders = reading.stale == "orders"
+        book.hopeful = params.queue == "hopeful"
+        self.book = book
+        origin = record.first // SECOND * SECOND
+        if params.start is not None:
+            origin = record.midnight + params.start
+        origin += params.day * DAY
+        if origin > record.last:
             raise InputError(
-                f"its messages end at {format_clock(self.last)}, before "
-                f"{format_clock(self.origin)}; set an earlier start"
+                f"its messages end at {record.clock(record.last)}, before "
+                f"{record.clock(origin)}; set an earlier start"
             )
-        self.orders = RecordedOrders(self, self.venue_matches)
-        self.played = self.corrected = 0
-        self.waiting: list[tuple[Any, ...]] = []  # the next messages, last first
-        self.unannounced: dict[int, list[tuple[int, int, int, int]]] = {}
-        if not self.follows_book:
-            columns = "before", "order_id", "direction", "price", "size"
-            for row in flow.unannounced().select(columns).iter_rows():
-                self.unannounced.setdefault(row[0], []).append(row[1:])
+        self.origin = origin
+        self.played = self.batch = 0
+        self.ended = False
 
+    @cython.ccall
     def on_start(self) -> None:
         if self.latency.order or self.latency.receipt:
             raise InputError("a record's times already include its delays; remove its latency")
-        tick = Fraction(self.venue.tick * self.scale).limit_denominator(10**9)
-        if not tick or self.flow.grid % tick:
+        if not self.record.lies_on(self.venue.tick):
             raise InputError(
                 f"its prices do not lie on the venue's tick of {self.venue.tick:g}; "
-                f"set tick = {self.flow.grid / self.scale:g}"
+                f"set tick = {self.record.tick:g}"
             )
-        self.tick_size = float(tick)
+        self.book.seat(self, self.origin)
 
+    @cython.ccall
     def on_wake(self) -> None:
-        now = self.origin + self.now
-        while self.played < self.count:
-            if not self.waiting:
-                self._fetch()
-            if self.waiting[-1][0][0] > now:
-                self.wake_at(self.waiting[-1][0][0] - self.origin)
+        book: VenueBook = self.book
+        now: i64 = self.origin + self.clock.now
+        while book.at < book.rows.size or self.fetch():
+            time: i64 = book.rows.data[book.at + AT_TIME]
+            if not book.is_live and time >= self.origin:  # earlier events only build the book
+                book._go_live()
+            if time > now:
+                self._wake_at(time - self.origin)
                 return
-            message, asks, bids = self.waiting.pop()
-            self._play(*message)
-            if self.depth:
-                self.meet_book(asks, bids)
-            self.played += 1
+            if book._step():
+                self.played += 1
+                if book.is_live:
+                    book._show()
+        self.close()
 
-    def _fetch(self) -> None:
-        flow, span = self.flow, (self.played, _ROWS_AT_ONCE)
-        messages = flow.messages.slice(*span).rows()
-        sides = (
-            flow.side_rows(side, *span, self.tick_size) or [[]] * len(messages)
-            for side in ("ask", "bid")
-        )
-        self.waiting = list(zip(messages, *sides, strict=True))[::-1]
+    @cython.cfunc
+    def fetch(self) -> bint:
+        if self.batch == len(self.record):
+            return False
+        self.book._load(_cells(self.record, self.batch, self.venue.tick).data)
+        self.batch += 1
+        return True
 
-    def _play(self, time: int, kind: int, name: int, size: int, written: int, side: int) -> None:
-        orders = self.orders
-        for other, its_side, its_price, its_size in self.unannounced.get(self.played, ()):
-            orders.add(other, its_side, round(its_price / self.tick_size), its_size)
-        # Messages from before the start only build the book.
-        price, trades = round(written / self.tick_size), time >= self.origin
-        if kind == 1:
-            orders.add(name, side, price, size)
-        elif kind == 4 and trades:
-            if self.follows_book:
-                orders.add(None, side, price, size - orders.depths[side].size_at(price))
-            elif not orders.left(name, side, price):
-                orders.add(name, side, price, size)
-            orders.take(name, side, price, size, executed=True)
-        elif kind <= 4:
-            if not self.follows_book:
-                left = orders.left(name, side, price)
-                size = left if kind == 3 else min(size, left)
-            orders.take(name, side, price, size, executed=False)
-        elif kind == 5 and trades:  # shown orders rank before hidden ones at the same price
-            orders.fill_others(side, round(written / self.tick_size, 6), size, (self.now + 1, 0))
-
-    def meet_book(self, asks: Levels, bids: Levels) -> None:
-        """Called after each message, with the book file's row."""
-        if self.follows_book:
-            follow = self.orders.follow
-            self.corrected += follow(-1, asks, self.depth) | follow(1, bids, self.depth)
+    @cython.cfunc
+    def close(self) -> None:
+        self.ended = True
+        if all([each.ended for each in self.venue.accounts if isinstance(each, Replayer)]):
+            self.venue.closed = True
+            if self.book.pause is not None and self.book.pause.is_on:
+                self.book.pause.end()
+                self.book.pause.begin()
 
     def metrics(self) -> Metrics:
-        return {"replayed": self.played, "diverted": self.orders.diverted}
+        return {"replayed": self.played, "diverted": self.book.diverted}
 
     def notes(self) -> list[str]:
+        record, book, reading = self.record, self.book, self.record.reading
         notes = [
-            f"{self.name} replays a record from {format_clock(self.origin)}, which does not react "
-            "to other traders. Its hidden and cross trades are not among the run's."
+            f"{self.name} replays a record from {record.clock(self.origin)}, which does not react "
+            "to other traders. Its hidden and cross trades are not among the run's.",
+            *reading.assumed,
         ]
         if not self.played:
-            notes.append(f"Its first message, at {format_clock(self.first)}, was not reached.")
-        if not self.follows_book:
+            notes.append(f"Its first message, at {record.clock(record.first)}, was not reached.")
+        if self.ended and self.venue.closed:
+            notes.append(
+                f"The market closed with its record at {record.clock(record.last)}, "
+                f"{format_duration(record.last - self.origin)} into the run. "
+                "Later orders were refused."
+            )
+        if book.pauses:
+            notes.append(
+                f"Trading paused {book.pauses:,} time{'s' * (book.pauses > 1)}, while the record "
+                "was halted or crossed. Orders that came then waited."
+            )
+        if record.counts["gaps"]:
+            notes.append(f"Its vendor marks {record.counts['gaps']:,} rows as following a gap.")
+        if reading.by_level:
+            end = "ahead of" if book.hopeful else "behind"
+            notes.append(
+                f"It has levels and no orders, so cancels are taken to come from {end} an order "
+                "first. Try the other setting of queue too."
+            )
+        if reading.vendor == "LOBSTER" and not book.follows:
             notes.append("Without a book_file, orders that left the file's levels stay too long.")
+        if record.lot != 1:
+            notes.append(f"A size of 1 is {record.lot:g} of the file's; cash is scaled likewise.")
         if getattr(self.venue.mechanism, "kind", None) != "continuous":
             notes.append("Recorded executions happen when recorded, whatever the venue's rules.")
         return notes
-
-
-def _version(file: str | None) -> tuple[int, int] | None:
-    path = Path(file or "").expanduser()
-    return (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
-
-
-@lru_cache(maxsize=2)
-def _read(file: str, book_file: str | None, versions: object) -> Flow:
-    """Many runs share one reading, for as long as the files stay as they are."""
-    from orderlab.data.orders.lobster.flow import read_flow
-
-    return read_flow(file, book_file)

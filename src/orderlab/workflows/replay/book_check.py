@@ -1,62 +1,68 @@
-"""Play messages into a venue that never matches, and compare its book with the book file."""
+"""Play a record just as it is, and compare the venue's book with the rows of a book file."""
 
-from orderlab.data.orders.lobster.flow import Flow, Levels
-from orderlab.engine.mechanism import Mechanism
-from orderlab.engine.orders import Order
-from orderlab.traders.recorded.replay import Replayer, ReplayParams
+from cython import longlong as i64
+
+from orderlab.data.orders.book import Book
+from orderlab.engine.book import BookSide
+from orderlab.engine.desk import Desk
+from orderlab.engine.orders import Level
+from orderlab.traders.recorded.venue_book import VenueBook
 
 MOST_MISMATCHES = 1000
 
 
-class Unmatched(Mechanism):
-    """Every order rests. The record says what traded, and before an auction its book may cross."""
+class CheckedBook(VenueBook):
+    """Each row is compared before the book file is allowed to correct anything.
 
-    def on_order(self, order: Order) -> None:
-        self.venue.rest(order)
+    Nobody else trades, so the venue never pauses, and it shows a crossed book as crossed.
+    """
 
-    def on_change(self) -> None:
-        self.venue.publish()
-
-
-class CheckedReplayer(Replayer):
-    """Each row is compared before the book file is allowed to correct anything."""
-
-    venue_matches = False
-
-    def __init__(self, params: ReplayParams, flow: Flow, follow: bool) -> None:
-        super().__init__(params, flow, follow)
-        self.compared = self.matched = self.best_matched = 0
-        self.previous: tuple[Levels, Levels] | None = None
+    def seat(self, desk: Desk, origin: i64) -> None:
+        VenueBook.seat(self, desk, origin)
+        self.pause = None
+        self.met = self.compared = self.matched = self.best_matched = 0
+        self.edges: dict[int, int | None] = {1: None, -1: None}
         self.mismatches: list[tuple[int, str, int, int | None, int, int | None, int]] = []
 
-    def meet_book(self, asks: Levels, bids: Levels) -> None:
-        if self.previous or not self.follows_book:  # else this row is where the replay starts
-            before = self.previous or ([], [])
-            wrong = min(self._compare(-1, asks, before[0]), self._compare(1, bids, before[1]))
+    def _meet_row(self, row: i64) -> None:
+        self.met += 1
+        if self.met > 1 or not self.follows:  # else this row is where the replay starts
+            wrong: i64 = min(self._compare(-1, row), self._compare(1, row + 2))
             self.compared += 1
-            self.matched += wrong == self.depth
+            self.matched += wrong == self.levels
             self.best_matched += wrong > 0
-        if self.follows_book:
-            self.previous = asks, bids
-        super().meet_book(asks, bids)
+        if self.follows:
+            worst: i64 = row + 4 * self.levels - 4
+            self.edges[-1] = self.rows.data[worst] if self.rows.data[worst + 1] else None
+            self.edges[1] = self.rows.data[worst + 2] if self.rows.data[worst + 3] else None
+        Book._meet_row(self, row)
 
-    def _compare(self, side: int, row: Levels, before: Levels) -> int:
+    def _compare(self, side: i64, row: i64) -> i64:
         """The rank of the first level that differs, or the number of levels if none does."""
-        ours = (self.venue.bids if side > 0 else self.venue.asks).levels(self.depth)
-        if ours == row:
-            return self.depth
-        if len(before) == self.depth:
-            # Nothing is known beyond the last row's worst price. If a level has gone, the row
-            # shows one from there that no message announced.
-            edge = side * before[-1][0]
-            ours = [level for level in ours if side * level[0] >= edge]
-            if len(ours) < len(row) == self.depth and side * row[-1][0] < edge:
-                row = row[:-1]
-            if ours == row:
-                return self.depth
-        pairs = zip([*ours, (None, 0)], [*row, (None, 0)], strict=False)
-        rank, (found, wanted) = next(each for each in enumerate(pairs) if each[1][0] != each[1][1])
+        book: BookSide = self.venue.bids if side > 0 else self.venue.asks
+        level: Level | None = book.best
+        depth: i64 = self._row_depth(row)
+        rank: i64 = 0
+        rows = self.rows.data
+        while level is not None and rank < depth:
+            if level.price != rows[row + 4 * rank] or level.shown != rows[row + 4 * rank + 1]:
+                break
+            level, rank = book.after(level), rank + 1
+        if rank == self.levels:
+            return rank
+        # Nothing is known beyond the last row's worst price. If a level has gone, the row shows
+        # one from there that no message announced.
+        edge = self.edges[side]
+        if edge is not None:
+            if level is not None and side * (level.price - edge) < 0:
+                level = None
+            if rank + 1 == depth == self.levels and side * (rows[row + 4 * rank] - edge) < 0:
+                depth -= 1
+        if level is None and rank == depth:
+            return self.levels
         if len(self.mismatches) < MOST_MISMATCHES:
+            found = (None, 0) if level is None else (level.price, level.shown)
+            wanted = (rows[row + 4 * rank], rows[row + 4 * rank + 1]) if rank < depth else (None, 0)
             name = "bid" if side > 0 else "ask"
-            self.mismatches.append((self.played + 1, name, rank + 1, *found, *wanted))
+            self.mismatches.append((self.met, name, rank + 1, *found, *wanted))
         return rank

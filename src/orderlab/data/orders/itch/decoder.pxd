@@ -17,7 +17,7 @@ cdef class Decoder:
     cdef bytes block, lengths
     cdef dict live
 
-    cdef long long _number(self, long long offset, long long size) except? -1
+    cdef long long _number(self, long long offset, long long size) except? NONE
     cdef _message(self, long long kind)
     cdef bint _is_ours(self, long long offset, bint trades) except -1
     cdef _change(self, long long kind)
