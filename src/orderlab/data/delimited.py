@@ -26,6 +26,7 @@ from orderlab.data.table import (
 from orderlab.data.text import SAMPLE_BYTES, line_blocks
 from orderlab.errors import InputError
 
+STREAM_BYTES = 2 * MIB
 # Commas and spaces also occur inside cells, so they lose a tie.
 _SEPARATORS = "\t;|, "
 _QUOTED_LINE = re.compile(rb'^"((?:[^"\n]|"")*+)"(?=\r?$)', re.MULTILINE)
@@ -79,7 +80,7 @@ def delimited_table(source: Source, encoding: str) -> Table:
         separator,
         source.notes,
         lambda: body_reader.ends_mid_line,
-        body_reader.stream,
+        lambda types: body_reader.stream(types, STREAM_BYTES),
     )
 
 
@@ -160,9 +161,9 @@ class _Body:
     ends_mid_line: bool = False
 
     def load(self, types: Types) -> pl.DataFrame:
-        return pl.concat(self.stream(types, None), how="vertical_relaxed", rechunk=False)
+        return pl.concat(self.stream(types), how="vertical_relaxed", rechunk=False)
 
-    def stream(self, types: Types, size: int | None = 2 * MIB) -> Iterator[pl.DataFrame]:
+    def stream(self, types: Types, size: int | None = None) -> Iterator[pl.DataFrame]:
         line = 0
         for block in line_blocks(self.source, self.encoding, size):
             if line < self.skip_lines:

@@ -1,9 +1,12 @@
 """Recorded flow as the background for another trader."""
 
 import pytest
+from order_files import MIDNIGHT, OPEN, mbo_csv, tardis
 from small_markets import Puppet
 
 import orderlab as ol
+from orderlab.data.orders.reader import OrderOptions
+from orderlab.traders.recorded.windows import record_scenario
 
 BOOK = ["34200.0,1,1,100,1000100,-1", "34200.0,1,2,100,999900,1"]
 
@@ -127,3 +130,71 @@ def test_other_kinds_of_venue(market, venue):
 def test_refusal(market, changes, cause):
     with pytest.raises(ol.InputError, match=cause):
         market(**changes)
+
+
+def test_the_market_closes_with_its_record(market):
+    simulation, me = market("34201,1,3,5,999900,1")
+    simulation.advance("2s")
+    me.market(ol.BUY, 10)
+    run = simulation.run()
+    assert me.position == 0
+    assert any("closed with its record at 09:30:01" in note for note in run.notes)
+
+
+def test_an_order_waits_out_a_halt(market):
+    simulation, me = market("34200.2,7,0,0,-1,-1", "34202,7,0,0,1,-1", "34203,1,3,5,999900,1")
+    me.market(ol.BUY, 10)
+    assert me.halted
+    assert simulation.run().trades.select("time", "qty").rows() == [(ol.seconds(2), 10)]
+
+
+def joined(scenario):
+    simulation = ol.Simulation.from_scenario(scenario)
+    trader = simulation.add(Puppet(), name="me")
+    simulation.advance("500ms")
+    return simulation, trader
+
+
+def test_nobody_trades_with_a_crossed_book_and_a_better_bid_joins_its_auction(tmp_path):
+    def record(ms, action, side, price, size, name, flags=128):
+        return MIDNIGHT + OPEN + ms * 10**6, action, side, price * 10**9, size, name, flags
+
+    records = [
+        record(0, "A", "A", 105, 5, 1),
+        record(600, "A", "B", 106, 5, 2),
+        record(2000, "T", "N", 103, 5, 0, 0),
+        record(2000, "F", "N", 103, 5, 1, 0),
+        record(2000, "F", "N", 103, 5, 2, 0),
+        record(2000, "C", "A", 105, 5, 1, 0),
+        record(2000, "C", "B", 106, 5, 2),
+        record(3000, "A", "B", 90, 1, 3),
+    ]
+    (tmp_path / "mbo.csv").write_bytes(mbo_csv(records))
+    simulation, me = joined(record_scenario(tmp_path / "mbo.csv"))
+    me.limit(ol.BUY, 104, 2)
+    simulation.advance("1s")
+    me.market(ol.SELL, 5)
+    assert trades(simulation) == [(103.0, 2, "me", "record")]
+
+
+@pytest.mark.parametrize(("queue", "filled"), [("cautious", 1), ("hopeful", 4)])
+def test_the_queue_model_of_a_level_file(tmp_path, queue, filled):
+    """Ten are ahead and six behind. Three cancel and then eleven trade, in lots of 0.1."""
+    sizes = (0, True, 1), (600, False, 1.6), (700, False, 1.3), (800, False, 0.2)
+    levels = [(ms, snapshot, "bid", 100, size) for ms, snapshot, size in sizes]
+    path = tardis(tmp_path, levels, [(800, "sell", 100, 1.1)])
+    simulation, me = joined(record_scenario(path, OrderOptions(tick=1), queue=queue))
+    me.limit(ol.BUY, 100, 5)
+    assert simulation.run().metrics["volume"] == 11
+    assert me.position == filled
+    assert me.venue.bids.levels() == [(100, 2 + 5 - filled)]
+
+
+def test_a_window_opens_with_the_book_of_its_time(tmp_path):
+    lines = [*BOOK, "34201,4,1,30,1000100,-1", "34203,4,1,5,1000100,-1", "34209,4,1,1,1000100,-1"]
+    path = tmp_path / "X_2024-03-14_message_1.csv"
+    path.write_text("\n".join([*lines, ""]))
+    start = MIDNIGHT + OPEN + ol.seconds(1.5)
+    simulation, me = joined(record_scenario(path, start=start, end=start + ol.seconds(4)))
+    assert me.quote.ask_size == 70
+    assert simulation.run().trades.select("time", "qty").rows() == [(ol.seconds(1.5), 5)]

@@ -20,7 +20,7 @@ cdef enum:
 cdef class Book:
     cdef readonly long long levels, unknown, crossed, dropped, corrected
     cdef public bint follows, hopeful, drops_orders
-    cdef bint by_level, drops_levels, is_crossed
+    cdef bint by_level, drops_levels, adds_unknown, is_crossed
     cdef long long at, width, time, state, fresh_side
     cdef Column rows
     cdef Queues bids, asks

@@ -1,6 +1,8 @@
 # cython: nonecheck=False
 """The book that a record's events imply, whatever their vendor."""
 
+from typing import TYPE_CHECKING
+
 import cython
 import numpy as np
 from cython import bint, longlong as i64
@@ -38,6 +40,9 @@ if not cython.compiled:
     )
     from orderlab.engine.native import Ints
 
+if TYPE_CHECKING:
+    from orderlab.data.orders.events import Reading
+
 
 class Book:
     """Prices are ticks and sizes are lots. A fine price is in thousandths of a tick.
@@ -56,9 +61,11 @@ class Book:
         corrected: Rows of the book file that changed the book.
     """
 
-    def __init__(self, levels: i64, by_level: bint, stale: str) -> None:
+    def __init__(self, reading: "Reading") -> None:
+        levels: i64 = reading.book_levels
         self.levels, self.width, self.follows = levels, CELLS + 4 * levels, levels > 0
-        self.by_level, self.drops_levels = by_level, stale == "levels"
+        self.by_level, self.drops_levels = reading.by_level, reading.stale == "levels"
+        self.adds_unknown = reading.modify_adds
         self.hopeful = self.drops_orders = self.is_crossed = False
         self.unknown = self.crossed = self.dropped = self.corrected = self.at = self.time = 0
         self.state, self.fresh_side = TRADING, 1
@@ -189,7 +196,8 @@ class Book:
             else:  # a new price, a larger size or an iceberg's next part goes to the back
                 if entry is not None:
                     self._shrink(entry, entry.left, False)
-                self._add(name, side, price, qty, self.time)
+                if entry is not None or filled >= 0 or self.adds_unknown:
+                    self._add(name, side, price, qty, self.time)
         elif kind == DELETE and not self.follows:
             if entry is not None:
                 self._shrink(entry, entry.left, False)

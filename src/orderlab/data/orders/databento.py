@@ -184,7 +184,7 @@ def _events(frames: Iterable[pl.DataFrame], reading: Reading) -> Iterator[pl.Dat
             reading.vendor, reading.by_level = "Databento MBP", True
             yield levels.events(frame)
         else:
-            reading.vendor = "Databento MBO"
+            reading.vendor, reading.modify_adds = "Databento MBO", True
             reading.by_level |= frame.select(_marked(_TOP_OF_BOOK).any()).item()
             yield _order_events(frame)
 
@@ -203,7 +203,7 @@ def _order_events(frame: pl.DataFrame) -> pl.DataFrame:
     is_trade, is_fill = _ACTION == "T", _ACTION == "F"
     trader = pl.when(is_trade).then(pl.col("order_id").fill_null(0)).forward_fill()
     unsided = pl.when(is_trade).then(_SIDE == 0).forward_fill() & (is_trade | is_fill)
-    both = (is_fill & (_SIDE > 0)).any() & (is_fill & (_SIDE < 0)).any()
+    both = (is_fill & (_SIDE >= 0)).any() & (is_fill & (_SIDE <= 0)).any()  # CME gives no side
     removes, order = _ACTION.is_in(["C", "M"]), ("event", "order_id")
     trading = frame.with_row_index("at").filter(pl.col("event").is_in(_trading(frame)))
     found = trading.select(

@@ -45,6 +45,7 @@ class Reading:
     by_level: bool = False  # it has sizes by price, and no orders
     # What a crossed book means: a pause in trading, or a removal that the file left out.
     stale: str = ""  # "levels" or "orders"
+    modify_adds: bool = False  # a change to an unknown order puts it in the book
     starts_empty: bool = False  # each file is a day of its own
     book_levels: int = 0
     unknown_orders: int | None = None  # if the vendor's module counts them itself

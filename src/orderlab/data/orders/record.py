@@ -250,7 +250,7 @@ class OrderRecord:
         `was_price` and `was_size` are of the row's order or level before it, and `placed` is when
         that order took its place in the queue.
         """
-        book = Book(self.reading.book_levels, self.reading.by_level, self.reading.stale)
+        book = Book(self.reading)
         names = ["placed", "was_price", "was_size"]
         names += [
             f"{side}_{what}_{level}"

@@ -91,7 +91,7 @@ class Replayer(Trader):
         self.record = record = params.open()
         reading = record.reading
         if book is None:
-            book = VenueBook(reading.book_levels, reading.by_level, reading.stale)
+            book = VenueBook(reading)
             book.drops_orders = reading.stale == "orders"
         book.hopeful = params.queue == "hopeful"
         self.book = book

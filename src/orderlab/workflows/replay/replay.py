@@ -106,7 +106,7 @@ def replay(
     options = OrderOptions(book=book, scale=given, member=member, **reading)
     params = ReplayParams(file=os.fspath(messages), reading=options.model_dump(exclude_none=True))
     record = params.open()
-    checked = CheckedBook(record.reading.book_levels, record.reading.by_level, record.reading.stale)
+    checked = CheckedBook(record.reading)
     checked.follows &= resync
     player = Replayer(params, checked)
     duration = max(record.last + 1 - player.origin, SECOND)
@@ -133,7 +133,7 @@ def replay(
         "best_quotes_matched": checked.best_matched,
         "rows_corrected": checked.corrected,
         "unknown_orders": checked.unknown if unknown is None else unknown,
-        "executed_shares": final["volume"],
+        "executed_shares": tables["trades"].select(pl.sum("qty").round(9)).item(),
         "volume": record.volume,
         "best_bid": final["bid"],
         "best_ask": final["ask"],
