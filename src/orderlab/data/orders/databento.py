@@ -8,7 +8,7 @@ import polars as pl
 
 from orderlab.data.databento import NO_PRICE, dbn_records
 from orderlab.data.orders import codes
-from orderlab.data.orders.events import Reading, changes, ending, events, flag, in_order, unbroken
+from orderlab.data.orders.events import Reading, changes, divided, ending, events, flag, in_order, unbroken
 from orderlab.data.orders.tables import ROWS_AT_ONCE, Columns
 from orderlab.data.source import Source
 from orderlab.errors import InputError
@@ -163,8 +163,8 @@ def _parsed(columns: Columns) -> Iterator[pl.DataFrame]:
             }
         )
         if raw:
-            priced = pl.col(prices) < NO_PRICE / 2
-            frame = frame.with_columns(pl.when(priced).then(pl.col(prices) / _PRICE_UNIT).name.keep())
+            priced = pl.when(pl.col(prices) < NO_PRICE / 2).then(pl.col(prices))
+            frame = frame.with_columns(divided(priced, _PRICE_UNIT).name.keep())
         yield frame.with_columns(marks=pl.col("flags") if "flags" in counts else 0)
 
 

@@ -114,6 +114,13 @@ def local_midnight(date: dt.date, zone: str) -> int:
     return midnight(date) - int(offset.total_seconds()) * SECOND
 
 
+def divided(prices: pl.Expr, scale: float) -> pl.Expr:
+    """Polars would multiply by the reciprocal, and make 100.02000000000001 of 1000200."""
+    return prices.cast(pl.Float64).map_batches(
+        lambda cells: pl.Series(cells.to_numpy() / scale, nan_to_null=True), pl.Float64
+    )
+
+
 def flag(bit: int, where: pl.Expr) -> pl.Expr:
     return where.fill_null(False).cast(pl.Int16) * bit
 

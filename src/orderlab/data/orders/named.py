@@ -7,7 +7,7 @@ import polars as pl
 from orderlab.data.names import plain
 from orderlab.data.options import option
 from orderlab.data.orders import codes
-from orderlab.data.orders.events import Reading, changes, ending, events, flag, in_order, unbroken
+from orderlab.data.orders.events import Reading, changes, divided, ending, events, flag, in_order, unbroken
 from orderlab.data.orders.tables import UNITS, Columns
 from orderlab.data.source import listed
 from orderlab.data.table import keys
@@ -103,11 +103,11 @@ def _rows(columns: Columns, reading: Reading) -> Iterator[pl.DataFrame]:
         columns.refuse((side == 0) & needs["sided"], "side", "is neither buy nor sell; correct it")
         signed = reading.by_level and options.sizes == "change"
         size = (columns.number if signed else columns.size)("size", needs["placed"])
-        price = columns.number("price", needs["placed"]) / (options.scale or 1)
+        price = columns.number("price", needs["placed"])
         if columns.has("action"):
             _refuse_doubts(columns, frame, reading)
         frame = frame.with_columns(side=side, price=price, size=size, order_id=_ids(columns))
-        frame = reading.of_one_book(frame)
+        frame = reading.of_one_book(frame.with_columns(divided(pl.col("price"), options.scale or 1)))
         meanings = {word: _ACTIONS[at] for word, at in frame.select("type", "action").unique().rows()}
         reading.tally(frame["type"], frame["size"], meanings)
         yield frame

@@ -8,7 +8,7 @@ import polars as pl
 
 from orderlab.data.options import option
 from orderlab.data.orders import codes
-from orderlab.data.orders.events import Reading, events, has
+from orderlab.data.orders.events import Reading, divided, events, has
 from orderlab.data.orders.itch.decoder import COLUMNS, LENGTHS, Decoder
 from orderlab.data.source import MIB, Source, listed
 from orderlab.data.stamps import date_in
@@ -88,7 +88,7 @@ def read(source: Source, reading: Reading) -> Iterator[pl.DataFrame]:
             frame.with_columns(pl.col("price", "order_id", "ref").replace(codes.NONE, None)),
             time=pl.col("time") + start,
             side=pl.when(unsided).then(0).otherwise("side"),
-            price=pl.col("price") / (reading.options.scale or 10_000),
+            price=divided(pl.col("price"), reading.options.scale or 10_000),
         )
     symbols = sorted(map(_symbol, decoder.directory))
     if decoder.other:

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from orderlab.data.orders import codes
-from orderlab.data.orders.events import Reading, changes, ending, events, flag, in_order, unbroken
+from orderlab.data.orders.events import Reading, changes, divided, ending, events, flag, in_order, unbroken
 from orderlab.data.orders.itch.events import HIDDEN_SIDE_ENDS
 from orderlab.data.orders.lobster.files import MESSAGE_TYPES, book_batches, message_batches
 from orderlab.data.orders.tables import open_rows
@@ -48,7 +48,7 @@ def read(source: Source, table: Table, reading: Reading, path: Path) -> Iterator
         frame = batch.with_columns(pl.col("time") + start, side="direction")
         late, missing = _due(missing, frame)
         found = ending(in_order(late, *_events(frame, sided, is_export)), "row")
-        yield found.with_columns(pl.col("^(ask_|bid_)?price.*$") / scale)
+        yield found.with_columns(divided(pl.col("^(ask_|bid_)?price.*$"), scale))
 
 
 def _has_hidden_sells(table: Table) -> bool:
