@@ -75,28 +75,28 @@ class Reading:
 class OrderReading:
     """How to read an order file, where its content does not say."""
 
-    symbol: Annotated[str | None, _text("NAME", "Which instrument, in a file of several.")] = None
-    member: Annotated[str | None, _text("NAME", "Which file, in a zip of several.")] = None
-    trades: Annotated[Path | None, _text("FILE", "Tardis's file of trades.")] = None
-    date: Annotated[str | None, _text("YYYY-MM-DD", "The day of a file without dates.")] = None
-    tick: Annotated[float | None, _text("X", "The step of prices.")] = None
-    lot: Annotated[float | None, _text("X", "The step of sizes.")] = None
-    scale: Annotated[float | None, _text("X", "Divide prices by this; LOBSTER's by 10000.")] = None
+    symbol: Annotated[str | None, flag("NAME", "Which instrument, in a file of several.")] = None
+    member: Annotated[str | None, flag("NAME", "Which file, in a zip of several.")] = None
+    trades: Annotated[Path | None, flag("FILE", "Tardis's file of trades.")] = None
+    date: Annotated[str | None, flag("YYYY-MM-DD", "The day of a file without dates.")] = None
+    tick: Annotated[float | None, flag("X", "The step of prices.")] = None
+    lot: Annotated[float | None, flag("X", "The step of sizes.")] = None
+    scale: Annotated[float | None, flag("X", "Divide prices by this; LOBSTER's by 10000.")] = None
     columns: Annotated[
-        str | None, _text("ROLE=NAME,...", "Columns of time, side, price, size, order_id, action.")
+        str | None, flag("ROLE=NAME,...", "Columns of time, side, price, size, order_id, action.")
     ] = None
-    actions: Annotated[str | None, _text("WORD=ACTION,...", "What the actions mean.")] = None
-    sizes: Annotated[str | None, _text("KIND", "What sizes are: total or change.")] = None
+    actions: Annotated[str | None, flag("WORD=ACTION,...", "What the actions mean.")] = None
+    sizes: Annotated[str | None, flag("KIND", "What sizes are: total or change.")] = None
     trade_side: Annotated[
-        str | None, _text("WHOSE", "The side that a trade gives: aggressor or resting.")
+        str | None, flag("WHOSE", "The side that a trade gives: aggressor or resting.")
     ] = None
-    time_unit: Annotated[str | None, _text("UNIT", "Of numeric times: s, ms, us or ns.")] = None
-    timezone: Annotated[str | None, _text("ZONE", "Zone of the file's clock.")] = None
+    time_unit: Annotated[str | None, flag("UNIT", "Of numeric times: s, ms, us or ns.")] = None
+    timezone: Annotated[str | None, flag("ZONE", "Zone of the file's clock.")] = None
     day_first: Annotated[
         bool | None, Option("--day-first/--month-first", help="Order of the file's dates.")
     ] = None
-    decimal_mark: Annotated[str | None, _text("MARK", "Decimal mark: . or ,")] = None
-    encoding: Annotated[str | None, _text("NAME", "Text encoding.")] = None
+    decimal_mark: Annotated[str | None, flag("MARK", "Decimal mark: . or ,")] = None
+    encoding: Annotated[str | None, flag("NAME", "Text encoding.")] = None
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}

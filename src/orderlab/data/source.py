@@ -86,7 +86,9 @@ def naming(path: object) -> Iterator[None]:
 
 
 @contextmanager
-def open_source(path: Path, member: str | None = None, hint: str = "", streamed: bool = False) -> Iterator[Source]:
+def open_source(
+    path: Path, member: str | None = None, hint: str = "", streamed: bool = False
+) -> Iterator[Source]:
     """Open a file through gzip, bzip2, xz, LZMA and zip, known by content and not by name.
 
     Of several files in a zip, `member` names one, or else `hint` is a word in its name.

@@ -153,7 +153,9 @@ def test_named_columns_ask_for_what_they_need(tmp_path, options, cause):
         ol.read_orders(written(tmp_path, "named.csv")[0], **options)
 
 
-@pytest.mark.parametrize(("sizes", "cells"), [("total", (1.5, 2, 0.25)), ("change", (1.5, 2, -1.25))])
+@pytest.mark.parametrize(
+    ("sizes", "cells"), [("total", (1.5, 2, 0.25)), ("change", (1.5, 2, -1.25))]
+)
 def test_named_levels(tmp_path, sizes, cells):
     text = "time,side,price,size\n"
     for second, (level, size) in enumerate(zip(("b,9.5", "s,10", "b,9.5"), cells, strict=True)):

@@ -29,7 +29,9 @@ FILES = {
         {"rows_matched": 155_934, "executed_shares": 613_248},
     ),
     **{f"test_data.mbo.v{at}.dbn.zst": (2, 0, (None, 0, None, 0), {}) for at in (1, 2, 3)},
-    **{f"test_data.mbp-10.v{at}.dbn.zst": (2, 0, (3720.25, 24, 3720.5, 10), {}) for at in (1, 2, 3)},
+    **{
+        f"test_data.mbp-10.v{at}.dbn.zst": (2, 0, (3720.25, 24, 3720.5, 10), {}) for at in (1, 2, 3)
+    },
 }
 
 

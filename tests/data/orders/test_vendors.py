@@ -75,7 +75,9 @@ def test_a_level_pushed_out_of_view_is_no_cancel(tmp_path):
     rows = ["A,B,9.5,4,128,9.5,4,,0", "A,B,9.75,1,128,9.75,1,,0", "C,B,9.75,1,128,9.5,4,,0"]
     lines = [f"{START + at},{START + at},{row}" for at, row in enumerate(rows)]
     (tmp_path / "mbp.csv").write_text("\n".join([header, *lines, ""]))
-    assert ol.read_orders(tmp_path / "mbp.csv").select("price", "size", "hidden", "snapshot").rows() == [
+    assert ol.read_orders(tmp_path / "mbp.csv").select(
+        "price", "size", "hidden", "snapshot"
+    ).rows() == [
         (9.5, 4, False, False),
         (9.5, 0, True, False),
         (9.75, 1, False, False),

@@ -8,7 +8,16 @@ import polars as pl
 
 from orderlab.data.databento import NO_PRICE, dbn_records
 from orderlab.data.orders import codes
-from orderlab.data.orders.events import Reading, changes, divided, ending, events, flag, in_order, unbroken
+from orderlab.data.orders.events import (
+    Reading,
+    changes,
+    divided,
+    ending,
+    events,
+    flag,
+    in_order,
+    unbroken,
+)
 from orderlab.data.orders.tables import ROWS_AT_ONCE, Columns
 from orderlab.data.source import Source
 from orderlab.errors import InputError

@@ -7,7 +7,16 @@ import polars as pl
 from orderlab.data.names import plain
 from orderlab.data.options import option
 from orderlab.data.orders import codes
-from orderlab.data.orders.events import Reading, changes, divided, ending, events, flag, in_order, unbroken
+from orderlab.data.orders.events import (
+    Reading,
+    changes,
+    divided,
+    ending,
+    events,
+    flag,
+    in_order,
+    unbroken,
+)
 from orderlab.data.orders.tables import UNITS, Columns
 from orderlab.data.source import listed
 from orderlab.data.table import keys
@@ -97,7 +106,9 @@ def _rows(columns: Columns, reading: Reading) -> Iterator[pl.DataFrame]:
         if columns.has("action"):
             remedy = f"say what it means with {option('actions')}, as in WORD=add"
             frame = frame.with_columns(action=columns.coded("action", words, remedy))
-        placed = ~_is("clear", "skip") if reading.by_level else _is("add", "modify", "fill", "trade")
+        placed = (
+            ~_is("clear", "skip") if reading.by_level else _is("add", "modify", "fill", "trade")
+        )
         needs = frame.select(placed=placed, sided=placed & ~_is("trade"), fill=_is("fill"))
         side = columns.coded("side", _SIDES | _NO_SIDE)
         columns.refuse((side == 0) & needs["sided"], "side", "is neither buy nor sell; correct it")
@@ -107,8 +118,12 @@ def _rows(columns: Columns, reading: Reading) -> Iterator[pl.DataFrame]:
         if columns.has("action"):
             _refuse_doubts(columns, frame, reading)
         frame = frame.with_columns(side=side, price=price, size=size, order_id=_ids(columns))
-        frame = reading.of_one_book(frame.with_columns(divided(pl.col("price"), options.scale or 1)))
-        meanings = {word: _ACTIONS[at] for word, at in frame.select("type", "action").unique().rows()}
+        frame = reading.of_one_book(
+            frame.with_columns(divided(pl.col("price"), options.scale or 1))
+        )
+        meanings = {
+            word: _ACTIONS[at] for word, at in frame.select("type", "action").unique().rows()
+        }
         reading.tally(frame["type"], frame["size"], meanings)
         yield frame
 

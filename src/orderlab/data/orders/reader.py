@@ -143,6 +143,10 @@ def _events(source: Source, reading: Reading, path: Path) -> Iterator[pl.DataFra
             return tardis.read(columns, reading, path)
         cells = Cells(table)
         is_numeric = all(each.str.contains(r"\d").all() for each in table.sample[:, :6])
-        if cells.lobster_messages() or cells.lobster_book() or (is_numeric and table.width in (6, 7)):
+        if (
+            cells.lobster_messages()
+            or cells.lobster_book()
+            or (is_numeric and table.width in (6, 7))
+        ):
             return lobster.read(source, table, reading, path)
     return named.read(columns, reading)

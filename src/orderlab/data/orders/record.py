@@ -176,7 +176,9 @@ class OrderRecord:
         )
         if self._busts:
             broken = (_KIND == codes.TRADE) & pl.col("ref").is_in(self._busts)
-            self.volume -= sum(self._batch(at).filter(broken)["size"].sum() for at in range(len(self)))
+            self.volume -= sum(
+                self._batch(at).filter(broken)["size"].sum() for at in range(len(self))
+            )
         self.volume = round(self.volume, self._sizes.decimals or None)
 
     @property
@@ -184,7 +186,9 @@ class OrderRecord:
         """How it was read, and what was assumed."""
         reading = self.reading
         named = f", for {reading.symbol}" if reading.symbol else ""
-        return [*dict.fromkeys([f"Read as {reading.vendor}{named}.", *reading.notes, *reading.assumed])]
+        return [
+            *dict.fromkeys([f"Read as {reading.vendor}{named}.", *reading.notes, *reading.assumed])
+        ]
 
     @property
     def messages(self) -> int:
@@ -261,7 +265,9 @@ class OrderRecord:
         for index in range(len(self)):
             frame = self._batch(index)
             seen = book.walk(self._cells(frame, self.tick), levels).reshape(-1, len(names))
-            found = pl.DataFrame(seen, names, orient="row").select(pl.all().replace(codes.NONE, None))
+            found = pl.DataFrame(seen, names, orient="row").select(
+                pl.all().replace(codes.NONE, None)
+            )
             yield spelt_out(frame, self.reading.symbol).hstack(
                 found.with_columns(
                     pl.col("placed").cast(pl.Datetime("ns", "UTC")),

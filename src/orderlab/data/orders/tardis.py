@@ -72,7 +72,9 @@ def _rows(columns: Columns, reading: Reading, kind: str) -> Iterator[pl.DataFram
 
 
 def _levels(columns: Columns, reading: Reading) -> Iterator[pl.DataFrame]:
-    batches = (frame["snapshot"].any() for frame in _rows(columns, Reading(reading.options), "level"))
+    batches = (
+        frame["snapshot"].any() for frame in _rows(columns, Reading(reading.options), "level")
+    )
     waiting, in_snapshot, skipped = any(batches), False, 0
     if not waiting:
         reading.assumed.append("It has no snapshot, so a level is known only once it changes.")

@@ -99,7 +99,9 @@ def read(source: Source, reading: Reading) -> Iterator[pl.DataFrame]:
         )
     counts, shares = decoder.counts.to_numpy(), decoder.shares.to_numpy()
     if reading.options.symbol and counts.sum() == counts[ord("S")]:
-        raise InputError(f"{option('symbol')}: {unknown('symbol', reading.options.symbol, symbols)}")
+        raise InputError(
+            f"{option('symbol')}: {unknown('symbol', reading.options.symbol, symbols)}"
+        )
     reading.symbol = _symbol(decoder.stock)
     for code in counts.nonzero()[0]:
         meaning = _MEANINGS.get(chr(code), "other")

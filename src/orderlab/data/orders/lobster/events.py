@@ -8,7 +8,16 @@ from pathlib import Path
 import polars as pl
 
 from orderlab.data.orders import codes
-from orderlab.data.orders.events import Reading, changes, divided, ending, events, flag, in_order, unbroken
+from orderlab.data.orders.events import (
+    Reading,
+    changes,
+    divided,
+    ending,
+    events,
+    flag,
+    in_order,
+    unbroken,
+)
 from orderlab.data.orders.itch.events import HIDDEN_SIDE_ENDS
 from orderlab.data.orders.lobster.files import MESSAGE_TYPES, book_batches, message_batches
 from orderlab.data.orders.tables import open_rows
@@ -92,7 +101,9 @@ def _never_submitted(batches: Iterable[pl.DataFrame]) -> pl.DataFrame:
         taken = frame.filter(_TYPE.is_between(2, 4))
         found.append(taken.join(live, on="order_id", how="anti"))
         size = pl.when(_TYPE == 3).then(-(2**53)).otherwise(-_SIZE).alias("size")
-        both = pl.concat([live, taken.join(live, on="order_id", how="semi").select("order_id", size)])
+        both = pl.concat(
+            [live, taken.join(live, on="order_id", how="semi").select("order_id", size)]
+        )
         live = both.group_by("order_id").agg(_SIZE.sum()).filter(_SIZE > 0)
     orders = pl.concat(found).group_by("order_id", "price", side="direction")
     return orders.agg(_SIZE.sum(), first=pl.min("row"), messages=pl.len()).sort("order_id", "first")

@@ -120,7 +120,10 @@ def _checked(table: Table, frame: pl.DataFrame, key: dict[str, str]) -> pl.DataF
     time = count_nanoseconds(frame[key["time"]], SECOND)
     bad = (time >= EPOCH_SECONDS[0] * SECOND).fill_null(True)
     table.refuse(frame, bad, key["time"], "is not seconds after midnight; give LOBSTER messages")
-    columns = [time, *(_whole(table, frame, at, at == key["order_id"]) for at in [*key.values()][1:])]
+    columns = [
+        time,
+        *(_whole(table, frame, at, at == key["order_id"]) for at in [*key.values()][1:]),
+    ]
     messages = pl.DataFrame(dict(zip(MESSAGE_COLUMNS, columns, strict=True)))
     kind = messages["type"]
     faults = {
