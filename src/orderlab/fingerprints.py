@@ -46,8 +46,19 @@ def _file_digest(path: Path, version: object) -> str:
 @cache
 def engine_digest() -> str:
     """A hash of all of orderlab's source, the same wherever it is installed."""
-    files = [file for pattern in ("*.py", "*.pxd") for file in _PACKAGE.rglob(pattern)]
-    return digest(sorted((f.relative_to(_PACKAGE).as_posix(), file_digest(f)) for f in files))
+    return _source_digest(_PACKAGE)
+
+
+@cache
+def package_digest(top: str) -> str:
+    """A hash of a whole installed package, as one of its parts may use any module of it."""
+    folders = getattr(sys.modules.get(top), "__path__", ())
+    return digest([module_digest(top), *(_source_digest(Path(each)) for each in folders)])
+
+
+def _source_digest(folder: Path) -> str:
+    files = [file for pattern in ("*.py", "*.pxd") for file in folder.rglob(pattern)]
+    return digest(sorted((f.relative_to(folder).as_posix(), file_digest(f)) for f in files))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A user's own modules, as text: to hash them, keep them with a result, and send them to workers."""
+"""A user's own modules, as text: to hash them, keep them with a result and send them to workers."""
 
 import ast
 import importlib.util

@@ -1,6 +1,6 @@
 """Store a small result of each kind in the current format: `python tests/stored/make.py`.
 
-Run it once for a new format. The folders of a released format never change.
+It adds the kinds that the format lacks. The folders of a released format never change.
 """
 
 import contextlib
@@ -12,6 +12,7 @@ from pathlib import Path
 import orderlab as ol
 from orderlab.cli import main
 from orderlab.results.folder import FORMAT
+from orderlab.results.manifest import sealed
 from orderlab.runs.side_by_side import SideBySide
 
 HERE = Path(__file__).parent.resolve()
@@ -42,20 +43,29 @@ def results():
     yield ol.replay(*sorted(Path("run/lobster").glob("*.csv")))
 
 
+def reseal(file, text, **changes):
+    file.write_text(json.dumps(sealed(json.loads(text) | changes)) + "\n")
+
+
 def store(target):
-    expected = {}
+    listed = target / "expected.json"
+    expected = json.loads(listed.read_text()) if listed.exists() else {}
     for result in results():
+        if result.kind in expected:
+            continue
         folder = result.save(target / result.kind)
         (folder / "report.html").unlink()  # large, and made afresh from the rest
         manifest = folder / "manifest.json"
-        manifest.write_text(manifest.read_text().replace(f"{Path.cwd()}/", ""))
+        reseal(manifest, manifest.read_text().replace(f"{Path.cwd()}/", "").replace(f"{HERE}/", ""))
         shapes = {name: [table.height, table.columns] for name, table in result.tables.items()}
         expected[result.kind] = {"headline": result.headline, "tables": shapes}
-    (target / "expected.json").write_text(json.dumps(expected) + "\n")
+    listed.write_text(json.dumps(expected) + "\n")
+    if (target / "unfinished").exists():
+        return
 
     (target / "unfinished").mkdir()
-    stopped = json.loads(Path("unfinished/manifest.json").read_text()) | {"complete": False}
-    (target / "unfinished/manifest.json").write_text(json.dumps(stopped) + "\n")
+    stopped = Path("unfinished/manifest.json").read_text()
+    reseal(target / "unfinished/manifest.json", stopped, complete=False)
     (target / "unfinished/store.sqlite").write_bytes(Path("unfinished/store.sqlite").read_bytes())
 
     (target / "scenarios").mkdir()

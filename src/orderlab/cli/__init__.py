@@ -19,6 +19,7 @@ from orderlab.errors import InputError, OrderlabWarning
 
 _FIRST = ("demo", "list", "init", "run", "sweep", "compare", "replicate")
 _SWITCHES = ("--json", "--overwrite")
+_REPEAT_FLAGS = (*_SWITCHES, "--out", "--jobs", "--cluster", "--plugin", "--runs", "--seed")
 # The command of each kind of result that has another name, for folders that hold no call.
 _MAKERS = {
     "comparison": "compare",
@@ -75,6 +76,12 @@ def _run(typed: list[str]) -> None:
 
         COMMAND.set(["orderlab", *typed])
         if _asks_for_a_repeat(typed):
+            for flag in (word.partition("=")[0] for word in typed if word.startswith("--")):
+                if flag not in _REPEAT_FLAGS:
+                    raise InputError(
+                        f"{flag} cannot change a stored result; leave it out to repeat the "
+                        "result, or name its scenario in place of the folder"
+                    )
             typed = ["repeat", *typed[1:]]
     build_app()(typed, prog_name="orderlab")
 

@@ -93,7 +93,7 @@ class Lab:
     ) -> list[Sample]:
         """One sample for each request. If every run fails, that is an error unless `may_fail`.
 
-        With `is_all`, the job has no other runs, so one too small for its folder is refused at once.
+        With `is_all` the job has no other runs, so one too small for its folder is refused now.
         """
         self.monitor.raise_if_cancelled()
         keys = [request.fingerprint() for request in requests]

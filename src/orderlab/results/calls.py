@@ -10,7 +10,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from orderlab.errors import InputError
 from orderlab.results.folder import input_digest
@@ -26,6 +26,17 @@ Arguments = ParamSpec("Arguments")
 Made = TypeVar("Made")
 
 EXECUTION = ("jobs", "cluster", "out", "overwrite", "progress")  # which change no number
+_RUN_KEYS = (
+    "name",
+    "scenario",
+    "changes",
+    "inputs",
+    "prices",
+    "plugins",
+    "seed",
+    "record",
+    "until",
+)
 _CALL: ContextVar[Call | None] = ContextVar("call", default=None)
 
 
@@ -49,7 +60,7 @@ class Call:
         is_named = isinstance(value, str | os.PathLike)
         if is_scenario and (is_named or (isinstance(value, Mapping) and "extends" in value)):
             with suppress(InputError):  # it is some other file, or the function will complain
-                value = load_scenario(value, plugins=self.plugins)
+                value = load_scenario(value, plugins=cast(Any, self.plugins))
         if isinstance(value, Scenario):
             self.plugins += value.plugins
             return {"$": "scenario", **value.provenance()}
@@ -59,8 +70,11 @@ class Call:
         if isinstance(value, pl.DataFrame):
             self.frames[name := f"inputs/{len(self.frames) + 1}.parquet"] = value
             return {"$": "frame", "file": name}
-        if hasattr(value, "manifest") and getattr(value, "folder", None):
-            value = value.folder
+        if made := getattr(value, "manifest", None):
+            if value.folder:
+                return {"$": "result", "folder": self._file(os.fspath(value.folder))}
+            if made["kind"] == "run" and not made["by_hand"]:
+                return {"$": "run", **{key: made[key] for key in _RUN_KEYS}}
         if isinstance(value, os.PathLike) or (is_file and isinstance(value, str)):
             return self._file(os.fspath(value))
         if hasattr(value, "tolist"):

@@ -74,7 +74,8 @@ def write_contents(
             contents = parquet.getvalue()
         write_file(folder / name, contents)
         hashes[name] = hashlib.sha256(contents).hexdigest()
-    listed = sealed({"complete": True, **manifest, "tables": list(tables), "files": hashes})
+    stored: Manifest = {"format": FORMAT, "tables": list(tables), "files": hashes}
+    listed = sealed({"complete": True, **manifest, **stored})
     write_file(folder / MANIFEST, json.dumps(listed, indent=1, allow_nan=False) + "\n")
 
 

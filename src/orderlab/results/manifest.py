@@ -12,7 +12,7 @@ from typing import Any, TypedDict, Unpack
 from orderlab import __version__
 from orderlab.fingerprints import digest, engine_digest
 
-FORMAT = 1
+FORMAT = 2
 COMMAND: ContextVar[list[str] | None] = ContextVar("command", default=None)
 
 
@@ -27,7 +27,7 @@ class Manifest(TypedDict, total=False):
     seed: int
     inputs: dict[str, str]  # SHA-256 by path
     changes: dict[str, object]
-    # What made it. Folders of 0.1.0 lack these.
+    # What made it. Format 1 lacks these, and `store`, `files` and `checksums`.
     command: list[str]
     call: dict[str, Any]
     engine: str
@@ -163,7 +163,8 @@ def sealed(manifest: Manifest) -> Manifest:
 
 def damaged_keys(manifest: Mapping[str, Any]) -> list[str]:
     """The keys that are missing, or no longer have their checksums."""
-    checksums = manifest.get("checksums", None if "files" in manifest else {})
+    is_unsealed = manifest["format"] == 1 and "files" not in manifest
+    checksums = manifest.get("checksums", {} if is_unsealed else None)
     if not isinstance(checksums, dict):
         return ["checksums"]
     return [

@@ -27,7 +27,7 @@ def stored_manifest(source: str) -> Manifest | None:
 
 
 def stored_scenario(
-    source: str, manifest: Manifest, plugins: Iterable[PluginLike], prices: Path | None
+    source: str, manifest: Manifest, plugins: Iterable[PluginLike | Plugin], prices: Path | None
 ) -> Scenario:
     """The scenario of the result in `source`."""
     if not isinstance(manifest.get("scenario"), dict) or manifest.get("by_hand"):
@@ -38,7 +38,9 @@ def stored_scenario(
 class Restorer:
     """Refuses anything that would not give the same result. Plug-ins are never loaded unasked."""
 
-    def __init__(self, source: str, manifest: Manifest, plugins: Iterable[PluginLike]) -> None:
+    def __init__(
+        self, source: str, manifest: Manifest, plugins: Iterable[PluginLike | Plugin]
+    ) -> None:
         self.source, self.manifest = source, manifest
         self.folder = result_folder(source)
         self.plugins = tuple(map(load_plugin, plugins))

@@ -3,6 +3,7 @@
 import codecs
 import datetime as dt
 import importlib.resources
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -41,6 +42,11 @@ def locate(name: str, folder: Path = Path()) -> Path:
                 return candidate
     except (OSError, ValueError) as error:
         raise InputError(f"{name[:200]!r} cannot be a scenario's name or path") from error
+    if os.path.isfile(path / "manifest.json"):
+        raise InputError(
+            f"{path} is a stored result, not a scenario; make it again with `orderlab repeat` "
+            "(in Python, orderlab.repeat)"
+        )
     if path.suffix:
         raise InputError(f"there is no scenario file {path}; check the path")
     raise InputError(unknown("scenario", name, shipped))

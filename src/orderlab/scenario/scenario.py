@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
-from orderlab.fingerprints import digest, engine_digest, file_digest, module_digest
+from orderlab.fingerprints import digest, engine_digest, file_digest, package_digest
 from orderlab.scenario import files, prices as price_paths
 from orderlab.scenario.document import (
     PROSE_KEYS,
@@ -148,12 +148,13 @@ class Scenario:
         acting = {key: value for key, value in resolved.items() if key not in PROSE_KEYS}
         modules = {recipe.kind.cls.__module__ for recipe in self.plan.recipes()}
         own = {kind.cls.__module__ for each in self.plugins for kind in each.kinds().values()}
+        packages = {module.partition(".")[0] for module in modules - own} - {"orderlab"}
         return digest(
             [
                 acting,
                 self.prices and self.prices.sha256,
                 [plugin.fingerprint for plugin in self.plugins],
-                [engine_digest(), *map(module_digest, sorted(modules - own))],
+                [engine_digest(), *map(package_digest, sorted(packages))],
             ]
         )
 

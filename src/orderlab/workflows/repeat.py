@@ -39,7 +39,7 @@ def repeat(
     path = result_folder(folder)
     manifest = read_manifest(path)
     given = plugins if isinstance(plugins, Iterable) and not isinstance(plugins, str) else [plugins]
-    function, arguments = _call(Restorer(str(path), manifest, given))
+    function, arguments = _call(_WithResults(str(path), manifest, given))
     signature = inspect.signature(function)
     changes = {key: value for key, value in (("runs", runs), ("seed", seed)) if value is not None}
     for key in changes.keys() - signature.parameters.keys():
@@ -61,11 +61,26 @@ def repeat(
     if out is not None and not stores_itself:
         result.save(out, overwrite=overwrite)
     if before is not None:
-        warn_if_different(path, manifest, before, result)
+        _warn_if_different(path, manifest, before, result)
     return result
 
 
-def warn_if_different(path: Path, old: Manifest, tables: Mapping[str, Any], new: Result) -> None:
+class _WithResults(Restorer):
+    """An argument may be another result: a stored one is opened, and a run is made again."""
+
+    def value(self, written: Any) -> Any:
+        match written:
+            case {"$": "result"}:
+                return import_module("orderlab").load(self.value(written["folder"]))
+            case {"$": "run"}:
+                simulation = Simulation.of(
+                    self.scenario(written), written["seed"], written["record"]
+                )
+                return simulation.run(written["until"])
+        return super().value(written)
+
+
+def _warn_if_different(path: Path, old: Manifest, tables: Mapping[str, Any], new: Result) -> None:
     differing = [
         name
         for name, table in tables.items()

@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 from orderlab.cli.flags import Execution, PluginFiles, ResultFolder, flag
 from orderlab.cli.output import show
@@ -21,5 +21,5 @@ def command(
         out = output.free_folder("repeat", folder.resolve().name)
     else:
         out = output.out or folder
-    how = execution.arguments() | {"out": out}
+    how: dict[str, Any] = execution.arguments() | {"out": out}
     show(repeat(folder, plugins=plugins or [], runs=runs, seed=seed, **how), output.json)
