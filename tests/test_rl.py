@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from small_markets import tiny
 from toy_markets import Interrupted, ladder_market
 
 import orderlab as ol
@@ -166,3 +167,30 @@ def test_a_policy_trades_outside_the_environment_as_it_did_inside():
     assert outside.equals(inside)
     appraisal = ol.appraise(trader, ladder_market(), end="30s", runs=2, jobs=2)
     assert appraisal.runs["profit"].to_list() == [env.profit] * 2
+
+
+def test_a_policy_keeps_its_latency_and_results_give_the_line_that_repeats_a_run():
+    def policy(observation):
+        return ACTIONS.index("buy" if observation[0] <= 0 else "sell")
+
+    market = tiny(venues={"main": {"tick": 0.25, "intake": "step"}})
+    env = MarketEnv(market, interval="1s", size=100, latency="300ms", record="trades")
+    observation, over = env.reset(seed=3)[0], False
+    while not over:
+        observation, _, over, _, _ = env.step(policy(observation))
+    episode, trader = env.result(), env.as_trader(policy)
+    names = {"orderlab": ol, "env": env, "policy": policy, "Policy": trader, "SCENARIO": market}
+
+    def repeated(result, **more):
+        return eval("orderlab." + result.notes[-1].partition("orderlab.")[2], names | more)
+
+    def trades(run):
+        return run.trades.drop("buy_order", "sell_order")
+
+    assert trades(repeated(episode)).equals(trades(episode))
+    at_once = ol.run(market, 3, params={"traders.learner": {"kind": trader, "latency": "0s"}})
+    assert not trades(at_once).equals(trades(episode))
+    assert ol.Simulation(seed=1).add(trader()).latency == ol.Latency.of(ol.millis(300))
+    appraisal = ol.appraise(trader, market, runs=2, jobs=1)
+    for seed, profit in appraisal.runs.select("seed", "profit").rows():
+        assert repeated(appraisal, SEED=seed).metrics["appraised.profit"] == pytest.approx(profit)

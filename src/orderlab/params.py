@@ -78,7 +78,7 @@ class Params(BaseModel):
 
 
 Unit = Literal[
-    "", "fraction", "bp", "seconds", "clock", "price", "ticks", "shares", "cash", "steps"
+    "", "fraction", "points", "bp", "seconds", "clock", "price", "ticks", "shares", "cash", "steps"
 ]
 
 
@@ -95,6 +95,8 @@ class Metric:
             return "undefined"
         if self.unit == "fraction":
             return f"{value:.1%}" if abs(value) >= 0.01 else f"{100 * value:.2g}%"
+        if self.unit == "points":  # a difference between fractions
+            return Metric("", "fraction").format(value).replace("%", " points")
         if self.unit == "clock":
             return format_clock(round(value * 1e9) + (start or 0))
         if self.unit == "seconds" and abs(value) >= 120:

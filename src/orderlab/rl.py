@@ -107,7 +107,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         self._warm_up_seed = None if warm_up_seed is None else checked_seed(warm_up_seed)
         self._warm: Simulation | None = None
         self._simulation: Simulation | None = None
-        self._seated(0)  # so that a bad seat is refused now, not at the first reset
+        # A bad seat is refused now, not at the first reset.
+        self._delays = self._seated(0).world.groups[_GROUP][0].latency
         low, high = np.array(list(_RANGES.values()), dtype=np.float32).T
         self._bounds = low, high
         self.observation_space = gymnasium.spaces.Box(low, high)
@@ -243,10 +244,21 @@ class MarketEnv(gymnasium.Env[Any, Any]):
 
     def result(self) -> Run:
         """The episode so far as a run, with the learner as the group "learner"."""
-        return self.simulation.run(self.simulation.now)
+        run = self.simulation.run(self.simulation.now)
+        if self._warm_up_seed is None:
+            seat = f"{{'kind': env.as_trader(policy), 'venue': {self.trader.venue.name!r}}}"
+            run.manifest["notes"].append(
+                f"A group's name sets its random draws, so a policy repeats this episode only as "
+                f"{_GROUP!r}: orderlab.Simulation.from_scenario(env.scenario, {run.seed}, "
+                f"params={{'traders.{_GROUP}': {seat}}}).run({self.simulation.now})"
+            )
+        return run
 
     def as_trader(self, policy: Callable[[Any], Any]) -> type[Trader]:
-        """A class of trader that acts on `policy(observation)`, for `appraise` or any scenario."""
+        """A class of trader that acts on `policy(observation)`, for `appraise` or any scenario.
+
+        It keeps this environment's latency, unless it is seated with another.
+        """
         rules = copy.copy(self)
         for name in ("scenario", "trader", "spec", "_np_random", "_before"):
             vars(rules).pop(name, None)
@@ -254,6 +266,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
 
         class Policy(Trader):
             env: MarketEnv | None = None
+            _own_latency = rules._delays
 
             def on_wake(self) -> None:
                 if self.now < rules._span.start:

@@ -66,6 +66,10 @@ class Safeguard(Observer):
         """Return how much longer a resting order must stay as it is. It is then asked again."""
         return 0
 
+    def note_action(self) -> None:
+        """Say that the rule has acted. Refusals, waits, fees and evictions say so unasked."""
+        _mark(self.venue, self.name)
+
     def charge(self, order: Order, fee: float) -> None:
         """Move a fee in ticks from an order's owner to this rule's account; below 0, a rebate."""
         if order is None:
@@ -74,6 +78,8 @@ class Safeguard(Observer):
             self._account = Account()
             self._account.name, self._account.group = self.name, FEES_GROUP
             self.venue.fee_accounts.append(self._account)
+        if fee:
+            _mark(self.venue, self.name)
         self.venue.owner(order)._pay(self._account, fee * CASH_PER_TICK)
 
     @property
@@ -96,6 +102,7 @@ class Safeguard(Observer):
                 raise ValueError("only a resting order of this venue can be evicted")
             self.venue._withdraw(order, order.qty, LAPSED, why)
         if orders:
+            _mark(self.venue, self.name)
             self.venue._changed()
 
     def _evict_rest(self, orders: list[Order], why: str) -> None:
@@ -103,6 +110,20 @@ class Safeguard(Observer):
         for order in orders:
             if order.state == RESTING:
                 self.evict([order], why)
+
+
+@cython.cfunc
+def _mark(venue: Venue, rule: str) -> None:
+    """Among the things that a venue's parts share, a rule's name means that it has acted."""
+    venue.observers[rule] = True
+
+
+def note_action(venue: Venue, rule: str) -> None:
+    _mark(venue, rule)
+
+
+def has_acted(safeguard: Safeguard) -> bool:
+    return safeguard.name in safeguard.venue.observers
 
 
 class Gatekeeper(Gate):
@@ -143,8 +164,11 @@ class Gatekeeper(Gate):
         safeguard: Safeguard
         for safeguard in self.order_holders:
             self._ask(safeguard)
-            wait += min(max(safeguard.order_wait(order), 0), cython.cast(i64, 4.1e18) - wait)
+            own: i64 = safeguard.order_wait(order)
             self._answered()
+            if own > 0:
+                _mark(self.venue, safeguard.name)
+                wait += min(own, cython.cast(i64, 4.1e18) - wait)
         if wait:
             order.delayed = True
             self._hold(self.venue.request(TRIGGER, self.venue.owner(order), order.id), wait, 0)
@@ -157,6 +181,7 @@ class Gatekeeper(Gate):
             why: str | None = safeguard.objection(order)
             self._answered()
             if why is not None:
+                _mark(self.venue, safeguard.name)
                 self.venue.reject(order, why)
                 return True
         return False
@@ -167,8 +192,10 @@ class Gatekeeper(Gate):
             self._ask(safeguard)
             why: str | None = safeguard.fill_objection(order, price)
             self._answered()
-            if why is not None and not self.venue.halted:
-                self.venue.reject(order, why)
+            if why is not None:
+                _mark(self.venue, safeguard.name)
+                if not self.venue.halted:
+                    self.venue.reject(order, why)
             if why is not None or self.venue.halted:
                 return True
         return False
@@ -199,8 +226,11 @@ class Gatekeeper(Gate):
         if order.state == RESTING:
             for safeguard in self.cancel_holders:
                 self._ask(safeguard)
-                wait = max(wait, safeguard.cancel_wait(order))
+                own: i64 = safeguard.cancel_wait(order)
                 self._answered()
+                if own > 0:
+                    _mark(self.venue, safeguard.name)
+                    wait = max(wait, own)
         return wait
 
     def _hold(self, request: Request, wait: i64, counted: i64) -> None:

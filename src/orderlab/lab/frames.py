@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from orderlab.errors import InputError
+from orderlab.lab.caveats import caveats as caveats
 from orderlab.lab.sample import Sample
 from orderlab.stats import Estimate, mean_interval, quantile_interval
 from orderlab.stats.series import Floats
@@ -45,6 +46,12 @@ def label_frame(labels: Sequence[Label]) -> pl.DataFrame:
             ]
         columns.append(pl.Series(key, values))
     return pl.DataFrame(columns)
+
+
+def side_names(labels: Sequence[Label]) -> list[str]:
+    """Each label as text, such as "makers=5, rate=2"."""
+    rows = label_frame(labels).to_dicts()
+    return [", ".join(f"{key}={value}" for key, value in row.items()) for row in rows]
 
 
 def metric_names(samples: Iterable[Sample]) -> list[str]:
@@ -111,8 +118,9 @@ def summary_frame(
     """For each metric its mean with an interval; for the leading ones, quantiles too."""
     keys, columns = label_frame(labels), {}
     statistics = {"median": 0.5} | {f"q{100 * share:g}": share for share in quantiles}
+    distinct = [sample.distinct() for sample in samples]
     for name in metric_names(samples):
-        values = [defined(values_of(sample, name)) for sample in samples]
+        values = [defined(values_of(sample, name)) for sample in distinct]
         estimates = {"mean": [mean_interval(each) for each in values]}
         for statistic, share in statistics.items() if name in leading else ():
             estimates[statistic] = [quantile_interval(each, share) for each in values]
@@ -124,23 +132,3 @@ def summary_frame(
     return pl.DataFrame({**counts, **columns, **keys.to_dict()}).select(
         *(pl.selectors.by_name(key) for key in keys.columns), ~pl.selectors.by_name(keys.columns)
     )
-
-
-def caveats(samples: Sequence[Sample], metrics: Iterable[str]) -> list[str]:
-    """Say which runs the figures leave out, and why."""
-    total, notes = sum(map(len, samples)), []
-    errors = [(seed, text) for sample in samples for seed, text in sample.errors.items()]
-    if errors:
-        seed, text = min(errors)
-        notes.append(
-            f"{len(errors):,} of {total:,} runs failed and are left out. Seed {seed}: {text}"
-        )
-    for name in metrics:
-        missing = sum(int(np.isnan(values_of(sample, name)).sum()) for sample in samples)
-        if missing > len(errors):
-            reason = next((s.reasons[name] for s in samples if name in s.reasons), "not measured")
-            notes.append(
-                f"{name} is undefined in {missing - len(errors):,} of {total:,} runs ({reason}), "
-                "which its figures leave out."
-            )
-    return notes

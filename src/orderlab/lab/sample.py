@@ -38,6 +38,23 @@ class Sample:
             return np.full(len(self), np.nan)
         raise InputError(unknown("metric", metric, self.values))
 
+    @property
+    def is_one_observation(self) -> bool:
+        """Whether several runs ended, and all gave the same metrics, as on a replay."""
+        ended = ~np.isin(self.seeds, list(self.errors)) if self.errors else slice(None)
+        columns = (column[ended] for column in self.values.values())
+        return (
+            bool(self.values)
+            and len(self) - len(self.errors) > 1
+            and all(np.array_equal(each[1:], each[:-1], equal_nan=True) for each in columns)
+        )
+
+    def distinct(self) -> Sample:
+        """Itself, or just one of its runs if they are all the same."""
+        if not self.is_one_observation:
+            return self
+        return Sample.gathered([self], np.setdiff1d(self.seeds, list(self.errors))[:1])
+
     def path(self, metric: str) -> Floats:
         """An array metric, one row for each run that has it."""
         if metric not in self.paths:

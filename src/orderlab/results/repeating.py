@@ -1,7 +1,7 @@
 """Take the scenario or the arguments out of a stored result, to make it again."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from orderlab.results.manifest import Manifest, held_sources
 from orderlab.scenario.document import with_files_moved
 from orderlab.scenario.plugins import Plugin, PluginLike, load_plugin
 from orderlab.scenario.scenario import Scenario
+from orderlab.units import format_duration
 
 
 def result_folder(source: str | os.PathLike[str]) -> Path:
@@ -33,6 +34,27 @@ def stored_scenario(
     if not isinstance(manifest.get("scenario"), dict) or manifest.get("by_hand"):
         raise InputError(f"{source} was not made from one scenario alone; repeat what made it")
     return Restorer(source, manifest, plugins).scenario(manifest, prices)
+
+
+def lines_for_one_run(manifest: Manifest) -> Iterator[str]:
+    """For a result that seats a trader in scenarios, how to make one of its runs alone."""
+    for stored in list(manifest.get("scenarios", {}).values())[:1]:
+        *_, seat = stored["changes"]
+        group, lead = seat.removeprefix("traders."), "A group's name sets its random draws."
+        if stored["start"]:
+            yield (
+                f"{lead} To repeat one run, advance a Simulation with its seed to "
+                f"{format_duration(stored['start'])}, and add the trader with name={group!r}."
+            )
+            continue
+        names = (each["name"] for each in stored["plugins"])
+        plugins = ", ".join(repr(name) if name.endswith(".py") else name for name in names)
+        source = "SCENARIO" if stored["name"] == "scenario" else repr(stored["name"])
+        yield (
+            f"{lead} To repeat one run: orderlab.Simulation.from_scenario({source}, SEED, "
+            f"params={stored['changes']!r}, plugins=[{plugins}])"
+            f".run({format_duration(stored['end'])!r})"
+        )
 
 
 class Restorer:

@@ -14,6 +14,7 @@ from orderlab.params import Metric, Unit
 from orderlab.results import folder as folders
 from orderlab.results.calls import current_call
 from orderlab.results.manifest import Manifest, held_sources, new_manifest
+from orderlab.results.repeating import lines_for_one_run
 from orderlab.results.report.page import Block, Figure, Page, render, save_figures
 
 if TYPE_CHECKING:
@@ -46,6 +47,8 @@ class Result:
     ) -> Self:
         """A result with these tables and manifest keys. Without a headline, it describes itself."""
         result = cls(new_manifest(cls.kind, shared, **own), frames)
+        if lines := list(lines_for_one_run(result.manifest)):
+            result.manifest["notes"] = [*result.notes, *lines]
         if "headline" not in own:
             result.manifest["headline"] = result.describe()
         return result

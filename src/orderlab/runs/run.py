@@ -12,6 +12,7 @@ from orderlab.engine.world import World
 from orderlab.errors import InputError
 from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
+from orderlab.runs.activity import activity, never_acted
 from orderlab.runs.metrics import Record, describe
 from orderlab.runs.tables import Recorders, tabulate_run
 from orderlab.runs.wording import fill_template, in_words, key_metrics, scenario_manifest
@@ -181,6 +182,7 @@ def _notes(simulation: Simulated) -> list[str]:
     notes = [
         *simulation.scenario.notes(),
         *world.clock.notes,
+        *(never_acted(name) for name, acted in activity(world).items() if not acted),
         *(str(note) for part in parts for note in part.notes()),
     ]
     return list(dict.fromkeys(notes))

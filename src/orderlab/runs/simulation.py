@@ -8,6 +8,7 @@ import os
 import pickle
 import sys
 from collections.abc import Mapping
+from dataclasses import astuple
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
@@ -18,9 +19,11 @@ from orderlab.engine.samplers import BookSampler, GroupSampler, QuoteSampler
 from orderlab.engine.trader import Trader
 from orderlab.engine.venue import Venue
 from orderlab.errors import InputError, unknown
+from orderlab.runs.activity import activity
 from orderlab.runs.metrics import Record as Record, measure
 from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
-from orderlab.scenario.seating import schedule_for
+from orderlab.scenario.seating import own_latency, schedule_for
+from orderlab.scenario.short_times import latency_notes
 from orderlab.units import LONGEST, SECOND, format_duration, parse_duration
 
 if TYPE_CHECKING:
@@ -138,10 +141,14 @@ class Simulation:
             if not isinstance(position, Integral):
                 raise InputError(f"a position is a whole number of shares, not {position!r}")
             delays = _time(latency, world.clock.step) if isinstance(latency, str) else latency
+            delays = Latency.of(own_latency(type(part)) if latency == 0 else delays)
             schedule = schedule_for(world, type(part), None)
-            world.add_trader(
-                part, name, place, Latency.of(delays), None, 1, schedule, 1.0, position, cash
-            )
+            world.add_trader(part, name, place, delays, None, 1, schedule, 1.0, position, cash)
+            for note in latency_notes(self.scenario.plan, place.name, name, delays):
+                if max(astuple(delays)) < world.clock.step:
+                    world.clock.note(note)
+                else:  # rounding a longer one up changes too little to interrupt for
+                    world.clock.notes.append(note)
         elif name in world.observers:
             raise InputError(f"there is already an observer {name!r}; give this one another name")
         else:
@@ -166,7 +173,7 @@ class Simulation:
 
     def metrics(self) -> dict[str, Any]:
         """The metrics so far: numbers, `Undefined` with a reason, or arrays for paths."""
-        return measure(self.world, self.scenario.plan)
+        return measure(self.world, self.scenario.plan) | activity(self.world)
 
     def run(self, until: int | str | None = None) -> Run:
         """`advance`, and return everything recorded since the start."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 from orderlab.errors import InputError, unknown
 from orderlab.params import Metric
 from orderlab.results.manifest import Manifest
+from orderlab.runs.activity import ACTED, ACTED_METRIC
 from orderlab.runs.metrics import GROUP_METRICS, describe
 from orderlab.scenario.scenario import Scenario
 from orderlab.stats import Estimate
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 Drawn = TypeVar("Drawn", "pl.Series", "pl.Expr")
+_AXIS_UNITS = {"fraction": "%", "points": "percentage points", "clock": "seconds from the start"}
 _SLOT = re.compile(r"\{([^{}]+)\}")
 
 
@@ -44,13 +46,13 @@ def _to_precision(value: float, low: float, high: float) -> list[float | None]:
 
 
 def axis_title(name: str, metric: Metric) -> str:
-    unit = {"fraction": "%", "clock": "seconds from the start"}.get(metric.unit, metric.unit)
+    unit = _AXIS_UNITS.get(metric.unit, metric.unit)
     return in_words(name).capitalize() + (f" ({unit})" if unit else "")
 
 
 def on_axis(values: Drawn, metric: Metric) -> Drawn:
     """Fractions are drawn as percentages."""
-    return values * 100 if metric.unit == "fraction" else values
+    return values * 100 if metric.unit in ("fraction", "points") else values
 
 
 def scenario_manifest(scenario: Scenario, names: Iterable[str]) -> Manifest:
@@ -59,6 +61,8 @@ def scenario_manifest(scenario: Scenario, names: Iterable[str]) -> Manifest:
     for name in names:
         if name not in declared and (metric := GROUP_METRICS.get(name.rpartition(".")[2])):
             declared[name] = metric
+        elif name.endswith(ACTED):
+            declared[name] = ACTED_METRIC
     report = scenario.plan.spec.report
     return {
         **cast(Manifest, scenario.provenance()),
@@ -79,7 +83,7 @@ def key_metrics(scenario: Scenario, known: Iterable[str], asked: Iterable[str] =
         if name not in known:
             raise InputError(unknown("metric", name, known))
     chosen = asked or [name for name in scenario.plan.spec.report.metrics if name in known]
-    return list(dict.fromkeys(chosen or known))
+    return list(dict.fromkeys(chosen or (name for name in known if not name.endswith(ACTED))))
 
 
 def fill_template(

@@ -1,7 +1,7 @@
 """A whole market, checked once, so that building it for a seed is quick."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from math import isfinite
 
 from orderlab.engine.world import World
@@ -21,9 +21,9 @@ from orderlab.scenario.schema import (
     SeatSpec,
     VenueSpec,
 )
-from orderlab.scenario.seating import GroupPlan, seat_group
+from orderlab.scenario.seating import GroupPlan, own_latency, seat_group
 from orderlab.scenario.validation import KeyedError, Model, checked
-from orderlab.units import parse_clock, parse_duration
+from orderlab.units import format_duration, parse_clock, parse_duration
 
 MOST_TRADERS = 1_000_000
 MOST_STEPS = 10**10
@@ -113,7 +113,8 @@ class Plan:
             _named("schedule", spec.schedule, self.schedules, path)
         elif recipe.kind.cls.acts_each_step and not self.calendar.step:
             raise KeyedError(path, 'it acts each step; set step = "100ms", say, or a schedule')
-        delays = table.get("latency", "0s")
+        own = {k: format_duration(v) for k, v in asdict(own_latency(recipe.kind.cls)).items() if v}
+        delays = table.get("latency", own or "0s")
         return GroupPlan(
             recipe,
             spec.count if spec.enabled else 0,

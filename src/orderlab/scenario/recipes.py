@@ -33,19 +33,19 @@ class Settings(Generic[Model]):
         }
         fields = model.model_fields if self.draws else {}
         self._whole = {key for key, field in fields.items() if field.annotation is int}
-        self.typical = checked(model, self._drawn(0, 0), path, calendar, also)
+        self.typical = checked(model, self.drawn(0, 0), path, calendar, also)
 
     def for_run(self, seed: int, index: int = 0) -> Model:
         """The settings of one trader of a group, or of a part that is alone."""
         if not self.draws:
             return self.typical
         try:
-            return checked(self.model, self._drawn(seed, index), self.path, self.calendar)
+            return checked(self.model, self.drawn(seed, index), self.path, self.calendar)
         except KeyedError as error:
             cause = f"{error.cause} (drawn under seed {seed}); give the distribution a min or max"
             raise KeyedError(error.path, cause) from None
 
-    def _drawn(self, seed: int, index: int) -> Document:
+    def drawn(self, seed: int, index: int) -> Document:
         table = dict(self.table)
         for key, law in self.draws.items():
             value = law.draw(Rng(seed, f"{law.path}/{0 if law.per_group else index}"))

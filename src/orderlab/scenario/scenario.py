@@ -28,6 +28,7 @@ from orderlab.scenario.plugins import Plugin, PluginLike, load_plugin, snake_cas
 from orderlab.scenario.prices import PricePath, TradingHours
 from orderlab.scenario.registry import Kind, installed_kinds, kind_of
 from orderlab.scenario.schema import ScenarioSpec
+from orderlab.scenario.short_times import step_notes
 from orderlab.scenario.validation import KeyedError
 
 if TYPE_CHECKING:
@@ -169,14 +170,17 @@ class Scenario:
             "plugins": [each.record() for each in self.plugins],
         }
 
-    def notes(self) -> list[str]:
+    def notes(self, as_run: Iterable[Scenario] | None = None) -> list[str]:
+        """What a reader should be told. `as_run` are the variants of it that were run instead."""
+        plans = [self.plan] if as_run is None else [each.plan for each in as_run]
         own = [_KEY_SLOT.sub(lambda slot: self._shown(slot[1]), n) for n in self.plan.spec.notes]
         sources = [
             getattr(recipe.settings.typical, "source", "")
             for name, recipe in self.plan.fundamentals.items()
             if name not in self._followed and recipe.kind.follows_prices
         ]
-        return [*own, *filter(None, sources), *(self.prices.notes if self.prices else ())]
+        of_prices = self.prices.notes if self.prices else ()
+        return [*step_notes(plans), *own, *filter(None, sources), *of_prices]
 
     def _shown(self, path: str) -> str:
         """The value at a dotted path, or the keys of the table there, for a note."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from orderlab.engine.latency import Latency
+from orderlab.engine.latency import NO_LATENCY, Latency
 from orderlab.engine.schedule import Schedule
 from orderlab.engine.trader import Trader
 from orderlab.engine.world import World
@@ -42,6 +42,11 @@ class GroupPlan:
             return Latency.of(spec.latency)
         each = spec.each_way
         return Latency(each + spec.data, spec.think, each + spec.order, each + spec.receipt)
+
+
+def own_latency(cls: type[Trader]) -> Latency:
+    """The default delays of a class: a trained policy brings those of its environment."""
+    return getattr(cls, "_own_latency", NO_LATENCY)
 
 
 def seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:

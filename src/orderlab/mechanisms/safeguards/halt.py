@@ -11,6 +11,7 @@ from orderlab.engine.book import BookSide
 from orderlab.engine.clock import Task
 from orderlab.engine.mechanism import Mechanism
 from orderlab.engine.orders import Level, Order
+from orderlab.engine.safeguard import note_action
 from orderlab.engine.venue import Venue
 from orderlab.mechanisms.uncrossing import Uncrossing
 from orderlab.undefined import Columns
@@ -48,6 +49,7 @@ class Halt(Mechanism):
 
         With `mid_trade`, the mechanism may still publish what it was doing.
         """
+        note_action(self.host, cause)
         if self.closing or (self.host.halted and until <= self.until and not closing):
             return
         if self.host.halted:

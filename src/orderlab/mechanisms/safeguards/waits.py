@@ -75,7 +75,8 @@ class SpeedBump(Safeguard):
 
     @cython.ccall
     def on_start(self) -> None:
-        if self.applies_to_all:  # it lengthens every trader's line, as a coil of fibre would
+        if self.applies_to_all and self.delay:  # it lengthens every line, as a coil of fibre would
+            self.note_action()
             self.venue.request_delay += self.delay
             for account in self.venue.accounts:
                 cython.cast(Desk, account)._order_delay += self.delay

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
+import numpy as np
+
 from orderlab.data.options import ReadOptions
 from orderlab.errors import InputError, unknown
 from orderlab.lab.lab import Lab, run_seeds
@@ -17,6 +19,7 @@ from orderlab.lab.options import Options, ProgressLike, as_list
 from orderlab.results.calls import repeatable
 from orderlab.results.manifest import Manifest
 from orderlab.scenario.scenario import Plugins, Scenario, ScenarioLike, load_scenario
+from orderlab.scenario.short_times import step_notes
 from orderlab.scenario.writing import commented_toml
 from orderlab.stats.series import require_positive
 from orderlab.units import parse_duration
@@ -114,7 +117,12 @@ def calibrate(
             start=setup.target.start,
             parameters=values or {p.key: present_value(setup.lean, p.key) for p in parameters},
         )
-        result.manifest["notes"] = [*base.plan.spec.notes, *result.cautions(), *_notes(tests)]
+        result.manifest["notes"] = [
+            *step_notes([setup.lean.with_params(values).plan]),
+            *base.plan.spec.notes,
+            *result.cautions(),
+            *_notes(tests),
+        ]
         result.manifest["fitted"] = _written(setup, values, parameters, result)
         return lab.finish(result)
 
@@ -141,9 +149,11 @@ def _notes(tests: Sequence[Validation]) -> list[str]:
         setup, sample = test.setup, test.sample
         notes += [*setup.target.notes, *test.criterion.notes, *setup.notes]
         if faults := [*sample.errors.values(), *sample.reasons.values()]:
+            gaps = np.isnan(list(sample.values.values()))
+            lacking = gaps.any(axis=0).sum() if sample.values else len(sample)
             notes.append(
-                f"Some runs against {setup.target.name} lack a moment, and count as missing "
-                f"the target: {faults[0]}."
+                f"{lacking} of {len(sample)} runs against {setup.target.name} lack a moment, and "
+                f"count as missing the target: {faults[0]}."
             )
     if len(tests[0].sample) < _FEWEST_TEST_RUNS:
         notes.append(f"{len(tests[0].sample)} runs are few for a p-value; the usual number is 60.")

@@ -89,8 +89,19 @@ class Calibration(Result):
         return (
             f"The model is not rejected (p = {self.p_value:.2f}) and {covered}, {stricter} "
             f"{strict}. A control with no market in it {'also passes' if is_weak else 'fails'} the "
-            f"first test (p = {control['p_value']:.2f}) and covers {control['covered']}."
+            f"first test (p = {control['p_value']:.2f}) and covers {control['covered']}. "
+            + self._control_under_the_stricter_test(is_weak)
         )
+
+    def _control_under_the_stricter_test(self, passes_first: bool) -> str:
+        p_value = self._test("control")["strict_p_value"]
+        if p_value < LEVEL:
+            return f"The stricter test rejects the control (p = {p_value:.2f})."
+        passes = f"The control passes the stricter test (p = {p_value:.2f})"
+        if self.strict_p_value < LEVEL:
+            return f"{passes}, so by that test it fits better than the model."
+        blind = "neither test can" if passes_first else "that test cannot"
+        return f"{passes} too, so {blind} tell the model from the control."
 
     def cautions(self) -> list[str]:
         """What a reader should know before trusting the fit."""

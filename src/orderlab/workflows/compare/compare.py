@@ -14,6 +14,7 @@ from orderlab.runs.metrics import describe
 from orderlab.runs.wording import key_metrics, scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
 from orderlab.stats import Test, require_power_settings
+from orderlab.workflows.compare.differences import difference_notes, differences_frame, typed
 from orderlab.workflows.compare.effects import LEVEL, effects_frame, power_frame
 from orderlab.workflows.compare.result import Comparison
 
@@ -78,32 +79,37 @@ def compare(
     ]
     identity = [[each.fingerprint for each in scenarios], seed, paired]
     with Lab(Options(jobs, cluster, out, overwrite, progress), Comparison.kind, identity) as lab:
-        samples = lab.run(requests, "Comparing")
+        samples = lab.run(requests, "Comparing", is_all=True)
         measured = frames.metric_names(samples)
         tested = key_metrics(base, measured, metrics)
         meanings = {k: v for each in reversed(scenarios) for k, v in describe(each.plan).items()}
         cells = [request.label for request in requests]
         by_name = dict(zip(names, samples, strict=True))
+        others = dict(zip(names[1:], scenarios[1:], strict=True))
         tables = {
             "effects": effects_frame(by_name, tested, paired, meanings, base.start, test, alpha),
             "runs": frames.runs_frame(cells, samples),
             "summary": frames.summary_frame(cells, samples, (), measured),
+            "differences": differences_frame(base, others),
         }
         if sizes:
             tables["power"] = power_frame(by_name, tested, sorted(set(sizes)), paired, test, alpha)
-        notes = [note for each in scenarios for note in each.notes()]
+        notes = [
+            *difference_notes(base, others, tables["differences"]),
+            *frames.caveats(samples, tested, names),
+            *base.notes(scenarios),
+            *(note for each in others.values() for note in each.notes(())),
+        ]
         result = Comparison.new(
             tables,
             scenario_manifest(base, measured),
-            notes=[*dict.fromkeys(notes), *frames.caveats(samples, tested)],
+            notes=list(dict.fromkeys(notes)),
             seed=seed,
             runs=runs,
             paired=paired,
             test=test,
             alpha=alpha,
-            variants={
-                n: each.provenance() for n, each in zip(names[1:], scenarios[1:], strict=True)
-            },
+            variants={name: each.provenance() for name, each in others.items()},
             key_metrics=tested,
         )
         result.manifest["meanings"] |= {
@@ -114,14 +120,5 @@ def compare(
 
 def _label(variant: object) -> str:
     if isinstance(variant, Mapping):
-        return ", ".join(f"{key}={_typed(value)}" for key, value in variant.items()) or "unchanged"
+        return ", ".join(f"{key}={typed(value)}" for key, value in variant.items()) or "unchanged"
     return str(variant if isinstance(variant, os.PathLike) else getattr(variant, "name", variant))
-
-
-def _typed(value: object) -> str:
-    """A value as one would type it after --with."""
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}={_typed(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_typed, value))}]"
-    return str(value).lower() if isinstance(value, bool) else str(getattr(value, "__name__", value))

@@ -10,7 +10,7 @@ from orderlab.results.report.page import Block, Figure, Table
 from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
-from orderlab.workflows.compare.effects import change_of
+from orderlab.workflows.compare.effects import change_of, relative_change
 
 _MOST_METRICS_DRAWN = 6
 _TESTS = {
@@ -23,7 +23,7 @@ _TESTS = {
 
 class Comparison(Result):
     kind = "comparison"
-    _json_tables = ("effects", "power")
+    _json_tables = ("effects", "power", "differences")
 
     @property
     def effects(self) -> pl.DataFrame:
@@ -41,6 +41,11 @@ class Comparison(Result):
         return self.tables["summary"]
 
     @property
+    def differences(self) -> pl.DataFrame:
+        """Each setting in which a variant differs from the baseline, with both its values."""
+        return self.tables.get("differences", pl.DataFrame())
+
+    @property
     def power(self) -> pl.DataFrame:
         """For each variant, metric and number of runs, the chance of detecting the difference."""
         if "power" not in self.tables:
@@ -53,23 +58,31 @@ class Comparison(Result):
         return " ".join(f"{row['variant']} {row['sentence']}." for row in rows)
 
     def brief(self) -> list[pl.DataFrame]:
+        power = [self._written_power()] if "power" in self.tables else []
+        return [self._written_effects(), *power, self.differences]
+
+    def _written_effects(self) -> pl.DataFrame:
+        is_corrected = "level" in self.effects.columns  # in format 1 they are not
+        level = 100 * (1 - self.manifest["alpha"]) if is_corrected else 95
         rows = [
             {
                 "variant": row["variant"],
                 "finding": row["sentence"],
-                "difference (95% interval)": with_interval(
+                f"difference ({level:g}% interval)": with_interval(
                     None
                     if row["difference"] is None
                     else Estimate(row["difference"], row["low"], row["high"]),
                     change_of(self.metric(row["metric"])),
                 ),
+                "relative change": None
+                if (share := row.get("relative_change")) is None
+                else "+" * (share > 0) + relative_change(share),
                 "effect size": row["effect_size"],
                 "adjusted p": row["p_adjusted"],
             }
             for row in self.effects.to_dicts()
         ]
-        effects = pl.DataFrame(rows, infer_schema_length=None)
-        return [effects, self._written_power()] if "power" in self.tables else [effects]
+        return pl.DataFrame(rows, infer_schema_length=None)
 
     def _written_power(self) -> pl.DataFrame:
         chance = Metric("", "fraction")
@@ -87,7 +100,12 @@ class Comparison(Result):
             f"{self.manifest['runs']:,} runs of each{test} {level}, corrected by Holm's method. "
             "An effect size is the difference in standard deviations."
         )
-        blocks: list[Block] = [Table(self.brief()[0], "Effects", caption)]
+        if "level" in self.effects.columns:
+            caption += " The intervals are widened to match the correction."
+        blocks: list[Block] = [Table(self._written_effects(), "Effects", caption)]
+        if self.differences.height:
+            caption = "The settings in force on each side, defaults included."
+            blocks.append(Table(self.differences, "What differs", caption))
         if "power" in self.tables:
             caption = (
                 f"How often that test alone, {level}, detects the difference in resamples of so "

@@ -11,7 +11,7 @@ import polars as pl
 
 from orderlab.errors import InputError, unknown
 from orderlab.fingerprints import engine_digest
-from orderlab.lab.frames import caveats
+from orderlab.lab.caveats import left_out
 from orderlab.lab.lab import Lab
 from orderlab.lab.options import Options, ProgressLike
 from orderlab.results.calls import repeatable
@@ -76,7 +76,7 @@ def replicate(
             notes=[
                 _SIZES[size],
                 *declared.notes,
-                *caveats([sample for cells in grids for sample in cells.samples], ()),
+                *left_out([sample for cells in grids for sample in cells.samples], ()),
             ],
         )
         return lab.finish(result)

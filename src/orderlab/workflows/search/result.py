@@ -65,7 +65,14 @@ class Search(Result):
             return f"Of {tried}, not even the best gave {name} a value on fresh seeds."
         setting = ", ".join(f"{key} = {value}" for key, value in self.best.items())
         means = ", ".join(f"{in_words(name)} {self._fresh(row, name)}" for name in metrics)
+        if self.manifest["fresh_runs"] > 1 and self._is_one_run(row["candidate"]):
+            return (
+                f"The best of {tried} is {setting}. Every seed gives it the same run, with {means}."
+            )
         return f"The best of {tried} is {setting}. On fresh seeds it has mean {means}."
+
+    def _is_one_run(self, candidate: int) -> bool:
+        return self.tables["fresh_runs"].filter(candidate=candidate).drop("seed").n_unique() == 1
 
     def brief(self) -> list[pl.DataFrame]:
         rows = self.winners.to_dicts()

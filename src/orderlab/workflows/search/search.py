@@ -12,6 +12,7 @@ import polars as pl
 
 from orderlab.errors import InputError
 from orderlab.lab import frames
+from orderlab.lab.caveats import left_out
 from orderlab.lab.designs import Range
 from orderlab.lab.lab import MOST_RUNS, Lab, Request, run_seeds
 from orderlab.lab.options import Options, ProgressLike
@@ -111,7 +112,10 @@ def search(
         result = Search.new(
             tables,
             scenario_manifest(base, names) | how,
-            notes=[*base.notes(), *_caveats(history, fresh, sought)],
+            notes=[
+                *base.notes(each.scenario for each in requests),
+                *_caveats(history, fresh, sought, chosen),
+            ],
             generations=len(history.members),
             fresh_runs=int(fresh_runs),
             keys=list(spans),
@@ -160,9 +164,10 @@ def _winners(
 ) -> pl.DataFrame:
     """Ranked by the fresh runs alone."""
     costs, missing = scores(spec.objectives, fresh)
+    distinct = [runs.distinct() for runs in fresh]
     columns: dict[str, Sequence[float | None]] = {}
     for each in spec.objectives:
-        estimates = [frames.bounds(mean(frames.values_of(runs, each.metric))) for runs in fresh]
+        estimates = [frames.bounds(mean(frames.values_of(runs, each.metric))) for runs in distinct]
         for end, values in zip(("", "_low", "_high"), zip(*estimates, strict=True), strict=True):
             columns[f"{each.metric}_mean{end}"] = values
         searched = [history.samples[label["candidate"]] for label in labels]
@@ -174,7 +179,13 @@ def _winners(
     return table[order].with_row_index("rank", 1)
 
 
-def _caveats(history: History, fresh: Sequence[Sample], metrics: Sequence[str]) -> list[str]:
-    notes = frames.caveats([*history.samples, *fresh], metrics)
-    rule = "A setting with such runs ranks below every setting that has a smaller share of them."
-    return [*notes, rule] if notes else []
+def _caveats(
+    history: History, fresh: Sequence[Sample], metrics: Sequence[str], chosen: Sequence[int]
+) -> list[str]:
+    sides = frames.side_names([history.settings[number] for number in chosen])
+    notes = [f"In the search: {note}" for note in left_out(history.samples, metrics)]
+    if notes:
+        notes.append(
+            "A setting with such runs ranks below every setting that has a smaller share of them."
+        )
+    return [*notes, *frames.caveats(fresh, metrics, sides)]

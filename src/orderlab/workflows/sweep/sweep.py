@@ -92,7 +92,10 @@ def sweep(
         result = Sweep.new(
             tables,
             scenario_manifest(base, names),
-            notes=[*base.notes(), *frames.caveats(samples, leading)],
+            notes=[
+                *base.notes(scenarios),
+                *frames.caveats(samples, leading, frames.side_names(cells)),
+            ],
             seed=seed,
             runs=runs,
             keys=keys,
