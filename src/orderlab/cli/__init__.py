@@ -20,6 +20,7 @@ from orderlab.errors import InputError, OrderlabWarning
 _FIRST = ("demo", "list", "init", "run", "sweep", "compare", "replicate")
 _SWITCHES = ("--json", "--overwrite")
 _REPEAT_FLAGS = (*_SWITCHES, "--out", "--jobs", "--cluster", "--plugin", "--runs", "--seed")
+_READING_RESULTS = ("run", "behaviour", "facts", "crashes")  # to these, a folder is an input
 # The command of each kind of result that has another name, for folders that hold no call.
 _MAKERS = {
     "comparison": "compare",
@@ -97,7 +98,8 @@ def _asks_for_a_repeat(typed: list[str]) -> bool:
             manifest = read_manifest(folder, check=False)
             maker = _MAKERS.get(manifest["kind"]) or manifest.get("call", {}).get("function")
             # A scenario's or a study's name wins over a folder that happens to share it.
-            return typed[0] == (maker or manifest["kind"]) != "run" and not _is_name(typed[0], word)
+            is_own = typed[0] == (maker or manifest["kind"]) and typed[0] not in _READING_RESULTS
+            return is_own and not _is_name(typed[0], word)
     return False
 
 
