@@ -23,6 +23,7 @@ from orderlab.units import (
 from orderlab.workflows.appraise.appraise import appraise as appraise
 from orderlab.workflows.behaviour.behaviour import behaviour as behaviour
 from orderlab.workflows.calibrate.calibrate import calibrate as calibrate
+from orderlab.workflows.check.check import check as check
 from orderlab.workflows.compare.compare import compare as compare
 from orderlab.workflows.crashes.crashes import crashes as crashes
 from orderlab.workflows.facts.facts import facts as facts

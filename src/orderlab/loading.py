@@ -17,6 +17,7 @@ KINDS = {
     "comparison": "workflows.compare.result:Comparison",
     "replication": "workflows.replicate.result:Scorecard",
     "appraisal": "workflows.appraise.result:Appraisal",
+    "check": "workflows.check.result:CheckUp",
     "facts": "workflows.facts.facts:Facts",
     "crashes": "workflows.crashes.crashes:Crashes",
     "replay": "workflows.replay.replay:Replay",

@@ -7,6 +7,7 @@ import polars as pl
 from orderlab.results.charts.formats import format_column
 
 _VERDICT_TONES = {"reproduced": "good", "not reproduced": "bad", "inconclusive": "unsure"}
+_VERDICT_TONES |= {"holds": "good", "fails": "bad", "unclear": "unsure"}
 
 
 @dataclass(frozen=True)

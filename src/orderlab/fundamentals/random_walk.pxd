@@ -1,0 +1,2 @@
+from orderlab.engine.column cimport Column
+from orderlab.engine.fundamental cimport Fundamental

@@ -1,0 +1,1 @@
+"""Our own markets in continuous time, for trying algorithms and rules."""

@@ -1,0 +1,2 @@
+from orderlab.engine.account cimport Fill
+from orderlab.engine.trader cimport Trader

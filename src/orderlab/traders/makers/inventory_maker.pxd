@@ -1,0 +1,2 @@
+from orderlab.engine.quotes cimport Quote
+from orderlab.engine.trader cimport Trader

@@ -1,0 +1,1 @@
+from orderlab.engine.trader cimport Trader

@@ -1,0 +1,1 @@
+"""Is this market fit for my question?"""
