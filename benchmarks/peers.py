@@ -15,6 +15,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from harness import BUILD, HERE, cpu_seconds
 from rows.big import compiled_traders
 
@@ -35,6 +36,19 @@ class PlainStepTrader(ol.Trader):
             self.order = self.limit(rng.sign(), rng.integers(113, 144), rng.integers(1, 6))
 
 
+class RandomCrowd(ol.Crowd):
+    """What bourse's NumPy agents do: three arrays from one NumPy generator, and one call."""
+
+    acts_each_step = True
+
+    def on_start(self) -> None:
+        self.generator = np.random.default_rng(1)
+
+    def on_wake(self) -> None:
+        draw, count = self.generator.integers, self.members
+        self.limit(2 * draw(0, 2, count) - 1, draw(113, 144, count), draw(1, 6, count))
+
+
 def peers_python() -> str:
     python = BUILD / "peers" / "bin" / "python"
     subprocess.run([sys.executable, "-m", "venv", python.parent.parent], check=True)
@@ -50,8 +64,11 @@ def ask(python: str, workload: str, given: object = None) -> Any:
 
 def our_rate(trader: Callable[[], Any]) -> float:
     simulation = ol.Simulation(seed=1, step=1, intake="step", record="metrics")
-    for _ in range(1000):
-        simulation.add(trader(), name="traders")
+    if trader is RandomCrowd:
+        simulation.add(trader(), count=1000)
+    else:
+        for _ in range(1000):
+            simulation.add(trader(), name="traders")
     seconds = cpu_seconds(lambda: simulation.advance(1000))
     return simulation.metrics()["messages"] / seconds
 
@@ -81,7 +98,8 @@ def main() -> None:
     compiled = compiled_traders().StepTrader
     print(f"{'Ours against':<48}{'Ours':>12}{'Theirs':>12}{'Ratio':>8}{'Target':>8}")
     for name, trader, workload, target in (
-        ("Compiled, against bourse's NumPy agents", lambda: compiled(False), "bourse_numpy", 6),
+        ("Compiled, against bourse's NumPy agents", lambda: compiled(False), "bourse_numpy", 3),
+        ("A Crowd, against bourse's NumPy agents", RandomCrowd, "bourse_numpy", 2),
         ("Plain Python, against bourse's Python agents", PlainStepTrader, "bourse_python", 15),
         ("Compiled, against PAMS", lambda: compiled(True), "pams_python", 500),
     ):

@@ -23,7 +23,9 @@ def checked(name: str) -> dict[str, str]:
     result = ol.check(name)
     print(result.headline, *result.verdicts["finding"], sep="\n  ", flush=True)
     verdicts = dict(result.verdicts.select("id", "verdict").iter_rows())
-    felt = result.evidence.filter(id="delay").filter(result.evidence.filter(id="delay")["mean"] >= 0.5)
+    felt = result.evidence.filter(id="delay").filter(
+        result.evidence.filter(id="delay")["mean"] >= 0.5
+    )
     return verdicts | {"delay": felt["case"][0] if felt.height else "none found"}
 
 

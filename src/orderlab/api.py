@@ -3,6 +3,7 @@
 from orderlab.data.orders.reader import read_orders as read_orders
 from orderlab.data.prices.reader import read_prices as read_prices
 from orderlab.engine.account import Fill as Fill
+from orderlab.engine.crowd import Crowd as Crowd
 from orderlab.engine.latency import Latency as Latency
 from orderlab.engine.observer import Observer as Observer
 from orderlab.engine.orders import BUY as BUY, SELL as SELL

@@ -12,6 +12,7 @@ from dataclasses import astuple
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
+from orderlab.engine.crowd import Crowd
 from orderlab.engine.latency import Latency
 from orderlab.engine.logs import OrderLog, TradeLog
 from orderlab.engine.observer import Observer
@@ -29,7 +30,7 @@ from orderlab.units import LONGEST, SECOND, format_duration, parse_duration
 if TYPE_CHECKING:
     from orderlab.runs.run import Run
 
-Added = TypeVar("Added", bound=Trader | Observer)
+Added = TypeVar("Added", bound=Trader | Crowd | Observer)
 
 RECORD_LEVELS = ("metrics", "series", "trades", "orders")
 MOST_SAMPLES = 5_000_000
@@ -125,25 +126,32 @@ class Simulation:
         venue: str | None = None,
         position: int = 0,
         cash: float = 0.0,
+        count: int = 1,
     ) -> Added:
         """Seat a trader, or attach an observer, and return it. Traders of one name are a group.
 
-        One `latency` is the time each way, for data, orders and receipts.
+        One `latency` is the time each way, for data, orders and receipts. A crowd has `count`
+        members, each with this `position` and `cash`.
         """
-        if not isinstance(part, Trader | Observer):
+        if not isinstance(part, Trader | Crowd | Observer):
             hint = f"pass {part.__name__}()" if isinstance(part, type) else "subclass it"
             raise InputError(f"add takes an orderlab.Trader, not {part!r}; {hint}")
         world, name = self.world, str(name or type(part).__name__)
         if venue is not None and venue not in world.venues:
             raise InputError(unknown("venue", venue, world.venues))
         place = world.venues[venue or next(iter(world.venues))]
-        if isinstance(part, Trader):
+        if checked_count("count", count, 1, 10**7) > 1 and not isinstance(part, Crowd):
+            raise InputError("count is for an orderlab.Crowd; add other traders one by one")
+        if isinstance(part, Trader | Crowd):
             if not isinstance(position, Integral):
                 raise InputError(f"a position is a whole number of shares, not {position!r}")
             delays = _time(latency, world.clock.step) if isinstance(latency, str) else latency
             delays = Latency.of(own_latency(type(part)) if latency == 0 else delays)
             schedule = schedule_for(world, type(part), None)
-            world.add_trader(part, name, place, delays, None, 1, schedule, 1.0, position, cash)
+            traders, lead = part.enlist([delays] * count) if isinstance(part, Crowd) else ([part], 0)
+            for index, trader in enumerate(traders):
+                turns = schedule if index == lead else None
+                world.add_trader(trader, name, place, delays, None, 1, turns, 1.0, position, cash)
             for note in latency_notes(self.scenario.plan, place.name, name, delays):
                 if max(astuple(delays)) < world.clock.step:
                     world.clock.note(note)

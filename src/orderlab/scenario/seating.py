@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from orderlab.engine.crowd import Crowd
 from orderlab.engine.latency import NO_LATENCY, Latency
 from orderlab.engine.schedule import Schedule
 from orderlab.engine.trader import Trader
@@ -44,7 +45,7 @@ class GroupPlan:
         return Latency(each + spec.data, spec.think, each + spec.order, each + spec.receipt)
 
 
-def own_latency(cls: type[Trader]) -> Latency:
+def own_latency(cls: type[Trader | Crowd]) -> Latency:
     """The default delays of a class: a trained policy brings those of its environment."""
     return getattr(cls, "_own_latency", NO_LATENCY)
 
@@ -57,13 +58,16 @@ def seat_group(world: World, name: str, group: GroupPlan, seed: int) -> None:
 def seat_each(world: World, name: str, plans: Sequence[GroupPlan], seed: int) -> None:
     """Seat one trader for each plan. In a game, the players of a group have different ones."""
     previous = None
+    enlisted: dict[int, tuple[Trader, float]] = {}
     for index, plan in enumerate(plans):
         if plan is not previous:
             cls, venue, previous = plan.recipe.kind.cls, world.venues[plan.venue], plan
             schedule = schedule_for(world, cls, plan.schedule)
             members = plan.count if cls.is_crowd else 1
+            if issubclass(cls, Crowd) and index not in enlisted:
+                enlisted |= _crowd(plan, [i for i, p in enumerate(plans) if p is plan], seed)
         seat = plan.seat.for_run(seed, index)
-        trader = plan.recipe.make(seed, index)
+        trader, turns = enlisted.get(index) or (plan.recipe.make(seed, index), members)
         world.add_trader(
             trader,
             name,
@@ -71,14 +75,27 @@ def seat_each(world: World, name: str, plans: Sequence[GroupPlan], seed: int) ->
             plan.delays(seed, index),
             f"{name}[{index}]" if len(plans) > 1 else name,
             members,
-            schedule,
-            seat.weight * members,
+            schedule if turns else None,
+            seat.weight * turns,
             seat.position * members,
             seat.cash * members,
         )
 
 
-def schedule_for(world: World, cls: type[Trader], name: str | None) -> Schedule | None:
+def _crowd(plan: GroupPlan, places: Sequence[int], seed: int) -> dict[int, tuple[Trader, float]]:
+    """The member for each place, and for how many it takes turns: the lead takes them all."""
+    for law in plan.recipe.settings.draws.values():
+        if not law.per_group:
+            raise InputError(
+                f'{law.path}: a crowd takes one value for all; add per = "group", '
+                "or draw each member's from self.rng in on_start"
+            )
+    crowd: Crowd = plan.recipe.make(seed, places[0])
+    members, lead = crowd.enlist([plan.delays(seed, place) for place in places])
+    return {place: (members[i], len(places) * (i == lead)) for i, place in enumerate(places)}
+
+
+def schedule_for(world: World, cls: type[Trader | Crowd], name: str | None) -> Schedule | None:
     """The named schedule, or the timer that traders who act each step share."""
     if name is not None or not cls.acts_each_step:
         return None if name is None else world.schedules[name]

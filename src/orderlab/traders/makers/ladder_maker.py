@@ -99,7 +99,9 @@ class LadderMaker(Trader):
             return
         self.tops[side] = top
         step: i64 = max(1, round(self.spacing))
-        wanted = range(0) if top is None else range(top, top - side * step * self.rungs, -side * step)
+        wanted = (
+            range(0) if top is None else range(top, top - side * step * self.rungs, -side * step)
+        )
         live = self.orders[side]
         for price in [each for each in live if each not in wanted]:
             order: i64 = live.pop(price)

@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, replace
 from functools import partial
+from math import ceil
 
 import numpy as np
 import polars as pl
@@ -24,7 +25,8 @@ from orderlab.workflows.check.probes import Design, probe, survey
 from orderlab.workflows.check.result import CheckUp
 from orderlab.workflows.check.verdicts import PROPERTIES
 
-_LONGEST_WINDOW = 5 * MINUTE
+_WINDOW = 5 * MINUTE  # unless the run is short, or too few trades fall in it
+_LEAST_TRADES = 100
 # Each probe is the larger of a share of the window's volume and a multiple of the touch.
 _SIZES = ((0.025, 0.5), (0.1, 2), (0.4, 8))
 _SURVEYS = 4
@@ -50,7 +52,7 @@ def check(
 ) -> CheckUp:
     """Test whether a market is fit for questions of cost, profit and speed.
 
-    Probes begin at `start`, by default after a warm-up of up to five minutes, and runs stop at
+    Probes begin at `start`, by default after a warm-up, and runs stop at
     `end`. Groups that work a large order are a shock, so they are left out.
     """
     if len(seeds := run_seeds(seed, runs)) < 2:
@@ -62,11 +64,15 @@ def check(
         if group.count and hasattr(group.recipe.kind.cls, "parent_order")
     ]
     market = given.with_params({f"traders.{name}.enabled": False for name in shocks})
-    design = _design(market, venue, start, end)
+    design = _design(market, venue, start, end, _WINDOW)
     identity = [market.fingerprint, astuple(design), seed]
     with Lab(Options(jobs, cluster, out, overwrite, progress), CheckUp.kind, identity) as lab:
-        pilot = Request(market, run_seeds(seed, _SURVEYS), {}, partial(survey, design=design))
-        design = replace(design, sizes=_sizes(lab.run([pilot], "Sizing the probes")[0]))
+        pilot = _survey(lab, market, design, seed)
+        if 0 < pilot["trades"] < _LEAST_TRADES:
+            longer = design.window * _LEAST_TRADES / pilot["trades"]
+            design = _design(market, venue, start, end, ceil(longer / MINUTE) * MINUTE)
+            pilot = _survey(lab, market, design, seed)
+        design = replace(design, sizes=_sizes(pilot["volume"], pilot["touch"]))
         [sample] = lab.run([Request(market, seeds, {}, partial(probe, design=design))], "Probing")
         notes = [f"The group {name!r} works a large order, so it is left out." for name in shocks]
         result = CheckUp.new(
@@ -82,13 +88,17 @@ def check(
 
 
 def _design(
-    market: Scenario, venue: str | None, start: int | str | None, end: int | str | None
+    market: Scenario,
+    venue: str | None,
+    start: int | str | None,
+    end: int | str | None,
+    longest: int,
 ) -> Design:
     if venue is not None and venue not in market.plan.venues:
         raise InputError(unknown("venue", venue, market.plan.venues))
     span, step = Span.of(market, start, end), max(market.step, 1)
-    first = span.start if start is not None else min(span.end // 4, _LONGEST_WINDOW) // step * step
-    window = min((span.end - first) // 3, _LONGEST_WINDOW) // step * step
+    first = span.start if start is not None else min(span.end // 4, longest) // step * step
+    window = min((span.end - first) // 3, longest) // step * step
     if window < max(step, 1000):
         raise InputError(
             f"{market.name}: {format_duration(span.end - first)} is too short to probe; "
@@ -99,9 +109,14 @@ def _design(
     return Design(venue or next(iter(market.plan.venues)), first, window, span.end, (), tried)
 
 
-def _sizes(pilot: Sample) -> tuple[int, ...]:
+def _survey(lab: Lab, market: Scenario, design: Design, seed: int) -> dict[str, float]:
+    request = Request(market, run_seeds(seed, _SURVEYS), {}, partial(survey, design=design))
+    [sample] = lab.run([request], "Sizing the probes")
+    return {name: float(np.nan_to_num(values).mean()) for name, values in sample.values.items()}
+
+
+def _sizes(volume: float, touch: float) -> tuple[int, ...]:
     """Three round sizes, each at least twice the one before."""
-    volume, touch = (float(np.nan_to_num(pilot[name]).mean()) for name in ("volume", "touch"))
     sizes = [0]
     for share, multiple in _SIZES:
         size = float(f"{max(share * volume, multiple * touch):.2g}")

@@ -43,12 +43,13 @@ class Design:
 
 
 class Keeper(Trader):
-    """Keeps one order at the best price of a side."""
+    """Keeps one order at the best price of a side. It pauses after a move, or it might chase itself."""
 
     reads_feed = True
 
-    def __init__(self, side: int, size: int) -> None:
-        self.side, self.size, self.order, self.price = side, size, 0, 0
+    def __init__(self, side: int, size: int, design: Design) -> None:
+        self.side, self.size, self.pause = side, size, max(design.window // 3000, 1)
+        self.order = self.price = self.ready_at = 0
 
     def on_wake(self) -> None:
         self.on_book_change()
@@ -56,17 +57,21 @@ class Keeper(Trader):
     def on_book_change(self) -> None:
         best = self.best_bid if self.side == BUY else self.best_ask
         is_live = self.remaining(self.order) > 0
-        if best is not None and not (is_live and best == self.price):
+        if best is not None and self.now >= self.ready_at and not (is_live and best == self.price):
             self.cancel(self.order if is_live else 0)
             self.order, self.price = self.limit(self.side, best, self.size), best
+            self.ready_at = self.now + self.pause
+            self.wake_at(self.ready_at)
 
 
 def survey(scenario: Scenario, seed: int, *, design: Design) -> Mapping[str, Measured]:
     """How much trades in a window, and how much is shown at the touch, to size the probes by."""
     simulation = Simulation.of(scenario, seed)
     simulation.advance(design.start)
-    seen = _watch(simulation, design, design.window)
-    return {"volume": seen["volume"][-1], "touch": _mean(seen["touch"])}
+    venue = simulation.world.venues[design.venue]
+    before, seen = venue.trades, _watch(simulation, design, design.window)
+    trades = venue.trades - before
+    return {"trades": trades, "volume": seen["volume"][-1], "touch": _mean(seen["touch"])}
 
 
 def probe(scenario: Scenario, seed: int, *, design: Design) -> Mapping[str, Measured]:
@@ -80,7 +85,7 @@ def probe(scenario: Scenario, seed: int, *, design: Design) -> Mapping[str, Meas
     found |= _level(origin.copy(), design)
 
     for name, quoted in SIDES.items():
-        gaps = _watch(_joined(origin, Keeper(quoted, 1), design), design, window)["mid"]
+        gaps = _watch(_joined(origin, Keeper(quoted, 1, design), design), design, window)["mid"]
         found[f"one_lot.{name}"] = quoted * _mean((gaps - first["mid"])[_SAMPLES // 2 :])
     for size in design.sizes:
         pushed = _joined(origin, _trip(side, size, window, (1, 2, 0)), design)
@@ -158,6 +163,6 @@ def _profit(origin: Simulation, trip: RoundTrip, design: Design, mids: Floats) -
 
 def _outcome(origin: Simulation, design: Design, delay: int) -> tuple[int, float]:
     """What a trader who chases the best bid has bought, and paid."""
-    keeper = Keeper(BUY, max(design.sizes[0] // 4, 1))
+    keeper = Keeper(BUY, max(design.sizes[0] // 4, 1), design)
     _joined(origin, keeper, design, delay).advance(design.start + design.window // 3)
     return keeper.bought, keeper.settled_cash

@@ -50,7 +50,9 @@ class CheckUp(Result):
         if not failed:
             return f"{name} fails none of the {len(AT_RISK)} checks, but {doubt}"
         risks = ", or ".join(AT_RISK[each] for each in failed)
-        headline = f"{name} fails {len(failed)} of {len(AT_RISK)} checks: do not trust {risks} in it."
+        headline = (
+            f"{name} fails {len(failed)} of {len(AT_RISK)} checks: do not trust {risks} in it."
+        )
         return f"{headline} Another {doubt}" if unclear else headline
 
     def to_json(self) -> dict[str, object]:
@@ -69,11 +71,15 @@ class CheckUp(Result):
         blocks: list[Block] = [Table(self.verdicts.drop("id"), "Verdicts", caption)]
         if (impact := self.evidence.filter(id="impact")).height:
             titles = {"x_title": "Quantity traded", "y_title": "Move of the mid (ticks)"}
-            chart = line_band(impact.rename({"case": "when"}), "qty", "mean", series="when", **titles)
+            chart = line_band(
+                impact.rename({"case": "when"}), "qty", "mean", series="when", **titles
+            )
             blocks.append(Figure("impact", chart, "Impact against size"))
         if (trips := self.evidence.filter(id="round_trips")).height:
             trips = trips.with_columns(quantity=pl.col("qty").cast(pl.String))
-            chart = intervals(trips, "case", "mean", group="quantity", x_title="Profit (ticks a share)")
+            chart = intervals(
+                trips, "case", "mean", group="quantity", x_title="Profit (ticks a share)"
+            )
             caption = "After fees, and without what the market's own drift gave the position."
             blocks.append(Figure("round-trips", chart, "Round trips of market orders", caption))
         return blocks

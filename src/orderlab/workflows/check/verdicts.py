@@ -25,7 +25,8 @@ class Bounds:
     high: float
 
     def text(self, metric: Metric = _TICKS) -> str:
-        return with_interval(Estimate(self.value, self.low, self.high), metric)
+        written = with_interval(Estimate(self.value, self.low, self.high), metric)
+        return written.replace(" ticks to", " to").replace(" ticks)", ")")
 
 
 @dataclass
@@ -56,7 +57,7 @@ def one_lot(sample: Sample, design: Design) -> Verdict:
         return Verdict(UNCLEAR, "The book never showed both sides, so it has no touch to join.")
     side, worst = max(moves.items(), key=lambda each: abs(each[1].value))
     mid = abs(float(defined(sample["mid"]).mean()))
-    in_bp = f", or {1e4 * abs(worst.value) / mid:.2g} bp," if mid else ""
+    in_bp = f", or {Metric('', 'bp').format(1e4 * abs(worst.value) / mid)}," if mid else ""
     return Verdict(
         _of(
             all(max(-each.low, each.high) < spread.value for each in moves.values()),
@@ -81,7 +82,9 @@ def impact(sample: Sample, design: Design) -> Verdict:
         return Verdict(UNCLEAR, "The market had no price to move.")
     moves = [found for _, _, found in evidence[: len(design.sizes)]]
     listed = [f"{each.text()} for {size:,}" for size, each in zip(design.sizes, moves, strict=True)]
-    finding = f"Orders worked over {format_duration(design.window)} moved the mid {', '.join(listed)}."
+    finding = (
+        f"Orders worked over {format_duration(design.window)} moved the mid {', '.join(listed)}."
+    )
     if all(each.low > 0 for each in moves[1:]):
         used = [(size, each.value) for size, each in zip(design.sizes, moves, strict=True)]
         sizes, values = np.log(used if moves[0].low > 0 else used[1:]).T
@@ -105,7 +108,9 @@ def round_trips(sample: Sample, design: Design) -> Verdict:
     )
     if verdict != FAILS:
         name, size, best = max(evidence, key=lambda each: each[2].high)
-    finding = f"The best of {len(evidence)} round trips, {size:,} {name}, made {best.text()} a share."
+    finding = (
+        f"The best of {len(evidence)} round trips, {size:,} {name}, made {best.text()} a share."
+    )
     return Verdict(verdict, finding, evidence)
 
 
@@ -118,7 +123,9 @@ def level(sample: Sample, _: Design) -> Verdict:
             changes[name] = found
     if not changes:
         return Verdict(UNCLEAR, "Early in the run it had neither a spread nor any volume.")
-    listed = " and ".join(f"{name} changed by {each.text(_SHARE)}" for name, each in changes.items())
+    listed = " and ".join(
+        f"{name} changed by {each.text(_SHARE)}" for name, each in changes.items()
+    )
     return Verdict(
         _of(
             all(max(-each.low, each.high) < LEVEL for each in changes.values()),

@@ -8,8 +8,12 @@ def command(
     market: Market,
     *,
     venue: Annotated[str | None, flag("NAME", "The venue to probe; by default the first.")] = None,
-    start: Annotated[str | None, flag("TIME", "When probes begin; by default after a warm-up.")] = None,
-    end: Annotated[str | None, flag("TIME", "When runs stop; by default with the scenario.")] = None,
+    start: Annotated[
+        str | None, flag("TIME", "When probes begin; by default after a warm-up.")
+    ] = None,
+    end: Annotated[
+        str | None, flag("TIME", "When runs stop; by default with the scenario.")
+    ] = None,
     runs: Annotated[int, flag("N", "Seeds to probe.")] = 20,
     seed: Seed = 1,
     execution: Execution,
