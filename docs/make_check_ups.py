@@ -1,4 +1,4 @@
-"""Check every shipped market, and write the verdicts where `appraise` and the studies' pages read them.
+"""Check every shipped market, and write the verdicts for `appraise` and the studies' pages.
 
 Run it after a change to a shipped market: `python docs/make_check_ups.py [SCENARIO ...]`.
 """

@@ -17,6 +17,7 @@ SENSIBLE = {
     "value": [100.0],
     "mean": [100.0],
     "shock_sd": [0.5],
+    "volatility": [0.5],
     "change": [-3.0, 2.0],
     "points": [[["0s", 100], ["10s", 96]]],
     "quantity": [5, 400],

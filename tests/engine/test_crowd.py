@@ -20,7 +20,7 @@ class One(ol.Trader):
 
 
 class Many(ol.Crowd):
-    """Decides as `One` does. All its cancels go before its orders, which a step's intake does too."""
+    """Decides as `One` does. Its cancels go before its orders, as in a step's intake."""
 
     kind = "many"
     orders = 0

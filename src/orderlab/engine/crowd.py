@@ -139,7 +139,7 @@ class Crowd:
 
     @property
     def rng(self) -> CrowdRng:
-        """Random arrays: `random`, `uniform`, `chance`, `sign`, `integers`, `normal`, `exponential`."""
+        """Draws arrays, with one number from each member's own stream."""
         return CrowdRng(self._members)
 
     def _held(self, row: int) -> Whole:
@@ -260,7 +260,7 @@ class Crowd:
         """Called at time 0, and at each time asked for."""
 
     def on_fills(self, fills: Fills) -> None:
-        """Called with the execution reports of an instant. Positions and cash already count them."""
+        """Called with an instant's execution reports. Positions and cash already count them."""
 
     def on_reject(self, order_id: int, reason: str) -> None:
         """Called when the venue's refusal of a member's order arrives."""

@@ -89,16 +89,16 @@ class CrowdMember(Trader):
 @cython.boundscheck(False)
 @cython.wraparound(False)
 def act(
-    members: list[CrowdMember],
+    members: list[Any],
     action: i64,
     rows: Any,
     immediate: bint = False,
     post_only: bint = False,
 ) -> Any:
     """Each column of `rows` is a member, a side or order id, a price, a quantity and a lifetime."""
-    table: cython.double[:, ::1] = rows  # type: ignore[valid-type]
+    table = rows
     answers = np.zeros(rows.shape[1], dtype=np.int64)
-    out: i64[::1] = answers  # type: ignore[valid-type]
+    out = answers
     count: i64 = len(answers)
     cancel: i64 = CANCEL
     remaining: i64 = REMAINING
@@ -122,10 +122,10 @@ def act(
 
 @cython.boundscheck(False)
 @cython.wraparound(False)
-def draw(members: list[CrowdMember], law: i64, low: i64 = 0, high: i64 = 0) -> Any:
+def draw(members: list[Any], law: i64, low: i64 = 0, high: i64 = 0) -> Any:
     """One number from each member's own stream."""
     values = np.empty(len(members))
-    out: cython.double[::1] = values  # type: ignore[valid-type]
+    out = values
     random: i64 = RANDOM
     integers: i64 = INTEGERS
     normal: i64 = NORMAL
@@ -145,10 +145,10 @@ def draw(members: list[CrowdMember], law: i64, low: i64 = 0, high: i64 = 0) -> A
 
 @cython.boundscheck(False)
 @cython.wraparound(False)
-def holdings(members: list[CrowdMember]) -> Any:
+def holdings(members: list[Any]) -> Any:
     """Rows of position, pending buys, pending sells, quantity traded and cash in thousandths."""
     values = np.empty((5, len(members)), dtype=np.int64)
-    out: i64[:, ::1] = values  # type: ignore[valid-type]
+    out = values
     i: i64
     for i in range(len(members)):
         member: Trader = cython.cast(Trader, members[i])

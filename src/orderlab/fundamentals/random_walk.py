@@ -11,7 +11,7 @@ from orderlab.params import REQUIRED, Duration, NonNegative, Params, param
 
 
 class RandomWalkParams(Params):
-    start: float = param(REQUIRED, "The first value", "price")
+    value: float = param(REQUIRED, "The first value", "price")
     volatility: NonNegative = param(REQUIRED, "Standard deviation of a second's change", "price")
     interval: Duration = param("10s", "Mean time between moves", gt=0)
 
@@ -37,7 +37,7 @@ class RandomWalk(Fundamental):
         self.jump_sd = params.volatility * sqrt(params.interval / 1e9)
         self.times = Column()
         self.times.append(0)
-        self.path = [params.start]
+        self.path = [params.value]
 
     @cython.ccall
     def on_start(self) -> None:

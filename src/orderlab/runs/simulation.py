@@ -148,7 +148,9 @@ class Simulation:
             delays = _time(latency, world.clock.step) if isinstance(latency, str) else latency
             delays = Latency.of(own_latency(type(part)) if latency == 0 else delays)
             schedule = schedule_for(world, type(part), None)
-            traders, lead = part.enlist([delays] * count) if isinstance(part, Crowd) else ([part], 0)
+            traders, lead = (
+                part.enlist([delays] * count) if isinstance(part, Crowd) else ([part], 0)
+            )
             for index, trader in enumerate(traders):
                 turns = schedule if index == lead else None
                 world.add_trader(trader, name, place, delays, None, 1, turns, 1.0, position, cash)

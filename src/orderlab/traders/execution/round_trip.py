@@ -39,7 +39,7 @@ class RoundTrip(Trader):
     most: i64
     entries_left: i64
     plan: list[tuple[int, float]]  # when to hold what share of `most`
-    fills = cython.declare(list, visibility="readonly")
+    fills: list[Fill] = cython.declare(list, visibility="readonly")
 
     def __init__(self, params: RoundTripParams) -> None:
         self.params = params

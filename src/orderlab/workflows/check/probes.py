@@ -43,7 +43,7 @@ class Design:
 
 
 class Keeper(Trader):
-    """Keeps one order at the best price of a side. It pauses after a move, or it might chase itself."""
+    """Keeps one order at a side's best price. It pauses after a move, lest it chase itself."""
 
     reads_feed = True
 
@@ -128,7 +128,8 @@ def _mean(values: Floats) -> float:
 
 def _level(simulation: Simulation, design: Design) -> dict[str, float]:
     """The first and the last third of the run after its warm-up."""
-    third, found = (design.end - design.start) // 3, {}
+    third = (design.end - design.start) // 3
+    found: dict[str, float] = {}
     for name, begin in (("early", design.start), ("late", design.end - third)):
         simulation.advance(begin)
         seen = _watch(simulation, design, third)

@@ -70,9 +70,13 @@ class CheckUp(Result):
         )
         blocks: list[Block] = [Table(self.verdicts.drop("id"), "Verdicts", caption)]
         if (impact := self.evidence.filter(id="impact")).height:
-            titles = {"x_title": "Quantity traded", "y_title": "Move of the mid (ticks)"}
             chart = line_band(
-                impact.rename({"case": "when"}), "qty", "mean", series="when", **titles
+                impact.rename({"case": "when"}),
+                "qty",
+                "mean",
+                series="when",
+                x_title="Quantity traded",
+                y_title="Move of the mid (ticks)",
             )
             blocks.append(Figure("impact", chart, "Impact against size"))
         if (trips := self.evidence.filter(id="round_trips")).height:

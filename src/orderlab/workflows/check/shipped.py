@@ -16,6 +16,7 @@ def warnings_for(scenario: Scenario) -> list[str]:
     if not risks:
         return []
     return [
-        f"As shipped, {scenario.name} fails `orderlab check`, so do not trust {', or '.join(risks)} "
-        "in it. The markets sandbox/calm and sandbox/crash pass; name them with --scenario."
+        f"As shipped, {scenario.name} fails `orderlab check`, so do not trust "
+        f"{', or '.join(risks)} in it. The markets sandbox/calm and sandbox/crash pass; "
+        "name them with --scenario."
     ]

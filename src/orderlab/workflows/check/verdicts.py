@@ -1,6 +1,7 @@
 """From the probes' numbers to a verdict on each property, with the evidence for it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Verdict:
 
     verdict: str
     finding: str
-    evidence: list[tuple[str, int | None, Bounds]] = field(default_factory=list)
+    evidence: Sequence[tuple[str, int | None, Bounds]] = ()
 
 
 def _bounds(values: Floats, tries: int = 1) -> Bounds | None:
