@@ -171,7 +171,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         profit = sum(
             gain
             for venue in world.venues.values()
-            for account, gain in profits(world, venue)
+            for account, gain in profits(venue)
             if account.group == _GROUP
         )
         self.profit, self.gain = profit, profit - self.profit

@@ -19,6 +19,7 @@ from orderlab.engine.orders import Level, Order, OrderTable
 from orderlab.engine.part import Part, overrides
 from orderlab.engine.quotes import Quote, QuoteHistory
 from orderlab.engine.subclasses import is_shipped
+from orderlab.engine.valuation import Valuation
 from orderlab.errors import InputError, unknown
 
 if not cython.compiled:
@@ -116,6 +117,32 @@ class Market(Part):
                     "self.venue, so it sees what it could not yet know; use the market-data "
                     "feed: self.levels(side), self.queue_ahead(order_id) and self.quote"
                 )
+
+    @property
+    def is_open(self) -> bool:
+        """False in a halt, after the close, and before a call's first clear."""
+        if self.halted or self.closed or self.quote.halted:
+            return False
+        return self.published_at >= 0 or bool(getattr(self, "mechanism").shows_all)  # noqa: B009
+
+    @property
+    def mark(self) -> float:
+        """The price in ticks at which holdings are valued: the mid, or else the last trade's."""
+        return self.last_price if isnan(self.quote.mid) else self.quote.mid
+
+    @property
+    def tick_value(self) -> float:
+        """The cash that a move of one tick makes on one unit: the tick times the multiplier."""
+        valuation = self.observers.get(Valuation)
+        return self.tick if valuation is None else float(self.tick * valuation.multiplier)
+
+    @property
+    def valuation(self) -> Valuation:
+        """Its accounts' endowments and fees."""
+        if Valuation not in self.observers:
+            self.observers[Valuation] = Valuation()
+        found: Valuation = self.observers[Valuation]
+        return found
 
     def owner(self, order: Order) -> Account:
         """Return the account that sent an order."""
@@ -445,12 +472,15 @@ class Market(Part):
             quote.ask, quote.ask_size = ask.price, ask.shown
         quote.bid_depth, quote.ask_depth = self.bids.depth, self.asks.depth
         quote.volume, quote.last = self.volume, self.last_price
+        had_no_mid: bint = isnan(quote.mid)
         if quote.has_bid and quote.has_ask:
             quote.mid = 0.5 * (quote.bid + quote.ask)
         elif self.empty_side == 1 and self.trades:
             quote.mid = self.last_price
         elif self.empty_side == 2 and (quote.has_bid or quote.has_ask):
             quote.mid = quote.bid if quote.has_bid else quote.ask
+        if had_no_mid and Valuation in self.observers:
+            self.valuation.open_at(self.mark)
         if self.history is not None:
             self.history.add(self.clock.now, quote)
         if self.feed is not None:

@@ -80,13 +80,17 @@ class Safeguard(Observer):
             self.venue.fee_accounts.append(self._account)
         if fee:
             _mark(self.venue, self.name)
+        before: i64 = self._account.settled_cash
         self.venue.owner(order)._pay(self._account, fee * CASH_PER_TICK)
+        paid: float = self._account.settled_cash - before
+        if paid:
+            self.venue.valuation.charge(order, paid / CASH_PER_TICK)
 
     @property
     def collected(self) -> float:
-        """Fees less rebates so far, in price units."""
+        """Fees less rebates so far, in cash."""
         cash: float = 0 if self._account is None else self._account.settled_cash
-        return cash / CASH_PER_TICK * self.venue.tick
+        return cash / CASH_PER_TICK * self.venue.tick_value
 
     def evict(self, orders: list[Order], why: str) -> None:
         """Take resting orders out of the book, and tell their traders why.

@@ -57,7 +57,8 @@ class Sampler(Observer):
 class QuoteSampler(Sampler):
     """The published quote and the fundamental, in ticks, NaN where there is none.
 
-    `low` and `high` are the extremes of the mid since the previous sample.
+    `low` and `high` are the extremes of the mid since the previous sample, and `open` is
+    `venue.is_open`.
     """
 
     def __init__(self, interval: i64) -> None:
@@ -90,11 +91,14 @@ class QuoteSampler(Sampler):
         rows.append(quote.bid_depth)
         rows.append(quote.ask_depth)
         rows.append(quote.volume)
+        rows.append(self.venue.is_open)
         self.low = self.high = NAN
 
     def columns(self) -> Columns:
         prices = "bid ask mid low high last fundamental"
-        columns = unpack(self.rows.to_numpy(), f"time {prices} bid_depth ask_depth volume", prices)
+        names = f"time {prices} bid_depth ask_depth volume open"
+        columns = unpack(self.rows.to_numpy(), names, prices)
+        columns["open"] = columns["open"] != 0
         columns["volume"] = np.diff(columns["volume"], prepend=0)
         return columns
 

@@ -117,7 +117,7 @@ class World:
         """Seat a trader. Its random stream depends on its group and its place there."""
         index: i64 = len(self.groups.get(group, ()))
         name = name or (f"{group}[{index}]" if index else group)
-        if not (abs(cash / venue.tick) < 1e15 and abs(position) < 1e15):
+        if not (abs(cash and cash / venue.tick_value) < 1e15 and abs(position) < 1e15):
             raise InputError(
                 f"the endowment of {name!r} passes 1e15 shares or ticks; count in larger lots"
             )
@@ -128,10 +128,12 @@ class World:
         trader.group, trader.members = group, members
         trader._seat(venue, trader, latency)
         if position or cash:
-            funds: i64 = round(cash / venue.tick * CASH_PER_TICK)
+            funds: i64 = round(cash / venue.tick_value * CASH_PER_TICK)
             trader.position = trader.settled_position = cython.cast(i64, position)
             trader._funds = trader.settled_cash = funds
             self.endowments[venue.name, trader._index] = trader.position, funds
+            ticks: float = funds
+            venue.valuation.endow(trader._index, trader.position, ticks / CASH_PER_TICK, venue.mark)
         if schedule is not None:
             trader._scheduled = True
             schedule.traders.append(trader)

@@ -6,7 +6,6 @@ import numpy as np
 
 from orderlab.measures.window import WindowMeasure, WindowParams
 from orderlab.params import Duration, Metric, Positive, param
-from orderlab.stats.series import Floats
 from orderlab.undefined import Columns, Metrics, Undefined
 from orderlab.units import MINUTE, SECOND
 
@@ -18,7 +17,10 @@ class CrashParams(WindowParams):
 
 
 class Crash(WindowMeasure):
-    """The fall from the window's opening level to its lowest mid (Gao et al. 2024)."""
+    """The fall from the window's opening level to its lowest mid (Gao et al. 2024).
+
+    A quote that stands still in a halt is no bid, spread, depth or recovery.
+    """
 
     kind = "crash"
     Params = CrashParams
@@ -29,7 +31,8 @@ class Crash(WindowMeasure):
         "crash_time": Metric("When the mid was first at its lowest", "clock"),
         "fastest_fall": Metric("Largest fall over one fall_span", "fraction"),
         "recovery_time": Metric("From the low until the mid was back near the value", "seconds"),
-        "time_without_bids": Metric("Time with no bid in the book", "seconds"),
+        "time_without_bids": Metric("Time open with no bid in the book", "seconds"),
+        "time_not_open": Metric("Time halted, closed or before a first auction", "seconds"),
         "widest_spread": Metric("Widest gap between the best ask and the best bid", "ticks"),
         "least_depth": Metric("Least quantity shown on the bid side", "shares"),
         "peak_volume": Metric("Most traded in one minute", "shares"),
@@ -39,34 +42,42 @@ class Crash(WindowMeasure):
         times, lows, value = quotes["time"], quotes["low"], quotes["fundamental"]
         if not (quotes["mid"] > 0).all():
             return self.undefined("the price was not always above zero")
-        opening, bottom = times < times[0] + self.params.reference, int(lows.argmin())
-        spreads = quotes["ask"] - quotes["bid"]
+        live = quotes["open"]
+        opened, opening = int(live.argmax()), times < times[0] + self.params.reference
+        levels = quotes["mid"][opening & live] if opening[opened] else quotes["mid"][opened]
+        # Any earlier low is from before the window, or from a book that was still being built.
+        lows = np.concatenate([[np.inf] * opened, [quotes["mid"][opened]], lows[opened + 1 :]])
+        bottom = int(lows.argmin())
+        spreads = (quotes["ask"] - quotes["bid"])[live]
         seconds = self.params.interval / SECOND
         return {
-            "crash_amplitude": 1 - lows[bottom] / quotes["mid"][opening].mean(),
+            "crash_amplitude": 1 - lows[bottom] / levels.mean(),
             "value_amplitude": 1 - value.min() / value[opening].mean()
             if (value > 0).all()
             else Undefined("the venue has no fundamental value above zero"),
             "crash_low": lows[bottom] * self.venue.tick,
             "crash_time": times[bottom] / SECOND,
-            "fastest_fall": self._fastest_fall(quotes["mid"]),
-            "recovery_time": self._recovery(value[bottom:] - quotes["mid"][bottom:]),
-            "time_without_bids": np.isnan(quotes["bid"]).sum() * seconds,
+            "fastest_fall": self._fastest_fall(quotes),
+            "recovery_time": self._recovery(quotes, bottom),
+            "time_without_bids": np.isnan(quotes["bid"][live]).sum() * seconds,
+            "time_not_open": self.time_not_open() / SECOND,
             "widest_spread": Undefined("a side was always empty")
             if np.isnan(spreads).all()
             else np.nanmax(spreads),
-            "least_depth": quotes["bid_depth"].min(),
+            "least_depth": quotes["bid_depth"][live].min(),
             "peak_volume": np.bincount((times - times[0]) // MINUTE, quotes["volume"]).max(),
         }
 
-    def _fastest_fall(self, mids: Floats) -> float | Undefined:
+    def _fastest_fall(self, quotes: Columns) -> float | Undefined:
         lag = max(self.params.fall_span // self.params.interval, 1)
-        if mids.size <= lag:
+        mids, began_open = quotes["mid"], quotes["open"][:-lag]
+        if not began_open.any():
             return Undefined("the run ended before one fall_span had passed")
-        return float(1 - (mids[lag:] / mids[:-lag]).min())
+        return float(1 - (mids[lag:] / mids[:-lag])[began_open].min())
 
-    def _recovery(self, shortfalls: Floats) -> float | Undefined:
-        back = np.flatnonzero(shortfalls * self.venue.tick <= self.params.recovered)
+    def _recovery(self, quotes: Columns, bottom: int) -> float | Undefined:
+        gaps = (quotes["fundamental"] - quotes["mid"]) * self.venue.tick
+        back = np.flatnonzero(((gaps <= self.params.recovered) & quotes["open"])[bottom:])
         if not back.size:
             return Undefined("the price had not come back to a fundamental value by the end")
         return float(back[0] * self.params.interval / SECOND)

@@ -11,21 +11,27 @@ from orderlab.units import MINUTE
 
 
 class Liquidity(WindowMeasure):
-    """Means over the samples. The spread leaves out those with an empty side."""
+    """Means over the time that the market was open. The spread needs both sides."""
 
     kind = "liquidity"
     Params = WindowParams
     METRICS: ClassVar = {
         "spread": Metric("Mean gap between the best ask and the best bid", "ticks"),
         "depth": Metric("Mean quantity shown on one side of the book", "shares"),
-        "volume_per_minute": Metric("Mean quantity traded in a minute", "shares"),
+        "volume_per_minute": Metric("Mean quantity traded in an open minute", "shares"),
+        "open_share": Metric("Share of the time that the market was open", "fraction"),
     }
 
     def measure(self, quotes: Columns) -> Metrics:
-        spreads = quotes["ask"] - quotes["bid"]
+        live = quotes["open"]
+        spreads = (quotes["ask"] - quotes["bid"])[live]
         quoted = spreads[~np.isnan(spreads)]
         return {
             "spread": quoted.mean() if quoted.size else Undefined("a side was always empty"),
-            "depth": (quotes["bid_depth"].mean() + quotes["ask_depth"].mean()) / 2,
-            "volume_per_minute": quotes["volume"].mean() * MINUTE / self.params.interval,
+            "depth": (quotes["bid_depth"][live].mean() + quotes["ask_depth"][live].mean()) / 2,
+            "volume_per_minute": quotes["volume"].sum()
+            / live.sum()
+            * MINUTE
+            / self.params.interval,
+            "open_share": self.window()["open"].mean(),
         }

@@ -35,7 +35,8 @@ class MiniCrashes(WindowMeasure):
     """Peaks and troughs that stand out of their ten minutes by 2, 3 or 4 sigma (Gao et al. 2024).
 
     Sigma is the standard deviation of the run's one-minute returns. That rises with the events
-    that it should count, so each count is also given for a fixed sigma.
+    that it should count, so each count is also given for a fixed sigma. Time stands still while
+    the market is not open.
     """
 
     kind = "mini_crashes"
@@ -50,6 +51,8 @@ class MiniCrashes(WindowMeasure):
     }
 
     def measure(self, quotes: Columns) -> Metrics:
+        may_have_moved = quotes["open"] | np.append(False, quotes["open"][:-1])
+        quotes = {name: values[may_have_moved] for name, values in quotes.items()}
         own, fixed = minute_sigma(quotes["mid"]), self.params.fixed_sigma * BASIS_POINT
         if isinstance(own, Undefined):
             return self.undefined(own.reason)

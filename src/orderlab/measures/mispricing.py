@@ -10,7 +10,7 @@ from orderlab.undefined import Columns, Metrics
 
 
 class PriceError(WindowMeasure):
-    """The gap between the mid and the fundamental value, as a share of that value."""
+    """The gap between the mid and the fundamental value, as a share of that value, while open."""
 
     kind = "mispricing"
     Params = WindowParams
@@ -22,7 +22,7 @@ class PriceError(WindowMeasure):
     def measure(self, quotes: Columns) -> Metrics:
         if not (quotes["fundamental"] > 0).all():
             return self.undefined("the venue has no fundamental value above zero")
-        gaps = quotes["mid"] / quotes["fundamental"] - 1
+        gaps = (quotes["mid"] / quotes["fundamental"] - 1)[quotes["open"]]
         return {
             "largest_mispricing": np.abs(gaps).max(),
             "rms_mispricing": np.sqrt(np.mean(gaps * gaps)),

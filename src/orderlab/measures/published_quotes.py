@@ -26,6 +26,7 @@ class PublishedQuotes(Observer):
     """Measures the series of two-sided quotes as they are published (Liu 2024).
 
     A continuous market adds a point with each request, and a call auction with each clear.
+    The mid is compared with the value only while the market is open.
     """
 
     kind = "published_quotes"
@@ -68,15 +69,16 @@ class PublishedQuotes(Observer):
     @cython.ccall
     def on_wake(self) -> None:
         gap: float = self.venue.quote.mid - self.venue.value_at(self.clock.now)
-        self.looks += 1
-        self.gaps += gap
-        self.squared_gaps += gap * gap
+        if self.venue.is_open:
+            self.looks += 1
+            self.gaps += gap
+            self.squared_gaps += gap * gap
         self.wake_in(self.interval)
 
     @cython.ccall
     def on_publish(self, moved: bint) -> None:
         quote: Quote = self.venue.quote
-        if not (quote.has_bid and quote.has_ask):
+        if self.venue.closed or not (quote.has_bid and quote.has_ask):
             return
         self.quotes += 1
         self.spreads += quote.ask - quote.bid
@@ -104,7 +106,9 @@ class PublishedQuotes(Observer):
             if isnan(self.event_move)
             else self.event_move
         )
-        found["price_error"] = found["price_premium"] = Undefined("there was no value to compare")
+        found["price_error"] = found["price_premium"] = Undefined(
+            "it needs a value and an open market"
+        )
         if self.looks:
             found["price_error"] = sqrt(self.squared_gaps / self.looks)
             found["price_premium"] = self.gaps / self.looks

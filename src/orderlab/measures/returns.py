@@ -24,7 +24,10 @@ _MEANINGS = {
 
 
 class Returns(WindowMeasure):
-    """Moments of the log returns of the sampled mid (Gao et al. 2024)."""
+    """Moments of the log returns of the sampled mid (Gao et al. 2024).
+
+    A return counts if the market was open when it began, so a reopening's jump is none.
+    """
 
     kind = "returns"
     Params = WindowParams
@@ -34,6 +37,7 @@ class Returns(WindowMeasure):
         returns = moments.log_returns(quotes["mid"])
         if isinstance(returns, Undefined):
             return self.undefined(returns.reason)
+        returns = returns[quotes["open"][:-1]]
         periods = moments.TRADING_SECONDS_PER_YEAR * SECOND / self.params.interval
         return {
             **moments.moments(returns, periods_per_year=periods),

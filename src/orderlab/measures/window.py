@@ -10,6 +10,7 @@ from orderlab.engine.samplers import QuoteSampler
 from orderlab.errors import InputError
 from orderlab.params import Duration, Metric, Moment, Params, param
 from orderlab.undefined import Columns, Metrics, Undefined
+from orderlab.units import format_duration
 
 
 class WindowParams(Params):
@@ -27,7 +28,8 @@ class WindowParams(Params):
 class WindowMeasure(Observer):
     """Turns the quotes sampled from `start` to `end`, in ticks, into metrics.
 
-    Samples from before there was any price are left out.
+    Samples from before there was any price are left out. `open` marks those with a live quote;
+    the others only repeat the price at which trading stopped.
     """
 
     METRICS: ClassVar[dict[str, Metric]]
@@ -47,9 +49,27 @@ class WindowMeasure(Observer):
     def metrics(self) -> Metrics:
         if self.now <= self.params.start:
             return self.undefined("the run ended before this is measured")
+        window = self.window()
+        first = np.count_nonzero(np.isnan(window["mid"]))
+        if first == window["mid"].size:
+            return self.undefined("there was no price to sample")
+        if not window["open"][first:].any():
+            return self.undefined("the market was never open while this was measured")
+        return self.measure({name: values[first:] for name, values in window.items()})
+
+    def window(self) -> Columns:
         columns, end = self.sampler.columns(), self.params.end or self.now
         first, last = np.searchsorted(columns["time"], [self.params.start, end])
-        first += np.count_nonzero(np.isnan(columns["mid"][first:last]))
-        if first == last:
-            return self.undefined("there was no price to sample")
-        return self.measure({name: values[first:last] for name, values in columns.items()})
+        return {name: values[first:last] for name, values in columns.items()}
+
+    def time_not_open(self) -> int:
+        """Nanoseconds of the window in a halt, after the close or before a call's first clear."""
+        return int(np.count_nonzero(~self.window()["open"]) * self.params.interval)
+
+    def notes(self) -> list[str]:
+        if not (self.now and (time := self.time_not_open())):
+            return []
+        return [
+            f"Venue {self.venue.name} was halted, closed or waiting for its first auction for "
+            f"{format_duration(time)}, which measures of its quotes leave out."
+        ]

@@ -68,7 +68,10 @@ class RoundTape(Observer):
             self._close_window()
         self._note_quotes()
         self.rows.append_float(self.market_price())
-        self.rows.append_float(self.next_ask - self.next_bid)
+        spread: float = self.next_ask - self.next_bid
+        if self.venue.quote.halted or self.venue.closed:  # `is_open`, which is slow for each round
+            spread = NAN
+        self.rows.append_float(spread)
         self.rows.append(1 if self.flow > 0 else -1 if self.flow < 0 else 0)
         self.flow = 0
         self.wake_in(step)
@@ -108,6 +111,6 @@ class RoundTape(Observer):
     def columns(self) -> Columns:
         """Each round's closing price and spread in ticks, and the sign of its net orders.
 
-        The spread is infinite while a side is empty.
+        The spread is infinite while a side is empty, and NaN while trading has stopped.
         """
         return unpack(self.rows.to_numpy(), "price spread side", "price spread")

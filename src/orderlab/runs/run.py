@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 import polars as pl
 
+from orderlab.engine.venue import Venue
 from orderlab.engine.world import World
 from orderlab.errors import InputError
 from orderlab.results.report.page import Block, Figure, Table, Tiles
@@ -65,7 +66,7 @@ class Run(Result):
             headline=fill_template(template, metrics, describe(scenario.plan), scenario.start)
             or f"{metrics['trades']:,} trades moved {metrics['volume']:,} shares "
             f"in {format_duration(simulation.now)}.",
-            notes=_notes(simulation),
+            notes=_notes(simulation, tables),
             seed=simulation.seed,
             until=simulation.now,
             record=simulation.record,
@@ -171,7 +172,7 @@ class Run(Result):
         return super().to_json() | found
 
 
-def _notes(simulation: Simulated) -> list[str]:
+def _notes(simulation: Simulated, tables: Mapping[str, pl.DataFrame]) -> list[str]:
     world = simulation.world
     parts = [
         *world.fundamentals.values(),
@@ -185,4 +186,26 @@ def _notes(simulation: Simulated) -> list[str]:
         *(never_acted(name) for name, acted in activity(world).items() if not acted),
         *(str(note) for part in parts for note in part.notes()),
     ]
+    for name, venue in world.venues.items():
+        if simulation.scenario.plan.venues[name].spec.min_price is None:
+            notes += _below_zero(venue, tables)
+        quote = venue.quote
+        is_held = any(account.settled_position for account in venue.accounts)
+        if is_held and venue.mark == quote.mid and not (quote.has_bid and quote.has_ask):
+            notes.append(
+                f"A side of the book at {name} was empty at the end, so profit values holdings at "
+                f"{venue.mark * venue.tick:,.7g}, as its empty_side says. Nobody offered that."
+            )
     return list(dict.fromkeys(notes))
+
+
+def _below_zero(venue: Venue, tables: Mapping[str, pl.DataFrame]) -> Iterator[str]:
+    if venue.last_price <= 0 or any(
+        (tables[table].filter(venue=venue.name)[column] <= 0).any()
+        for table, column in (("trades", "price"), ("quotes", "last"))
+        if table in tables
+    ):
+        yield (
+            f"Venue {venue.name} traded at or below zero. If its prices cannot be, set "
+            f"venues.{venue.name}.min_price, and a tick and distances that suit its level."
+        )

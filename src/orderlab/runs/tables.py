@@ -26,7 +26,7 @@ _ACCOUNTS = {
 def tabulate_run(world: World, recorders: Recorders) -> dict[str, pl.DataFrame]:
     pieces: dict[str, list[pl.DataFrame]] = {}
     for name, venue in world.venues.items():
-        tables = {"accounts": _accounts(world, venue)}
+        tables = {"accounts": _accounts(venue)}
         for recorded, recorder in recorders[name].items():
             frame = pl.DataFrame(recorder.columns())
             tables |= _TABULATORS[recorded](frame, venue, recorder)
@@ -69,14 +69,15 @@ def _side(column: str) -> pl.Expr:
     return pl.when(side > 0).then(pl.lit("buy")).when(side < 0).then(pl.lit("sell"))
 
 
-def _accounts(world: World, venue: Venue) -> pl.DataFrame:
+def _accounts(venue: Venue) -> pl.DataFrame:
+    tick_value = venue.tick_value
     rows = [
         (
             *(account.name, account.group, account.members, account.settled_position),
-            *(account.settled_cash / CASH_PER_TICK * venue.tick, profit),
+            *(account.settled_cash / CASH_PER_TICK * tick_value, profit),
             *(account.bought, account.sold, account.ordered, account.missed_cancels),
         )
-        for account, profit in profits(world, venue)
+        for account, profit in profits(venue)
     ]
     return pl.DataFrame(rows, schema=_ACCOUNTS, orient="row")
 

@@ -14,7 +14,7 @@ def measured(orders, others=(), venue=(), group="it", **seat):
 
 
 def test_a_sale_that_walks_the_book():
-    run = measured([[10, -10], [60, -10]], venue={"tick": 0.5}, position=7, cash=99)
+    run = measured([[10, -10], [60, -10]], venue={"tick": 0.5}, cash=99)
     # It sells at 999 and 998 ticks from a mid of 1000, and leaves the mid at 999.
     expected = {
         "profit": (9990 + 9980 - 20 * 999) * 0.5,

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from workflows.game.builders import matrix_game, samples_of
+from workflows.game.builders import game_of, matrix_game, roles_of, samples_of
 
 import orderlab as ol
 from orderlab.cli import main
@@ -238,3 +238,18 @@ def test_a_game_tells_its_traders_when_the_close_is():
     assert trader.ordered == 0
     in_game.advance()
     assert trader.ordered > 0
+
+
+def test_regret_and_payoffs_lie_within_their_intervals_in_a_game_that_is_read_again(tmp_path):
+    rng = np.random.default_rng(0)
+    # Hawk and dove with noise, whose mixed equilibrium has some regret in every resample.
+    noisy = game_of(roles_of((2, 2)), lambda at, own: rng.normal(-5 * at[own], size=50))
+    write_game(noisy, tmp_path / "game.json")
+    result = ol.game(tmp_path / "game.json")
+    (found,) = result.equilibria
+    assert found["regret_interval"][0] == found["regret"] == 0 < found["regret_interval"][1]
+    low, high = found["payoff_intervals"]["r0"]
+    assert low < found["payoffs"]["r0"] < high
+    assert high - low == pytest.approx(2 * 1.96 * 0.5 / 50**0.5, rel=0.3)
+    assert all(low < payoff < high for *_, payoff, low, high in result.mixtures.rows())
+    assert " to " in result.brief()[0]["payoff"].item()

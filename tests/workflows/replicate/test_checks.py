@@ -4,6 +4,7 @@ import pytest
 from orderlab.stats import Estimate
 from orderlab.workflows.replicate import checks
 from orderlab.workflows.replicate.checks import Check
+from orderlab.workflows.replicate.replicate import verdict
 
 NOISE = np.array([-0.1, 0.1, 0.0, 0.2, -0.2])
 
@@ -55,3 +56,33 @@ def test_estimates_from_two_samples():
     assert checks.difference(1 + NOISE, 3 + NOISE).value == pytest.approx(2)
     assert checks.ratio_of_means(3 + NOISE, 2 - NOISE).value == pytest.approx(1.5)
     assert checks.correlation(NOISE, -2 * NOISE).value == pytest.approx(-1)
+
+
+NONE = np.array([np.nan, np.nan])
+
+
+@pytest.mark.parametrize("is_cut", [False, True])
+@pytest.mark.parametrize(
+    "found",
+    [
+        [],
+        [checks.every("x", [])],
+        [checks.every("x", [checks.Check("a", True), checks.above("b", checks.mean([]), 0)])],
+        [checks.falling("x", [])],
+        [checks.falling("x", [2, np.nan])],
+        [checks.descending(np.arange(3.0))],
+        [checks.ascending(NONE, NONE)],
+        [checks.below("x", float("nan"), 1)],
+        [checks.near("x", checks.share([]), 0, 1)],
+        [checks.roughly(checks.median(NONE), 1)],
+        [checks.typical("x", 1, NONE)],
+        [checks.exceeds("x", NONE, NONE)],
+        [checks.alike("x", NONE, 1)],
+        [checks.higher("x", NONE, NONE)],
+        [checks.correlated("x", NONE, NONE, 1)],
+        [checks.above("x", checks.ratio_of_means(NONE, NONE), 1)],
+    ],
+)
+def test_nothing_to_judge_is_inconclusive(found, is_cut):
+    assert verdict(found, is_cut) == "inconclusive"
+    assert verdict([*found, checks.Check("lost", False)], is_cut) == "not reproduced"

@@ -32,10 +32,10 @@ class Tally:
         self.bids = self.asks = self.trades = 0
         self.mean = self.squares = self.turnover = 0.0
 
-    def figures(self, tick: float) -> tuple[Measured, ...]:
+    def figures(self, tick: float, tick_value: float) -> tuple[Measured, ...]:
         mean = self.mean * tick if self.trades else _NO_TRADE
         sd = sqrt(self.squares / (self.trades - 1)) * tick if self.trades > 1 else _TOO_FEW
-        return self.bids, self.asks, self.trades, mean, sd, self.turnover * tick
+        return self.bids, self.asks, self.trades, mean, sd, self.turnover * tick_value
 
 
 @cython.cclass
@@ -100,8 +100,9 @@ class GroupTally(Observer):
     def metrics(self) -> Metrics:
         self.enrol()
         found: Metrics = {}
+        tick, tick_value = self.venue.tick, self.venue.tick_value
         for group, tally in self.groups.items():
-            found.update(zip(_names(group), tally.figures(self.venue.tick), strict=False))
+            found.update(zip(_names(group), tally.figures(tick, tick_value), strict=False))
         return found
 
     def tables(self) -> Tables:

@@ -34,13 +34,14 @@ class Surplus(Observer):
 
     The totals count only traders with values of their own, such as `shading`. GROUP.surplus is
     the mean for a trader of any group. Others value a fill by their `valuation(side)`, in ticks,
-    or else at the fundamental value.
+    or else at the fundamental value. Surplus is after fees. Efficiency is before them, since a
+    fee only moves a gain to the venue.
     """
 
     kind = "surplus"
     Params = SurplusParams
     METRICS: ClassVar = {
-        "efficiency": Metric("Surplus as a share of the potential surplus", "fraction"),
+        "efficiency": Metric("Surplus before fees as a share of the potential surplus", "fraction"),
         "surplus": Metric("Total gain of the traders who have values of their own", "cash"),
         "potential_surplus": Metric("Their gain under the best matching of their entries", "cash"),
         "speed_advantage": Metric("A fast trader's surplus less the mean of the others", "cash"),
@@ -51,12 +52,14 @@ class Surplus(Observer):
     entries: Entries
     gains: list[float]  # in ticks, by account
     fills: Column
+    tick_value: float
 
     def __init__(self, params: SurplusParams) -> None:
         self.params = params
         self.hears_early = True  # a unit's worth depends on the holding before it
         self.at_execution = params.fill_value == "execution"
         self.gains = []
+        self.tick_value = 1.0
         self.entries = Entries()  # empty, until the venue's own is known
         self.fills = None  # type: ignore[assignment]
 
@@ -64,6 +67,8 @@ class Surplus(Observer):
     def on_start(self) -> None:
         self.venue.value_at(0)  # refuses a venue with no fundamental
         self.entries = self.venue.shared(Entries)
+        self.tick_value = self.venue.tick_value
+        self.venue.valuation.fee_listeners.append(self)
         if self.params.potential == "pooled":
             self.entries.keeps_run = True
         else:
@@ -92,19 +97,26 @@ class Surplus(Observer):
         self.gains[order.owner] = before + gain
         if self.fills is not None:
             self.fills.append(order.owner)
-            self.fills.append_float(gain * self.venue.tick)
+            self.fills.append_float(gain * self.tick_value)
+
+    def on_fee(self, order: Order, fee: float) -> None:
+        if self.fills is not None:
+            self.fills.append(order.owner)
+            self.fills.append_float(-fee * self.tick_value)
 
     def keep_fills(self) -> None:
         """Start a new log of each fill's surplus."""
         self.fills = Column()
 
     def kept_fills(self) -> tuple[Integers, Floats]:
-        """The account and the surplus of each fill since `keep_fills`."""
+        """The account and the surplus of each fill, and each fee, since `keep_fills`."""
         rows = self.fills.to_numpy()
         return rows[::2], rows[1::2].view(np.float64)
 
     def metrics(self) -> Metrics:
-        tick: float = self.venue.tick
+        tick: float = self.tick_value
+        fees: dict[int, float] = self.venue.valuation.fees
+        paid: float = 0.0
         totals: dict[str, float] = {}
         members: dict[str, dict[str, int]] = {}
         total: float = 0.0
@@ -113,16 +125,21 @@ class Surplus(Observer):
         for i in range(len(self.venue.accounts)):
             account: Account = self.venue.accounts[i]
             gain: float = self.gains[i] * tick if i < len(self.gains) else 0.0
+            fee: float = fees.get(i, 0.0) * tick if fees else 0.0
+            gain -= fee
             totals[account.group] = totals.get(account.group, 0.0) + gain
             members.setdefault(account.group, {})[account.name] = account.members
             if isinstance(account, ValuingTrader):
                 total += gain
+                paid += fee
                 if account.group != self.params.fast_group:
                     others.append(gain)
         means = {name: totals[name] / sum(members[name].values()) for name in totals}
         potential = self.potential() * tick
         found: Metrics = {
-            "efficiency": total / potential if potential else Undefined("no trade could gain"),
+            "efficiency": (total + paid) / potential
+            if potential
+            else Undefined("no trade could gain"),
             "surplus": total,
             "potential_surplus": potential,
             "speed_advantage": means[self.params.fast_group] - sum(others) / len(others)

@@ -45,14 +45,19 @@ class CrashCourse(PhaseMeasure):
 
     def measure(self, rounds: Columns, settled: int | Undefined) -> Metrics:
         drops = self._drops(rounds["price"])
-        steady = settled if isinstance(settled, Undefined) else float(drops[settled + 1 :].mean())
+        later, live = drops[1:], rounds["open"][self.shock :]
+        steady: Figure = (
+            settled
+            if isinstance(settled, Undefined)
+            else float(later[settled:][live[settled:]].mean())
+        )
         course = self._course(drops, settled, steady)
         found: Metrics = {
             **course,
             "settling_duration": settled,
             "steady_drop": steady,
             "deepest_drop": float(drops.max()),
-            "final_drop": float(drops[1:][-self.params.least_steady :].mean()),
+            "final_drop": float(later[live][-self.params.least_steady :].mean()),
         }
         for stage in ("crash", "recovery"):
             found[f"{stage}_speed"] = _speed(course["crash_size"], course[f"{stage}_duration"])

@@ -3,4 +3,5 @@ from orderlab.engine.account cimport Account
 from orderlab.engine.column cimport Column
 from orderlab.engine.listener cimport Trade
 from orderlab.engine.observer cimport Observer
+from orderlab.engine.orders cimport Order
 from orderlab.mechanisms.rounds cimport RoundTape

@@ -12,6 +12,7 @@ from orderlab.engine.account import Account
 from orderlab.engine.column import Column
 from orderlab.engine.listener import Trade
 from orderlab.engine.observer import Observer
+from orderlab.engine.orders import Order
 from orderlab.measures.shocks.shock_phases import PathParams, path_rounds, shock_round
 from orderlab.mechanisms.rounds import RoundTape
 from orderlab.params import Metric, param
@@ -45,7 +46,8 @@ class Ledger:
     def __init__(self, accounts: list[Account]) -> None:
         members = sum([account.members for account in accounts])
         self.share = 1 / members if members else 0.0
-        self.profit = self.held = 0.0
+        self.profit = 0.0
+        self.held = sum([account.settled_position for account in accounts]) * self.share
         self.path = Column()
 
 
@@ -102,6 +104,7 @@ class InformationProfit(Observer):
     traded: Entry | None
     at_price: bint
     mark: float
+    tick_value: float
     rounds: i64
     shock: i64
     every: i64
@@ -120,6 +123,9 @@ class InformationProfit(Observer):
         if self.at_price:
             self.venue.need_price(self)
             self.tape = self.venue.shared(RoundTape)
+            self.mark = self.venue.quote.mid
+        self.tick_value = self.venue.tick_value
+        self.venue.valuation.fee_listeners.append(self)
         self.shock = shock_round(self, self.params.time, self.clock.now)
         self.every = path_rounds(self, self.params)
         groups = [getattr(self.params, role) for role in _ROLES]
@@ -135,6 +141,9 @@ class InformationProfit(Observer):
     def on_trade(self, trade: Trade) -> None:
         self.note(trade.buy.owner)
         self.note(trade.sell.owner)
+
+    def on_fee(self, order: Order, fee: float) -> None:
+        self.note(order.owner)
 
     @cython.cfunc
     def note(self, owner: i64) -> None:
@@ -163,7 +172,7 @@ class InformationProfit(Observer):
             self.area += self.informed.profit - self.uninformed.profit - self.opening_gap
         if self.every and self.rounds % self.every == 0:
             for ledger in self.ledgers:
-                ledger.path.append_float(ledger.profit * self.venue.tick)
+                ledger.path.append_float(ledger.profit * self.tick_value)
 
     def metrics(self) -> Metrics:
         found: Metrics = {}
@@ -174,7 +183,7 @@ class InformationProfit(Observer):
             if not ledger.share:
                 found[f"{role}_profit"] = Undefined(f"the group {group!r} has no traders")
                 continue
-            found[f"{role}_profit"] = ledger.profit * self.venue.tick
+            found[f"{role}_profit"] = ledger.profit * self.tick_value
             if self.every:
                 found[f"{role}_profit_path"] = ledger.path.to_numpy().view(np.float64)
         if not (self.informed.share and self.uninformed.share):
@@ -182,5 +191,5 @@ class InformationProfit(Observer):
         elif self.rounds <= self.shock:
             found["advantage_area"] = Undefined("the run ended before the shock")
         else:
-            found["advantage_area"] = self.area * self.venue.tick
+            found["advantage_area"] = self.area * self.tick_value
         return found

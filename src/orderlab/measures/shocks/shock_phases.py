@@ -49,7 +49,10 @@ def path_rounds(observer: Observer, params: PathParams) -> int:
 
 
 class PhaseMeasure(Observer):
-    """Turns each round's market price, spread and side, in price units, into metrics."""
+    """Turns each round's market price, spread and side, in price units, into metrics.
+
+    `open` is false for a round in which trading had stopped. Its price has not settled for that.
+    """
 
     METRICS: ClassVar[dict[str, Metric]]
 
@@ -72,5 +75,11 @@ class PhaseMeasure(Observer):
             return dict.fromkeys(self.METRICS, Undefined("the run ended before the shock"))
         if np.isnan(rounds["price"][max(self.shock - 1, 0)]):
             return dict.fromkeys(self.METRICS, Undefined("there was no price at the shock"))
-        settled = settling_point(after, self.params.block, self.params.least_steady)
+        rounds["open"] = ~np.isnan(rounds["spread"])
+        live = np.flatnonzero(rounds["open"][self.shock :])
+        if not live.size:
+            return dict.fromkeys(self.METRICS, Undefined("the market was not open after the shock"))
+        settled = settling_point(after[live], self.params.block, self.params.least_steady)
+        if not isinstance(settled, Undefined) and settled:
+            settled = int(live[settled - 1]) + 1
         return self.measure(rounds, settled)

@@ -57,5 +57,6 @@ def _parts(rounds: Columns, start: int, end: int) -> tuple[Measured, ...]:
     )
     if start and not np.isnan(rounds["price"][start - 1]):
         start -= 1  # the first change is from the round before
-    found = spread_components(rounds["price"][start:end], rounds["side"][start:end])
+    live = rounds["open"][start:end]
+    found = spread_components(rounds["price"][start:end][live], rounds["side"][start:end][live])
     return (spread, found, found) if isinstance(found, Undefined) else (spread, *found)

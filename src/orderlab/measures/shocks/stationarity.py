@@ -27,11 +27,11 @@ class Stationarity(PhaseMeasure):
     }
 
     def measure(self, rounds: Columns, settled: int | Undefined) -> Metrics:
-        prices = rounds["price"][self.shock :]
+        prices, live = rounds["price"][self.shock :], rounds["open"][self.shock :]
         scores = {
             f"runs_score_{window}": settled
             if isinstance(settled, Undefined)
-            else runs_test(prices[settled:], window)
+            else runs_test(prices[settled:][live[settled:]], window)
             for window in WINDOWS
         }
-        return {**scores, "price_variation": variation(prices)}
+        return {**scores, "price_variation": variation(prices[live])}

@@ -49,7 +49,9 @@ class MakerTakerFees(Fee):
 
     @cython.ccall
     def on_trade(self, trade: Trade) -> None:
-        base: float = trade.qty * (1 / self.venue.tick if self.per_share else fabs(trade.price))
+        base: float = trade.qty * (
+            1 / self.venue.tick_value if self.per_share else fabs(trade.price)
+        )
         self.charge(trade.buy, base * self.rate(trade.aggressor))
         self.charge(trade.sell, base * self.rate(-trade.aggressor))
 
@@ -123,4 +125,4 @@ class CancellationFee(Fee):
         repeated: bint = reason == AMENDED and order.id == self.cut_order and now == self.cut_at
         self.cut_order, self.cut_at = order.id if reason == CANCELLED else 0, now
         if self.per_share or not repeated:
-            self.charge(order, self.fee / self.venue.tick * (qty if self.per_share else 1))
+            self.charge(order, self.fee / self.venue.tick_value * (qty if self.per_share else 1))

@@ -25,6 +25,7 @@ from orderlab.workflows.replicate.checks import (
     difference,
     joint,
     mean,
+    nothing_to_judge,
     provisional,
     within,
 )
@@ -86,7 +87,7 @@ def _not_normal(runs: Cells) -> Iterator[Check]:
     for name, standardise in (("raw", False), ("standardised", True)):
         found = normality(sample, standardise=standardise)
         if isinstance(found, Undefined):
-            yield Check(f"{name}: undefined ({found.reason})", False, False)
+            yield nothing_to_judge(f"{name}: undefined ({found.reason})")
         else:
             rejected = found.p_value < 0.05
             settled = rejected or sample.size == figures.THESIS_RUNS

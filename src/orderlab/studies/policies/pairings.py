@@ -55,7 +55,7 @@ class Pairing(Planned):
     @property
     def judged(self) -> NamedMetric:
         if self.rule in rules.FEE_RULES:
-            return NamedMetric(f"{self.threat.culprit}.profit", "its profit", "cash")
+            return NamedMetric(f"{self.threat.culprit}.{self.threat.gain}", "its profit", "cash")
         return self.threat.harm
 
     def requests(self, size: Size, seed: int) -> list[Request]:

@@ -42,6 +42,7 @@ class Threat:
     sample: str
     inapplicable: Mapping[str, str]
     culprit: str = ""
+    gain: str = "profit"
     beyond_calm: bool = False
 
 
@@ -113,6 +114,7 @@ THREATS = [
         "100ms",
         _NEVER_CANCELS | _MID_DAY,
         culprit="chartists",
+        gain="trading_profit",  # their vast endowment is only there so that they can sell
     ),
     Threat(
         "spoofer",

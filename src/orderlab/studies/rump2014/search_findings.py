@@ -105,7 +105,7 @@ def _groups(d10: SearchRuns, d11: SearchRuns) -> Iterator[checks.Check]:
         )
         calm, wild = (groups[group][f"{key}_mean"] for group in ("F4", "F6"))
         if calm is None or wild is None:
-            yield checks.Check("F4 or F6 is empty", False, False)
+            yield checks.nothing_to_judge("F4 or F6 is empty")
         else:
             counts = f"{groups['F4']['count']} and {groups['F6']['count']} runs"
             holds = wild < calm if key == "makers" else wild > calm

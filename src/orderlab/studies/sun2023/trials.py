@@ -61,5 +61,5 @@ def by_position(scenario: Scenario, seed: int) -> Metrics:
         ticks = case.learner.settled_cash / CASH_PER_TICK + case.learner.settled_position * value
         for name in (POSITIONS[case.neighbour_types], "near" if case.neighbour_types[0] else "far"):
             outcomes[f"{name}.duration"].append(case.rounds)
-            outcomes[f"{name}.profit"].append(ticks * venue.tick)
+            outcomes[f"{name}.profit"].append(ticks * venue.tick_value)
     return _measured(simulation) | {name: sum(each) / len(each) for name, each in outcomes.items()}

@@ -23,6 +23,15 @@ class BlockOrder(Trader):
     def __init__(self, params: BlockOrderParams) -> None:
         self.params = params
 
+    @property
+    def parent_order(self) -> int:
+        """All that it means to trade, negative for a sale."""
+        return self.params.quantity * (1 if self.params.side == "buy" else -1)
+
+    @property
+    def parent_start(self) -> int:
+        return self.params.start
+
     def on_wake(self) -> None:
         if self.now < self.params.start:
             self.repeat_in(self.params.start - self.now)

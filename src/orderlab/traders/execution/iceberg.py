@@ -39,6 +39,15 @@ class Iceberg(Trader):
         self.opening_cash = 0
         self.hidden_orders: list[int] = []
 
+    @property
+    def parent_order(self) -> int:
+        """All that it means to trade, negative for a sale."""
+        return self.params.quantity * (1 if self.params.side == "buy" else -1)
+
+    @property
+    def parent_start(self) -> int:
+        return self.params.start
+
     def on_start(self) -> None:
         self.opening_cash = self.settled_cash
         if self.params.price is None and not self.params.start:
@@ -74,5 +83,5 @@ class Iceberg(Trader):
         cash = (self.settled_cash - self.opening_cash) / CASH_PER_TICK
         return {
             "unfilled_share": 1 - (self.bought + self.sold) / self.params.quantity,
-            "payoff": (cash + (self.bought - self.sold) * self.worth) * self.venue.tick,
+            "payoff": (cash + (self.bought - self.sold) * self.worth) * self.venue.tick_value,
         }

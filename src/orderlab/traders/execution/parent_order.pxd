@@ -1,3 +1,4 @@
+from orderlab.engine.account cimport Fill
 from orderlab.engine.trader cimport Trader
 
 cdef class Execution(Trader):
@@ -12,5 +13,6 @@ cdef class Execution(Trader):
     cdef long long left(self) except? -1
     cdef bint is_done(self) except -1
     cdef send(self, long long size)
+    cpdef on_fill(self, Fill fill)
     cpdef on_reject(self, long long order_id, str reason)
     cpdef double signal(self)

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Literal
 
 from cython import bint, longlong as i64
 
+from orderlab.engine.account import Fill
 from orderlab.engine.trader import Trader
 from orderlab.params import Count, Duration, Metric, Moment, Params, param
 from orderlab.undefined import Metrics, Undefined
@@ -31,7 +32,7 @@ class Execution(Trader):
         "filled": Metric("What it really traded", "shares"),
         "rejected": Metric("Total size of the orders that the venue refused", "shares"),
         "volume_share": Metric("Its share of the volume while it was active", "fraction"),
-        "duration": Metric("Time that it took to finish", "seconds"),
+        "duration": Metric("Time from its start to its last order or fill", "seconds"),
         "first_order": Metric("Size of its first order", "shares"),
         "largest_order": Metric("Size of its largest order", "shares"),
     }
@@ -47,6 +48,11 @@ class Execution(Trader):
     def parent_order(self) -> int:
         """All that it means to trade, negative for a sale."""
         return int(self.side * self.params.quantity)
+
+    @property
+    def parent_start(self) -> int:
+        """When the decision to trade is taken, and so the arrival price."""
+        return int(self.params.start)
 
     def on_start(self) -> None:
         self.began: int = max(self.params.start, self.clock.now)
@@ -98,6 +104,9 @@ class Execution(Trader):
         if self.side > 0:
             return int(min(floor(ticks), self.venue.max_price))
         return int(max(ceil(ticks), self.venue.min_price))
+
+    def on_fill(self, fill: Fill) -> None:
+        self.finished_at = max(self.finished_at, fill.time)
 
     def on_reject(self, order_id: i64, reason: str) -> None:
         self.rejected += self.sizes.pop(order_id, 0)

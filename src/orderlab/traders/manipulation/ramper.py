@@ -61,7 +61,7 @@ class Ramper(Trader):
     METRICS: ClassVar = {
         "orders": Metric("Ramping orders that it sent"),
         "filled": Metric("What it really traded", "shares"),
-        "cost": Metric("What it paid beyond the mid that it saw before each order", "cash"),
+        "cost": Metric("Fees, and what it paid beyond the mid before each order", "cash"),
     }
 
     params: RamperParams
@@ -174,4 +174,5 @@ class Ramper(Trader):
         self.cost += self.side * (fill.price - self.mids[fill.order_id]) * fill.qty
 
     def metrics(self) -> Metrics:
-        return {"orders": self.sent, "filled": self.traded, "cost": self.cost * self.venue.tick}
+        cost = (self.cost + self.venue.valuation.fees.get(self._index, 0.0)) * self.venue.tick_value
+        return {"orders": self.sent, "filled": self.traded, "cost": cost}

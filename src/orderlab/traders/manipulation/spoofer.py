@@ -48,7 +48,7 @@ class Spoofer(Trader):
     conduct = "spoofing"
     METRICS: ClassVar = {
         "filled": Metric("Feigned volume that traded", "shares"),
-        "payoff": Metric("Gain on its fills and inventory, against the fundamental value", "cash"),
+        "payoff": Metric("Gain on fills and inventory against the value, after fees", "cash"),
     }
 
     side: i64
@@ -130,7 +130,8 @@ class Spoofer(Trader):
         if venue.fundamental is not None:
             held: Any = self.inventory
             moved = venue.quote.mid - venue.value_at(self.clock.now - 1)
-            payoff = (self.gain + held * moved) * venue.tick
+            fees = venue.valuation.fees.get(self._index, 0.0)
+            payoff = (self.gain + held * moved - fees) * venue.tick_value
         return {"filled": self.bought + self.sold, "payoff": payoff}
 
 

@@ -38,15 +38,20 @@ def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapp
     joined.advance(end)
     without.advance(end)
 
-    samples, mids = performance.ledger.columns(), baseline.columns()["mid"]
-    gaps = 1e4 * (samples["mid"] - mids) / np.where(mids > 0, mids, np.nan)
+    samples, others = performance.ledger.columns(), baseline.columns()
+    mids = np.where(others["mid"] > 0, others["mid"], np.nan)
+    gaps = 1e4 * (samples["mid"] - mids) / mids
+    # A quote that stands still in only one of the two markets says nothing of the gap between them.
+    gaps[(samples["open"] != others["open"]) & (np.diff(samples["net_bought"], prepend=0) == 0)] = (
+        np.nan
+    )
     paths = {
         "time": samples["time"],
         "inventory": samples["inventory"],
         "impact": gaps,
-        "profit": samples["profit"] * performance.venue.tick,
+        "profit": samples["profit"] * performance.venue.tick_value,
     }
-    found: dict[str, Measured] = performance.metrics() | impacts(samples["inventory"], gaps)
+    found: dict[str, Measured] = performance.metrics() | impacts(samples["net_bought"], gaps)
     found |= {f"path.{name}": _thinned(values) for name, values in paths.items()}
     for prefix, simulation in (("with", joined), ("without", without)):
         metrics = simulation.metrics()
@@ -54,10 +59,10 @@ def paired_trial(scenario: Scenario, seed: int, *, start: int, end: int) -> Mapp
     return found
 
 
-def impacts(inventory: Integers, gaps: Floats) -> dict[str, float | Undefined]:
+def impacts(net_bought: Integers, gaps: Floats) -> dict[str, float | Undefined]:
     """`gaps` are the mid with the trader less the mid without it, in basis points."""
     known = np.isfinite(gaps)
-    flow = np.diff(inventory, prepend=0)
+    flow = np.diff(net_bought, prepend=0)
     late = known & (np.arange(gaps.size) >= int(0.9 * gaps.size))
     no_price = Undefined("the market had no price above zero to compare")
     found: dict[str, float | Undefined] = {"impact": no_price, "lasting_impact": no_price}
@@ -65,10 +70,10 @@ def impacts(inventory: Integers, gaps: Floats) -> dict[str, float | Undefined]:
         found["impact"] = Undefined("its inventory never changed")
     elif flow[known].any():
         found["impact"] = float(flow[known] @ gaps[known] / np.abs(flow[known]).sum())
-    if not inventory[-1]:
-        found["lasting_impact"] = Undefined("it ended with no inventory")
+    if not net_bought[-1]:
+        found["lasting_impact"] = Undefined("it ended with the inventory that it began with")
     elif late.any():
-        found["lasting_impact"] = float(np.sign(inventory[-1]) * gaps[late].mean())
+        found["lasting_impact"] = float(np.sign(net_bought[-1]) * gaps[late].mean())
     return found
 
 

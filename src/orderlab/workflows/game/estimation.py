@@ -11,7 +11,7 @@ from orderlab.stats import Estimate
 from orderlab.undefined import Undefined
 from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.plays import DEVIANT, Play, played, request
-from orderlab.workflows.game.theory.bootstrap import regret_interval
+from orderlab.workflows.game.theory.bootstrap import around, regrets_of, resampled_payoffs
 from orderlab.workflows.game.theory.components import EXACT
 from orderlab.workflows.game.theory.normal_form import Floats, Game
 from orderlab.workflows.game.theory.reduction import Reduction
@@ -55,6 +55,9 @@ class Regret:
     deviation_payoffs: Floats
     role_payoffs: Floats
     share_of_payoff: float | Undefined  # for the role that fares worst
+    # 95% intervals, unless a payoff has only one sample
+    deviation_intervals: list[tuple[float, float]] | None = None
+    role_intervals: list[tuple[float, float]] | None = None
 
     @classmethod
     def in_game(cls, game: Game, weights: Sequence[float], seed: int) -> "Regret":
@@ -63,15 +66,22 @@ class Regret:
         regrets = np.where(shares <= EXACT, 0.0, shares) * game.payoff_ranges
         payoffs = game.expected_payoffs(mixture)
         payoffs[np.abs(payoffs) <= EXACT * game.payoff_ranges] = 0
-        interval = regret_interval(game, game.named(mixture), seed=seed)
-        low, high = (None, None) if isinstance(interval, Undefined) else interval
         share: float | Undefined = Undefined("a role's expected payoff is 0")
         if payoffs.all():
             share = float((regrets / np.abs(payoffs)).max())
-        estimate = Estimate(float(regrets.max()), low, high)
         deviations = game.deviation_payoffs(mixture)
         deviations[np.abs(deviations) <= EXACT * game.payoff_ranges.min()] = 0
-        return cls(estimate, deviations, payoffs, share)
+        regret, resampled = float(regrets.max()), resampled_payoffs(game, mixture, seed)
+        if isinstance(resampled, Undefined):
+            return cls(Estimate(regret, None, None), deviations, payoffs, share)
+        return cls(
+            Estimate(regret, *around(regret, regrets_of(game, mixture, resampled))),
+            deviations,
+            payoffs,
+            share,
+            list(map(around, deviations.tolist(), resampled.T)),
+            list(map(around, payoffs.tolist(), game.role_sums(resampled * mixture).T)),
+        )
 
     @classmethod
     def measured(

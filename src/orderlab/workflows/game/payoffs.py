@@ -50,7 +50,7 @@ class Payoffs:
             return np.array([self._own_metric(each) for each in self.setup.players(world)])
         totals = np.zeros(len(self.index) + 1)
         for venue in world.venues.values():
-            for account, profit in profits(world, venue):
+            for account, profit in profits(venue):
                 totals[self._player(account)] += profit
         return totals[:-1]
 

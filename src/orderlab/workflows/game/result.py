@@ -30,15 +30,20 @@ class GameResult(Result):
 
     @property
     def mixtures(self) -> pl.DataFrame:
-        """equilibrium, role, strategy, weight, and the payoff of a player who takes it."""
+        """equilibrium, role, strategy, weight, and a taker's payoff, with its low and high."""
         rows = [
-            (number, role, name, weight, each.get("deviation_payoffs", {}).get(role, {}).get(name))
+            (
+                *(number, role, name, weight),
+                each.get("deviation_payoffs", {}).get(role, {}).get(name),
+                *(each.get("deviation_intervals") or {}).get(role, {}).get(name, (None, None)),
+            )
             for number, each in enumerate(self.manifest["equilibria"], 1)
             for role, weights in each["mixture"].items()
             for name, weight in weights.items()
         ]
-        names = ["equilibrium", "role", "strategy", "weight", "payoff"]
-        return pl.DataFrame(rows, names, schema_overrides={"payoff": pl.Float64}, orient="row")
+        numbers = dict.fromkeys(("payoff", "low", "high"), pl.Float64)
+        names = ["equilibrium", "role", "strategy", "weight", *numbers]
+        return pl.DataFrame(rows, names, schema_overrides=numbers, orient="row")
 
     @property
     def market(self) -> pl.DataFrame:
@@ -79,7 +84,7 @@ class GameResult(Result):
                 "equilibrium": number,
                 "mixture": _mixture_text(each["mixture"]),
                 "regret": _regret(each),
-                "payoff": ", ".join(map(_NUMBER.format, each["payoffs"].values())),
+                "payoff": ", ".join(_payoff(each, role) for role in each["payoffs"]),
             }
             for number, each in enumerate(self.manifest["equilibria"], 1)
             if each["regret"] is not None
@@ -169,6 +174,11 @@ def _mixture_text(mixture: dict[str, dict[str, float]]) -> str:
     if len(parts) == 1:
         return next(iter(parts.values()))
     return "; ".join(f"{role}: {words}" for role, words in parts.items())
+
+
+def _payoff(entry: dict[str, Any], role: str) -> str:
+    interval = (entry.get("payoff_intervals") or {}).get(role, (None, None))
+    return with_interval(Estimate(entry["payoffs"][role], *interval), _NUMBER)
 
 
 def _regret(entry: dict[str, Any]) -> str:

@@ -27,6 +27,7 @@ def listed(roles: Sequence[Role]) -> list[dict[str, object]]:
 def described(mixture: NamedMixture, regret: Regret, solved: Equilibrium | None) -> dict[str, Any]:
     """One entry of a result's `equilibria`. `solved` is what a table of payoffs says of it."""
     payoffs, share = iter(regret.deviation_payoffs.tolist()), regret.share_of_payoff
+    intervals = iter(regret.deviation_intervals or ())
     low, high = regret.estimate.low, regret.estimate.high
     return {
         "mixture": mixture,
@@ -38,6 +39,10 @@ def described(mixture: NamedMixture, regret: Regret, solved: Equilibrium | None)
         "deviation_payoffs": {
             role: {name: next(payoffs) for name in weights} for role, weights in mixture.items()
         },
+        "payoff_intervals": regret.role_intervals
+        and dict(zip(mixture, map(list, regret.role_intervals), strict=True)),
+        "deviation_intervals": regret.deviation_intervals
+        and {role: {name: list(next(intervals)) for name in mixture[role]} for role in mixture},
         "continuum": solved and solved.continuum,
     }
 

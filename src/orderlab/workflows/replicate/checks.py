@@ -32,12 +32,18 @@ _RUNS_FOR_A_RANGE = 20  # fewer have no run outside their 5% to 95%
 class Check:
     """One condition of a criterion, and what was measured for it.
 
-    It is `settled` if more runs are unlikely to change whether it holds.
+    It is `settled` if more runs are unlikely to change whether it holds. It `is_empty` if there
+    was nothing to judge, and then it says nothing either way.
     """
 
     text: str
     holds: bool
     settled: bool = True
+    is_empty: bool = False
+
+
+def nothing_to_judge(text: str) -> Check:
+    return Check(text, False, False, is_empty=True)
 
 
 def mean(values: ArrayLike) -> Estimate | Undefined:
@@ -98,8 +104,8 @@ def written(value: Value, unit: Unit = "") -> str:
 def within(name: str, value: Value, low: float, high: float, unit: Unit = "") -> Check:
     """The estimate lies in a range. That is settled if its interval is on one side of each end."""
     text = f"{name} {written(value, unit)}"
-    if isinstance(value, Undefined):
-        return Check(text, False, False)
+    if isinstance(value, Undefined) or math.isnan(getattr(value, "value", value)):
+        return nothing_to_judge(text)
     if not isinstance(value, Estimate):
         return Check(text, bool(low <= value <= high))
     least = -math.inf if value.low is None else value.low
@@ -116,7 +122,7 @@ def near(name: str, value: Value, target: float, margin: float, unit: Unit = "")
 def roughly(value: Estimate | Undefined, target: float, unit: Unit = "") -> Check:
     """Within a quarter of the paper's figure, or within three standard errors."""
     if isinstance(value, Undefined) or value.high is None:
-        return Check(written(value, unit), False, False)
+        return nothing_to_judge(written(value, unit))
     quarter, errors = abs(target) / 4, 3 * (value.high - value.value) / STANDARD_ERRORS
     check = near("", value, target, max(quarter, errors), unit)
     return replace(check, settled=check.settled and (errors <= quarter or not check.holds))
@@ -126,7 +132,7 @@ def typical(name: str, paper: float, values: Floats, unit: Unit = "") -> Check:
     """The paper's figure lies within the runs' 5% to 95% range."""
     values = defined(values)
     if not values.size:
-        return Check(f"{name}: in no run", False, False)
+        return nothing_to_judge(f"{name}: in no run")
     low, high = np.quantile(values, [0.05, 0.95])
     text = f"{name} {written(low, unit)} to {written(high, unit)}"
     return Check(text, bool(low <= paper <= high), values.size >= _RUNS_FOR_A_RANGE)
@@ -146,7 +152,7 @@ def clear_of_zero(name: str, value: Estimate | Undefined, sign: int, unit: Unit 
     """The whole 95% interval lies on the side of zero that `sign` gives."""
     text = f"{name} {written(value, unit)}"
     if isinstance(value, Undefined) or value.low is None or value.high is None:
-        return Check(text, False, False)
+        return nothing_to_judge(text)
     holds = min(sign * value.low, sign * value.high) > 0
     return Check(text, holds, holds or max(sign * value.low, sign * value.high) <= 0)
 
@@ -176,7 +182,7 @@ def higher(
     if test == "mann_whitney":
         ranks = stats.mann_whitney(defined(than), defined(values), alternative="higher")
         if isinstance(ranks, Undefined):
-            return Check(text, False, False)
+            return nothing_to_judge(text)
         p_value, holds = ranks.p_value, ranks.p_value < level
         settled = holds or p_value > 1 - level
     else:
@@ -187,7 +193,7 @@ def higher(
             else stats.paired_difference(np.asarray(than)[both], np.asarray(values)[both])
         )
         if isinstance(found, Undefined):
-            return Check(text, False, False)
+            return nothing_to_judge(text)
         p_value, settled = found.p_value, found.p_value < level
         holds = settled and found.estimate.value > 0
     return Check(f"{text}, {_p(p_value)}", holds, settled)
@@ -211,7 +217,7 @@ def correlated(name: str, x: ArrayLike, y: ArrayLike, sign: int, level: float = 
     side: stats.Alternative = "higher" if sign > 0 else "lower"
     found = stats.spearman(np.asarray(x)[both], np.asarray(y)[both], alternative=side)
     if isinstance(found, Undefined):
-        return Check(f"{name} {written(found)}", False, False)
+        return nothing_to_judge(f"{name} {written(found)}")
     holds = found.p_value < level
     text = f"{name} {written(found.estimate)}, {_p(found.p_value)}"
     return Check(text, holds, holds or found.p_value > 1 - level)
@@ -219,6 +225,9 @@ def correlated(name: str, x: ArrayLike, y: ArrayLike, sign: int, level: float = 
 
 def falling(text: str, figures: Iterable[float], settled: bool = True) -> Check:
     """Each figure is below the last, with no test."""
+    figures = list(figures)
+    if len(figures) < 2 or np.isnan(figures).any():
+        return nothing_to_judge(text)
     return Check(text, all(a > b for a, b in pairwise(figures)), settled)
 
 
@@ -232,14 +241,19 @@ def every(
 ) -> Check:
     """All of the checks hold, or at `least` so many. A long list shows a few, failures first."""
     found = list(checks)
-    needed, held = least or len(found), sum(bool(check.holds) for check in found)
-    sure = sum(bool(check.holds and check.settled) for check in found)
-    lost = sum(bool(not check.holds and check.settled) for check in found)
+    if not found:
+        return nothing_to_judge(f"{name} in no case")
+    judged = [check for check in found if not check.is_empty]
+    needed, held = least or len(found), sum(bool(check.holds) for check in judged)
+    sure = sum(bool(check.holds and check.settled) for check in judged)
+    lost = sum(bool(not check.holds and check.settled) for check in judged)
     listed = found
     if len(found) > _MOST_LISTED:
         listed = sorted(found, key=lambda check: bool(check.holds))[:2]
         name += f" in {held} of {len(found)} cases, such as"
     text = f"{name} {between.join(check.text.strip() for check in listed)}"
+    if not judged or held < needed <= held + len(found) - len(judged):
+        return nothing_to_judge(text)
     return Check(text, held >= needed, sure >= needed or len(found) - lost < needed)
 
 

@@ -94,11 +94,16 @@ def _chosen(findings: Sequence[Finding], only: Iterable[str]) -> list[Finding]:
 
 def verdict(checks: Sequence[Check], is_cut: bool) -> str:
     """With too few runs, only a check that more runs would not overturn decides anything."""
-    if any(not check.holds and (check.settled or not is_cut) for check in checks):
+    judged = [check for check in checks if not check.is_empty]
+    if any(not check.holds and (check.settled or not is_cut) for check in judged):
         return "not reproduced"
-    if is_cut and not all(check.settled for check in checks):
+    if _lacks_evidence(checks) or (is_cut and not all(check.settled for check in checks)):
         return "inconclusive"
     return "reproduced"
+
+
+def _lacks_evidence(checks: Sequence[Check]) -> bool:
+    return not checks or any(check.is_empty for check in checks)
 
 
 def _judged(finding: Finding, outcomes: dict[Experiment, Any], size: Size) -> dict[str, str]:
@@ -109,7 +114,9 @@ def _judged(finding: Finding, outcomes: dict[Experiment, Any], size: Size) -> di
     missed = [check for check in checks if not check.holds]
     marks = {False: " [fails]", True: ""} if len(checks) > 1 else {False: "", True: ""}
     reason = finding.reason if found == "not reproduced" else ""
-    if found == "inconclusive":
+    if found == "inconclusive" and _lacks_evidence(checks):
+        reason = "The runs gave nothing to judge, for all or part of the criterion."
+    elif found == "inconclusive":
         leaning = "miss" if missed else "meet"
         reason = (
             f"The estimates {leaning} the criterion, but this size has too few runs to be sure."
@@ -119,7 +126,9 @@ def _judged(finding: Finding, outcomes: dict[Experiment, Any], size: Size) -> di
         "preset": finding.preset,
         "claim": finding.claim,
         "paper": finding.paper,
-        "measured": "; ".join(check.text + marks[bool(check.holds)] for check in checks),
+        "measured": "; ".join(
+            check.text + marks[bool(check.holds or check.is_empty)] for check in checks
+        ),
         "verdict": found,
         "criterion": finding.criterion,
         "reason": reason,

@@ -3,9 +3,15 @@ import pytest
 from workflows.game.builders import game_of, matrix_game, roles_of
 
 from orderlab.undefined import Undefined
-from orderlab.workflows.game.theory.bootstrap import regret_interval
+from orderlab.workflows.game.estimation import Regret
+from orderlab.workflows.game.theory.bootstrap import resampled_payoffs
 
 FIRST = {"r0": {"s0": 1}}
+
+
+def regret_interval(game, mixture, seed):
+    estimate = Regret.in_game(game, game.mixture(mixture), seed).estimate
+    return estimate.low, estimate.high
 
 
 @pytest.mark.parametrize("counts", [(400, 400), (400, 100)])
@@ -28,6 +34,6 @@ def test_noise_that_profiles_share_cancels():
 
 
 def test_single_samples_give_no_interval():
-    result = regret_interval(matrix_game([[3, 0], [5, 1]]), FIRST, seed=0)
+    result = resampled_payoffs(matrix_game([[3, 0], [5, 1]]), np.array([1.0, 0.0]), seed=0)
     assert isinstance(result, Undefined)
     assert "only one payoff sample" in result.reason

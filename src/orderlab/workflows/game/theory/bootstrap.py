@@ -1,25 +1,34 @@
-"""How far the regret of a mixture depends on the luck of the runs."""
+"""How far the regret and payoffs of a mixture depend on the luck of the runs."""
 
 import numpy as np
 
-from orderlab.errors import InputError
 from orderlab.undefined import Undefined
-from orderlab.workflows.game.theory.normal_form import Floats, Game, NamedMixture
+from orderlab.workflows.game.theory.normal_form import Floats, Game
 from orderlab.workflows.game.theory.roles import describe_cell
 
 
-def regret_interval(
-    game: Game, mixture: NamedMixture, *, seed: int, level: float = 0.95, resamples: int = 2000
-) -> tuple[float, float] | Undefined:
-    """A percentile bootstrap interval of regret.
+def regrets_of(game: Game, weights: Floats, payoffs: Floats) -> Floats:
+    regrets: Floats = game.gains(weights, payoffs).max(axis=1).clip(min=0)
+    return regrets
+
+
+def around(figure: float, resampled: Floats) -> tuple[float, float]:
+    """A percentile interval, stretched to hold the figure.
+
+    Regret is a maximum, so noise raises it: at a mixed equilibrium every resample has some.
+    """
+    low, high = np.quantile(resampled, [0.025, 0.975])
+    return min(float(low), figure), max(float(high), figure)
+
+
+def resampled_payoffs(
+    game: Game, weights: Floats, seed: int, resamples: int = 2000
+) -> Floats | Undefined:
+    """Each strategy's payoff against a mixture, one row a resample.
 
     Payoffs with the same number of samples are resampled together, run by run, which holds
-    whether or not the profiles shared their seeds. Regret is a maximum, so noise raises it: the
-    interval seldom reaches 0 at a mixed equilibrium, and its upper end is the figure to trust.
+    whether or not the profiles shared their seeds.
     """
-    if not 0 < level < 1 or resamples < 1:
-        raise InputError("give the interval a level between 0 and 1 and at least 1 resample")
-    weights = game.mixture(mixture)
     # A deviation payoff is linear in the samples, so each run's share of it is added up once.
     by_count: dict[int, Floats] = {}
     for table in game.tables:
@@ -39,6 +48,4 @@ def regret_interval(
     for count, runs in by_count.items():
         for resample in payoffs:
             resample += np.bincount(rng.integers(count, size=count), minlength=count) @ runs / count
-    regrets = game.gains(weights, payoffs).max(axis=1).clip(min=0)
-    low, high = np.quantile(regrets, [(1 - level) / 2, (1 + level) / 2])
-    return float(low), float(high)
+    return payoffs
