@@ -222,3 +222,12 @@ def test_prices_at_or_below_zero_are_noted(record):
     price, said = notes(-50 if record == "metrics" else 0.5)
     assert "venues.main.min_price" in said, price
     assert "min_price" not in notes(10_000)[1]
+
+
+def test_calls_every_second_do_not_change_the_least_depth_of_a_calm_market():
+    calls = {"venues.main.mechanism": {"kind": "call", "interval": "1s"}}
+    calm = {"sell_rate": 0, "duration": "1m"}
+    options = {"params": calm, "runs": 10, "metrics": ["least_depth"], "jobs": 1}
+    (effect,) = ol.compare("policies/realistic", calls, **options).effects.to_dicts()
+    assert not effect["significant"]
+    assert effect["value"] == pytest.approx(effect["baseline"], rel=0.1)

@@ -48,7 +48,10 @@ class Crash(WindowMeasure):
         # Any earlier low is from before the window, or from a book that was still being built.
         lows = np.concatenate([[np.inf] * opened, [quotes["mid"][opened]], lows[opened + 1 :]])
         bottom = int(lows.argmin())
-        spreads = (quotes["ask"] - quotes["bid"])[live]
+        built = np.flatnonzero(live)
+        if not self.params.start:  # a new book that is still filling has lost no liquidity
+            built = built[np.append(np.diff(quotes["bid_depth"][built]) <= 0, True).argmax() :]
+        spreads = (quotes["ask"] - quotes["bid"])[built]
         seconds = self.params.interval / SECOND
         return {
             "crash_amplitude": 1 - lows[bottom] / levels.mean(),
@@ -64,7 +67,7 @@ class Crash(WindowMeasure):
             "widest_spread": Undefined("a side was always empty")
             if np.isnan(spreads).all()
             else np.nanmax(spreads),
-            "least_depth": quotes["bid_depth"][live].min(),
+            "least_depth": quotes["bid_depth"][built].min(),
             "peak_volume": np.bincount((times - times[0]) // MINUTE, quotes["volume"]).max(),
         }
 
