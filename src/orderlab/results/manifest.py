@@ -64,6 +64,7 @@ class Manifest(TypedDict, total=False):
     variants: dict[str, dict[str, object]]
     # An appraisal
     trader: str
+    adverse_horizon: str
     scenarios: dict[str, dict[str, Any]]
     # A replication
     study: str

@@ -157,7 +157,7 @@ class Plan:
             world.add_fundamental(name, fundamental)
         for name, venue in self.venues.items():
             spec = venue.spec
-            world.add_venue(
+            opened = world.add_venue(
                 name,
                 venue.mechanism.make(seed),
                 tick=spec.tick,
@@ -169,6 +169,8 @@ class Plan:
                 per_step=spec.intake == "step",
                 empty_side=spec.empty_side,
             )
+            if spec.multiplier != 1:
+                opened.valuation.multiplier = spec.multiplier
         add_safeguards(world, self.safeguards, seed)
         for name, recipe in self.schedules.items():
             world.add_schedule(name, recipe.make(seed))

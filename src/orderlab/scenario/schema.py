@@ -61,6 +61,7 @@ class ScenarioSpec(Params):
 
 class VenueSpec(Params):
     tick: Positive = param(1.0, "Smallest step in price", "price")
+    multiplier: Positive = param(1.0, "Cash that one contract gains when the price rises by 1")
     mechanism: Document | str = param("continuous", "How the book clears")
     safeguards: Document = param({}, "Rules on top of the mechanism, by name")
     intake: Literal["arrival", "step"] = param(

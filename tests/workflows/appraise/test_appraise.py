@@ -86,7 +86,7 @@ def test_one_command_takes_a_file_to_a_report(seller, tmp_path, capsys):
     assert any("stand-in" in note for note in stored.notes)
     assert not any("alike" in note for note in stored.notes)
     with open_report(printed["report"]) as page:
-        assert texts(page, "legend-label") == [list(traded)]
+        assert texts(page, "legend-label") == [list(traded)] * 3  # paths, profit and markouts
 
 
 def test_it_says_when_the_trader_never_met_the_crash(seller):

@@ -1,5 +1,6 @@
-from orderlab.engine.native cimport CASH_PER_TICK
+from orderlab.engine.native cimport AMENDED, CASH_PER_TICK
 from orderlab.engine.account cimport Account
+from orderlab.engine.book cimport BookSide
 from orderlab.engine.column cimport Column
 from orderlab.engine.listener cimport Trade
 from orderlab.engine.orders cimport Order
@@ -8,6 +9,7 @@ from orderlab.engine.samplers cimport Sampler
 cdef class Ledger(Sampler):
     cdef str group
     cdef dict arrivals
+    cdef public object blotter
     cdef long long enrolled, history, volume, endowed
     cdef double turnover, earlier_profit
     cdef readonly dict entries
@@ -18,6 +20,7 @@ cdef class Ledger(Sampler):
     cpdef on_start(self)
     cpdef on_wake(self)
     cpdef on_order(self, Order order)
+    cpdef on_rest(self, Order order)
     cpdef on_cancel(self, Order order, long long qty, long long reason)
     cpdef on_trade(self, Trade trade)
     cdef bint _is_own(self, Order order) except -1

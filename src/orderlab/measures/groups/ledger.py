@@ -8,6 +8,7 @@ import cython
 from cython import bint, longlong as i64
 
 from orderlab.engine.account import Account
+from orderlab.engine.book import BookSide
 from orderlab.engine.column import Column
 from orderlab.engine.listener import Trade
 from orderlab.engine.orders import Order
@@ -16,7 +17,7 @@ from orderlab.errors import InputError
 from orderlab.undefined import Columns
 
 if not cython.compiled:
-    from orderlab.engine.native import CASH_PER_TICK
+    from orderlab.engine.native import AMENDED, CASH_PER_TICK
 
 
 class Entry:
@@ -27,8 +28,8 @@ class Entry:
     is what its fills lost against their arrivals, and `worth` their size at those prices.
     """
 
-    def __init__(self, account: Any, fees: float) -> None:
-        self.account = account
+    def __init__(self, account: Any, member: int, fees: float) -> None:
+        self.account, self.member = account, member
         self.cash = account.settled_cash + round(fees * CASH_PER_TICK)  # as if without fees
         self.earlier_fees = fees
         self.net_bought = self.traded = self.side = 0
@@ -60,12 +61,13 @@ class Entry:
 class Ledger(Sampler):
     """Prices and money are in ticks. Get one with `venue.shared(Ledger, group, interval)`.
 
-    It counts from when it is opened.
+    It counts from when it is opened, and passes the group's events on to any `blotter`.
     """
 
     def __init__(self, group: str, interval: i64) -> None:
         Sampler.__init__(self, interval)
         self.group = group
+        self.blotter: Any = None
         self.entries: dict[int, Entry] = {}
         self.arrivals: dict[int, float] = {}
         self.enrolled = self.history = self.volume = self.own_volume = 0
@@ -85,7 +87,7 @@ class Ledger(Sampler):
             account = self.venue.accounts[self.enrolled]
             if account.group == self.group:
                 fees = self.venue.valuation.fees.get(self.enrolled, 0.0)
-                self.entries[self.enrolled] = Entry(account, fees)
+                self.entries[self.enrolled] = Entry(account, len(self.entries), fees)
                 self.endowed += account.settled_position
                 self.peak = max(self.peak, abs(self.endowed + self.net_bought))
                 self.history = max(self.history, self.entries[self.enrolled].account.latency.order)
@@ -104,8 +106,16 @@ class Ledger(Sampler):
         return self.venue.owner(order).group == self.group
 
     def on_order(self, order: Order) -> None:
-        if self._is_own(order) and order.id not in self.arrivals:
-            self._note_order(order)
+        if self._is_own(order):
+            if order.id not in self.arrivals:
+                self._note_order(order)
+            if self.blotter is not None:
+                self.blotter.note_order(order)
+
+    def on_rest(self, order: Order) -> None:
+        if self.blotter is not None and self._is_own(order):
+            book: BookSide = self.venue.bids if order.side > 0 else self.venue.asks
+            self.blotter.note_rest(order, order.level.shown - order.shown, order.level is book.best)
 
     def _note_order(self, order: Order) -> None:
         self.enrol()
@@ -123,8 +133,11 @@ class Ledger(Sampler):
         self.arrivals[order.id] = entry.arrival
 
     def on_cancel(self, order: Order, qty: i64, reason: i64) -> None:
-        if order.qty == 0 and self._is_own(order):
-            self.arrivals.pop(order.id, None)
+        if self._is_own(order):
+            if order.qty == 0:
+                self.arrivals.pop(order.id, None)
+            if self.blotter is not None:
+                self.blotter.note_cancel(order, order.qty == 0 or reason == AMENDED)
 
     def on_trade(self, trade: Trade) -> None:
         if not self.traded:
@@ -162,6 +175,8 @@ class Ledger(Sampler):
         self.traded += trade.qty
         self.paid += order.side * trade.qty * price
         self.last_fill = (self.volume, self.turnover)
+        if self.blotter is not None:
+            self.blotter.note_fill(order, trade, entry.member, price)
 
     def profit(self) -> float:
         profit, mark = self.venue.valuation.profit, self.venue.mark

@@ -6,36 +6,42 @@ import os
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-import numpy as np
-import polars as pl
-
-from orderlab.errors import InputError
-from orderlab.lab import frames
+from orderlab.errors import InputError, unknown
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.options import Options, ProgressLike, as_list
-from orderlab.lab.sample import Sample
+from orderlab.measures.groups.blotter import Horizons
 from orderlab.results.calls import repeatable
-from orderlab.runs.metrics import describe
 from orderlab.runs.span import Span
 from orderlab.scenario.plugins import PluginLike
-from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
-from orderlab.stats import mean_interval
-from orderlab.stats.series import Floats
-from orderlab.workflows.appraise.candidate import GROUP, Candidate, with_own_params
-from orderlab.workflows.appraise.impact import METRICS, PATHS, paired_trial
-from orderlab.workflows.appraise.result import KEY_METRICS, Appraisal
-from orderlab.workflows.compare.effects import effects_frame
+from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
+from orderlab.units import DAY, format_duration, parse_duration
+from orderlab.workflows.appraise.candidate import (
+    Candidate,
+    line_up,
+    numbered,
+    refuse_market_keys,
+    with_own_params,
+)
+from orderlab.workflows.appraise.notes import notes_on
+from orderlab.workflows.appraise.result import Appraisal
+from orderlab.workflows.appraise.tables import Cell, tabulate
+from orderlab.workflows.appraise.trial import METRICS, paired_trial
 
 CALM_AND_CRASH = ("gao2024/normal-day", "gao2024/crash")
-_BOUNDS = dict.fromkeys(("mean", "low", "high"), pl.Float64)
+HORIZONS = ("10ms", "100ms", "1s", "10s", "1m")
+_MOST_HORIZONS = 20
 
 
 @repeatable(Appraisal.kind, scenarios=["scenarios"], files=["trader"])
 def appraise(
-    trader: PluginLike,
+    trader: PluginLike | Sequence[PluginLike],
     scenarios: ScenarioLike | Sequence[ScenarioLike] = CALM_AND_CRASH,
     *,
     settings: Mapping[str, object] | None = None,
+    vary: Mapping[str, object] | None = None,
+    rank_by: str | None = None,
+    horizons: Sequence[int | str] = HORIZONS,
+    adverse_horizon: int | str = "1s",
     start: int | str | None = None,
     end: int | str | None = None,
     runs: int = 10,
@@ -54,141 +60,97 @@ def appraise(
     `trader` is a class, "FILE.py", "FILE.py:Class" or a kind such as "twap". `settings` are its
     parameters, and its seat's (latency, venue, count). It joins at `start`, and runs stop at
     `end`. Each of `params` is set in the scenarios that have it.
+
+    A list of traders, or lists of settings to `vary`, are ranked by the metric `rank_by`: by
+    default shortfall if each has a parent order, and otherwise profit. Markouts are taken at
+    `horizons`, and adverse selection is the mid's move within `adverse_horizon` of a fill.
     """
     given = as_list(scenarios)
     if not given:
         raise InputError("there is no scenario to appraise the trader in; give at least one")
-    for name, table in (("settings", settings), ("params", params)):
-        if not isinstance(table, Mapping | None):
+    if not as_list(trader):
+        raise InputError("there is no trader to appraise; give at least one")
+    for name, table in (("settings", settings), ("vary", vary), ("params", params)):
+        if not isinstance(table, Mapping | None) or not all(type(k) is str for k in table or ()):
             raise InputError(f"{name} should be a dict of keys and values, not {table!r}")
     if len(seeds := run_seeds(seed, runs)) < 2:
         raise InputError("an interval takes at least 2 runs; ask for more")
-    markets = [load_scenario(each, None, None, plugins) for each in given]
-    candidate = Candidate.of(trader, markets[0])
-    candidate.refuse_own_keys(params or {}, markets)
-    markets = [load_scenario(each, None, prices) for each in with_own_params(markets, params or {})]
-    seated = dict(
-        zip(_labels(markets), (candidate.seated(m, settings or {}) for m in markets), strict=True)
-    )
-    spans = {name: Span.of(each, start, end) for name, each in seated.items()}
+    waits = _horizons(horizons, adverse_horizon)
+    meanings = METRICS | waits.metrics()
+    if rank_by is not None and rank_by not in meanings and not str(rank_by).startswith("trader."):
+        raise InputError(f"rank_by: {unknown('metric', rank_by, meanings)}")
+    loaded = [load_scenario(each, None, None, plugins) for each in given]
+    kinds = [Candidate.of(each, loaded[0]) for each in as_list(trader)]
+    for kind in kinds:
+        kind.refuse_own_keys(params or {}, loaded)
+    refuse_market_keys(vary or {}, kinds, loaded)
+    candidates = line_up(kinds, settings or {}, vary or {})
+    if rank_by is not None and len(candidates) < 2:
+        raise InputError("rank_by needs something to rank; give several traders, or --vary")
+    loaded = [load_scenario(each, None, prices) for each in with_own_params(loaded, params or {})]
+    markets = dict(zip(numbered([each.name for each in loaded]), loaded, strict=True))
+    seated = {
+        (name, label): candidate.seated(market)
+        for name, market in markets.items()
+        for label, candidate in candidates.items()
+    }
+    spans = {name: vars(Span.of(each, start, end)) for name, each in markets.items()}
     requests = [
-        Request(each, seeds, {"scenario": name}, partial(paired_trial, **vars(spans[name])))
-        for name, each in seated.items()
+        Request(
+            each,
+            seeds,
+            {"scenario": name} | ({"trader": label} if len(candidates) > 1 else {}),
+            partial(paired_trial, **spans[name], horizons=waits),
+        )
+        for (name, label), each in seated.items()
     ]
     identity = [[request.fingerprint() for request in requests], seed]
     with Lab(Options(jobs, cluster, out, overwrite, progress), Appraisal.kind, identity) as lab:
-        samples = dict(zip(seated, lab.run(requests, "Appraising"), strict=True))
-        own = {name: _own(sample) for name, sample in samples.items()}
-        tables = {
-            "summary": _summary(own),
-            "runs": frames.runs_frame([each.label for each in requests], list(own.values())),
-            "paths": _paths(samples),
-            "effects": pl.concat(_effects(name, seated[name], samples[name]) for name in seated),
-        }
-        first = next(iter(seated.values())).provenance()
+        samples = lab.run(requests, "Appraising")
+        cells = [Cell(*key, seated[key], each) for key, each in zip(seated, samples, strict=True)]
+        have_parents = all(cell.mean("completion")[0] or cell.sample.errors for cell in cells)
+        rank_by = rank_by or ("shortfall" if have_parents else "profit")
+        sources = {key: each.provenance() for key, each in seated.items()}
+        names, first = ", ".join(each.kind.name for each in kinds), next(iter(candidates))
+        changes = [sources[next(iter(markets)), label]["changes"] for label in candidates]
         result = Appraisal.new(
-            tables,
-            title=f"Appraisal of {candidate.kind.name}",
-            trader=candidate.kind.name,
-            name=", ".join(seated),
-            changes=first["changes"],
-            plugins=first["plugins"],
+            tabulate(cells, waits, rank_by),
+            title=f"Appraisal of {names}",
+            trader=names,
+            variants=dict(zip(candidates, changes, strict=True)),
+            ranking=rank_by,
+            adverse_horizon=format_duration(waits.adverse),
+            name=", ".join(markets),
+            changes={k: v for k, v in changes[0].items() if all(c.get(k) == v for c in changes)},
+            plugins=list(
+                {str(p): p for each in sources.values() for p in each["plugins"]}.values()
+            ),
             inputs={path: sha for each in seated.values() for path, sha in each.inputs.items()},
             scenarios={
-                name: {**each.provenance(), "clock": each.start, **vars(spans[name])}
-                for name, each in seated.items()
+                name: {**sources[name, first], "clock": each.start, **spans[name]}
+                for name, each in markets.items()
             },
-            meanings={name: [metric.meaning, metric.unit] for name, metric in METRICS.items()},
-            notes=_notes(seated, samples),
+            meanings={name: [metric.meaning, metric.unit] for name, metric in meanings.items()},
+            notes=notes_on(cells, waits),
             seed=seed,
             runs=runs,
         )
         return lab.finish(result)
 
 
-def _labels(scenarios: Sequence[Scenario]) -> list[str]:
-    names = [each.name for each in scenarios]
-    return [name if names.count(name) == 1 else f"{name} {i}" for i, name in enumerate(names, 1)]
-
-
-def _own(sample: Sample) -> Sample:
-    """The trader's metrics: the report's, then any that its class gives."""
-    values = {name: frames.values_of(sample, name) for name in METRICS}
-    for name, column in sample.values.items():
-        own = name.removeprefix(f"with.{GROUP}.")
-        if own != name and own not in ("profit", "position"):
-            values[f"trader.{own}"] = column
-    return Sample(sample.seeds, values, reasons=sample.reasons, errors=sample.errors)
-
-
-def _summary(samples: Mapping[str, Sample]) -> pl.DataFrame:
-    rows = []
-    for name, sample in samples.items():
-        for metric, column in sample.values.items():
-            values = frames.defined(column)
-            rows.append((name, metric, values.size, *frames.bounds(mean_interval(values))))
-    schema = {"scenario": pl.String, "metric": pl.String, "runs": pl.Int64, **_BOUNDS}
-    return pl.DataFrame(rows, schema, orient="row")
-
-
-def _paths(samples: Mapping[str, Sample]) -> pl.DataFrame:
-    rows = [
-        (name, path, round(time), *frames.bounds(mean_interval(frames.defined(values))))
-        for name, sample in samples.items()
-        if sample.paths
-        for path in PATHS
-        for time, values in zip(
-            sample.path("path.time")[0], sample.path(f"path.{path}").T, strict=True
-        )
-    ]
-    schema = {"scenario": pl.String, "path": pl.String, "time": pl.Int64, **_BOUNDS}
-    return pl.DataFrame(rows, schema, orient="row")
-
-
-def _effects(name: str, scenario: Scenario, sample: Sample) -> pl.DataFrame:
-    """What the trader did to the metrics that the scenario leads with."""
-    metrics = scenario.plan.spec.report.metrics or ("volume",)
-    sides = {
-        side: Sample(sample.seeds, {m: frames.values_of(sample, f"{side}.{m}") for m in metrics})
-        for side in ("without", "with")
-    }
-    effects = effects_frame(sides, metrics, True, describe(scenario.plan), scenario.start)
-    return effects.rename({"variant": "scenario"}).with_columns(scenario=pl.lit(name))
-
-
-def _notes(scenarios: Mapping[str, Scenario], samples: Mapping[str, Sample]) -> list[str]:
-    notes = []
-    for name, sample in samples.items():
-        notes += scenarios[name].notes()
-        notes += [f"{name}: {note}" for note in frames.caveats([sample], KEY_METRICS)]
-        impacts = frames.defined(frames.values_of(sample, "impact"))
-        if _is_skewed(impacts):
-            notes.append(
-                f"{name}: a few seeds sway the mean impact (the median is "
-                f"{METRICS['impact'].format(float(np.median(impacts)))}), so its interval may be "
-                "too narrow; use more --runs."
+def _horizons(markouts: object, adverse: object) -> Horizons:
+    def nanoseconds(given: object) -> int:
+        try:
+            time = given if type(given) is int else parse_duration(given)
+        except InputError as error:
+            raise InputError(f"horizon: {error}") from None
+        if not 0 < time <= 365 * DAY:
+            raise InputError(
+                f'a horizon is {given!r}; give a time above 0 and up to a year, as "1s"'
             )
-        here, everywhere = (frames.values_of(sample, m) for m in ("profit", f"with.{GROUP}.profit"))
-        if not np.allclose(here, everywhere, atol=1e-3, equal_nan=True):
-            notes.append(f"{name}: it traded at other venues too, which these figures leave out.")
-    first, *others = samples
-    for name in others:
-        if np.nansum(frames.values_of(samples[name], "traded")) and all(
-            np.array_equal(samples[first].values.get(m, []), samples[name][m], equal_nan=True)
-            for m in ("traded", "shortfall", "impact")
-        ):
-            notes.append(
-                f"It traded exactly alike in {first} and {name}, probably because it had finished "
-                "before they differ; let it join later with --start (the seller of gao2024/crash "
-                "begins at 14:30)."
-            )
-    return list(dict.fromkeys(notes))
+        return time
 
-
-def _is_skewed(values: Floats) -> bool:
-    """Whether mean and median are further apart than in about 95% of normal samples."""
-    if values.size < 5:
-        return False
-    return bool(
-        abs(values.mean() - np.median(values)) > 1.5 * values.std(ddof=1) / values.size**0.5
-    )
+    times = sorted(set(map(nanoseconds, as_list(markouts))))
+    if not 0 < len(times) <= _MOST_HORIZONS:
+        raise InputError(f"there are {len(times)} horizons; give from 1 to {_MOST_HORIZONS}")
+    return Horizons(tuple(times), nanoseconds(adverse))

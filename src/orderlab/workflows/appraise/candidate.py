@@ -3,10 +3,11 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from orderlab.errors import InputError, unknown
+from orderlab.lab.designs import grid
 from orderlab.scenario.document import PART_SECTIONS, SEAT_KEYS
 from orderlab.scenario.plugins import PluginLike, load_plugin
 from orderlab.scenario.registry import Kind, kind_of
@@ -22,6 +23,7 @@ class Candidate:
 
     kind: Kind
     plugins: tuple[PluginLike, ...] = ()
+    settings: Mapping[str, object] = field(default_factory=dict)
 
     @classmethod
     def of(cls, trader: PluginLike, scenario: Scenario) -> Self:
@@ -41,11 +43,15 @@ class Candidate:
             raise InputError(f"{unknown('kind of trader', str(trader), kinds)} (or give a FILE.py)")
         return cls(kinds[str(trader)])
 
-    def seated(self, scenario: Scenario, settings: Mapping[str, object]) -> Scenario:
+    def takes(self, key: str) -> bool:
+        return key.partition(".")[0] in (*self.kind.params.model_fields, *SEAT_KEYS)
+
+    def seated(self, scenario: Scenario) -> Scenario:
         if GROUP in scenario.plan.groups:
             raise InputError(f"{scenario.name} already has a group {GROUP!r}; rename that one")
-        table = {**settings, "kind": self.kind.name}
-        seated = load_scenario(scenario, {f"traders.{GROUP}": table}, None, self.plugins)
+        inner = {f"traders.{GROUP}.{k}": v for k, v in self.settings.items() if "." in k}
+        table = {k: v for k, v in self.settings.items() if "." not in k} | {"kind": self.kind.name}
+        seated = load_scenario(scenario, {f"traders.{GROUP}": table, **inner}, None, self.plugins)
         if seated.plan.groups[GROUP].recipe.kind.cls is not self.kind.cls:
             raise InputError(f"two traders are of the kind {self.kind.name!r}; rename one")
         if not seated.plan.groups[GROUP].count:
@@ -61,12 +67,56 @@ class Candidate:
     def refuse_own_keys(self, params: Mapping[str, object], scenarios: Sequence[Scenario]) -> None:
         """Catch a setting of the trader that was given to the markets."""
         for key in params:
-            is_own = key in self.kind.params.model_fields or key in SEAT_KEYS
-            if is_own and not any(_has(scenario, key) for scenario in scenarios):
+            if self.takes(key) and not any(_has(scenario, key) for scenario in scenarios):
                 raise InputError(
                     f"{key} is a setting of the trader, not of the market; "
                     f"give it with --param {key}=VALUE (in Python, settings=)"
                 )
+
+
+def refuse_market_keys(
+    vary: Mapping[str, object], candidates: Sequence[Candidate], scenarios: Sequence[Scenario]
+) -> None:
+    for key in vary:
+        is_own = any(each.takes(key) for each in candidates)
+        if not is_own and any(_has(scenario, key) for scenario in scenarios):
+            raise InputError(
+                f"{key} belongs to the market, and --vary changes only the trader; "
+                "give each market with --scenario, or use `orderlab sweep`"
+            )
+
+
+def line_up(
+    candidates: Sequence[Candidate], settings: Mapping[str, object], vary: Mapping[str, object]
+) -> dict[str, Candidate]:
+    """Each trader with each combination of its varied keys, by label.
+
+    A key goes to the traders that take it, or as `NAME.KEY` to one.
+    """
+    names = numbered([each.kind.name for each in candidates])
+
+    def keys_of(name: str, candidate: Candidate, given: Mapping[str, object]) -> dict[str, object]:
+        shared = {
+            key: value
+            for key, value in given.items()
+            if not key.startswith(tuple(f"{each}." for each in names))
+            # A key that nobody takes goes to all, so that its error can suggest another.
+            and (candidate.takes(key) or not any(each.takes(key) for each in candidates))
+        }
+        own = f"{name}."
+        return shared | {k.removeprefix(own): v for k, v in given.items() if k.startswith(own)}
+
+    found = {}
+    for name, candidate in zip(names, candidates, strict=True):
+        for cell in grid(keys_of(name, candidate, vary)):
+            words = [name] * (len(names) > 1 or not cell) + [f"{k}={v}" for k, v in cell.items()]
+            chosen = keys_of(name, candidate, settings) | cell
+            found[" ".join(words)] = replace(candidate, settings=chosen)
+    return found
+
+
+def numbered(names: Sequence[str]) -> list[str]:
+    return [name if names.count(name) == 1 else f"{name} {i}" for i, name in enumerate(names, 1)]
 
 
 def with_own_params(scenarios: Sequence[Scenario], params: Mapping[str, object]) -> list[Scenario]:

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from orderlab.results.report.page import Block, Figure, Table
+from orderlab.errors import InputError
+from orderlab.results import charts
+from orderlab.results.report.page import Block, Figure, Section, Table
 from orderlab.results.result import Result
-from orderlab.runs.wording import in_words, with_interval
+from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
+from orderlab.workflows.appraise import explanation
 
 KEY_METRICS = ("profit", "fill_rate", "shortfall", "impact")
 _PANELS = {
@@ -18,9 +21,11 @@ _PANELS = {
 
 
 class Appraisal(Result):
+    """With several traders or settings, each table also has a column `trader`."""
+
     kind = "appraisal"
     _json_keys = ("trader",)
-    _json_tables = ("summary", "effects")
+    _json_tables = ("summary", "effects", "markouts", "queues", "ranking")
 
     @property
     def summary(self) -> pl.DataFrame:
@@ -42,35 +47,107 @@ class Appraisal(Result):
         """Each scenario's own leading metrics, with the trader against without it."""
         return self.tables["effects"]
 
-    def _estimate(self, scenario: str, metric: str) -> Estimate | None:
-        rows = self.summary.filter(scenario=scenario, metric=metric).drop_nulls("mean")
-        return Estimate(*rows.select("mean", "low", "high").row(0)) if rows.height else None
+    @property
+    def fills(self) -> pl.DataFrame:
+        """Every fill of every run, with its fee, its liquidity, and the mid before and after."""
+        return self._kept("fills")
+
+    @property
+    def markouts(self) -> pl.DataFrame:
+        """The mean gain of passive, aggressive and auction fills at each horizon, in bp."""
+        return self._kept("markouts")
+
+    @property
+    def queues(self) -> pl.DataFrame:
+        """Orders, fill rate and time to fill, by the place at which an order joined the book."""
+        return self._kept("queues")
+
+    @property
+    def ranking(self) -> pl.DataFrame:
+        """In each scenario the traders from best to worst, with paired gaps from the first."""
+        if "ranking" not in self.tables:
+            raise InputError("there is nothing to rank; give several traders, or vary a setting")
+        return self.tables["ranking"]
+
+    def _kept(self, name: str) -> pl.DataFrame:
+        if name not in self.tables:
+            raise InputError(f"an earlier version kept no {name}; appraise the trader again")
+        return self.tables[name]
+
+    def _labelled(self, name: str) -> pl.DataFrame:
+        """A table with a column `series`, for as much of the trader and the market as varies."""
+        table, series = self.tables[name], pl.col("scenario")
+        if "trader" in table.columns:
+            several = len(self.manifest["scenarios"]) > 1
+            series = pl.format("{} in {}", "trader", series) if several else pl.col("trader")
+        return table.with_columns(series=series)
 
     def describe(self) -> str:
         """A sentence for each scenario."""
-        return " ".join(f"In {name}, {self._outcome(name)}." for name in self.manifest["scenarios"])
+        outcome = self._winner if "ranking" in self.tables else self._outcome
+        return " ".join(f"In {name}, {outcome(name)}." for name in self.manifest["scenarios"])
 
     def _outcome(self, scenario: str) -> str:
         trader, runs = self.manifest["trader"], self.manifest["runs"]
         failed = self.runs.filter(scenario=scenario)["error"].count()
-        traded = self._estimate(scenario, "traded")
-        if traded is None:
+        means = dict(self.summary.filter(scenario=scenario).select("metric", "mean").rows())
+        if means["traded"] is None:
             return f"every run with {trader} failed"
         figures = [
-            f"{in_words(name)} {self.metric(name).format(estimate.value)}"
+            f"{in_words(name)} {self.metric(name).format(means[name])}"
             for name in ("shortfall", "impact", "profit")
-            if (estimate := self._estimate(scenario, name))
+            if means[name] is not None
         ]
-        outcome = f"averaged {', '.join(figures)}" if traded.value else "never traded"
+        outcome = f"averaged {', '.join(figures)}" if means["traded"] else "never traded"
         return f"{trader} {outcome}" + (f", but {failed} of {runs} runs failed" if failed else "")
+
+    def _winner(self, scenario: str) -> str:
+        name, rows = self.manifest["ranking"], self.ranking.filter(scenario=scenario)
+        if not (ranked := rows.drop_nulls("rank").to_dicts()):
+            return f"nothing can be ranked, since no run gave {in_words(name)} for all"
+        first, *others = ranked
+        said = (
+            f"{first['trader']} did best on {in_words(name)}, with "
+            f"{self.metric(name).format(first['mean'])} over {first['runs']:,} runs"
+        )
+        if not others:
+            return f"{said}, but no other has that metric"
+        if all(each["clearly_behind"] is None for each in others):
+            return f"{said} that are too few or too alike to give an interval"
+        close = [each["trader"] for each in others if not each["clearly_behind"]]
+        if not close:
+            return f"{said}, and was clearly ahead of {'every' if others[1:] else 'the'} other"
+        named = " or ".join(close) if len(close) < 3 else f"{len(close)} of the others"
+        return f"{said}, but was not clearly ahead of {named}"
+
+    def _ranking_table(self) -> pl.DataFrame:
+        name = self.manifest["ranking"]
+        metric, rows = self.metric(name), self.ranking.to_dicts()
+        gaps = [
+            with_interval(Estimate(row["gap"], row["gap_low"], row["gap_high"]), metric)
+            if row["gap"] is not None
+            else ""
+            for row in rows
+        ]
+        return self.ranking.select(
+            *("scenario", "rank", "trader"),
+            pl.Series(in_words(name), [explanation.written(row, metric) for row in rows]),
+            pl.Series("gap from the first", gaps),
+            pl.col("clearly_behind")
+            .replace_strict({True: "yes", False: "no"}, default="")
+            .alias("clearly behind"),
+        )
 
     def _table(self, metrics: Iterable[str]) -> pl.DataFrame:
         names = list(metrics)
-        columns = {
-            scenario: [with_interval(self._estimate(scenario, m), self.metric(m)) for m in names]
-            for scenario in self.manifest["scenarios"]
-        }
-        return pl.DataFrame({"mean (95% interval)": list(map(in_words, names)), **columns})
+        columns = {"mean (95% interval)": list(map(in_words, names))}
+        for (series,), rows in self._labelled("summary").group_by("series", maintain_order=True):
+            cells = {
+                row["metric"]: explanation.written(row, self.metric(row["metric"]))
+                for row in rows.iter_rows(named=True)
+            }
+            columns[str(series)] = [cells.get(name, "undefined") for name in names]
+        return pl.DataFrame(columns)
 
     def _measured(self) -> list[str]:
         known = self.summary.drop_nulls("mean")["metric"].to_list()
@@ -78,22 +155,52 @@ class Appraisal(Result):
         return [name for name in names if name in known or name in KEY_METRICS]
 
     def brief(self) -> list[pl.DataFrame]:
-        return [self._table(name for name in self._measured() if "." not in name)]
+        tables = [self._ranking_table()] if "ranking" in self.tables else []
+        tables.append(self._table(name for name in self._measured() if "." not in name))
+        if "markouts" in self.tables and self.markouts.height:
+            tables.append(explanation.markout_table(self._labelled("markouts")))
+        return tables
 
     def blocks(self) -> list[Block]:
         runs, names = self.manifest["runs"], self._measured()
         caption = (
-            f"{runs:,} seeds of each scenario, each run with the trader and without it. "
+            f"{runs:,} runs of each scenario, each made with the trader and without it. "
             "A positive shortfall, slippage or impact is a cost; a bp is 0.01% of the price."
         )
-        effects = self.effects.select("scenario", pl.col("sentence").alias("the trader"))
+        blocks = self._ranking_blocks() if "ranking" in self.tables else []
+        blocks += [Table(self._table(names), "How it did", caption), *self._figures()]
+        if "fills" in self.tables:
+            horizon = self.manifest["adverse_horizon"]
+            blocks += explanation.profit_blocks(self._labelled("summary"), horizon)
+            blocks += explanation.markout_blocks(self._labelled("markouts"))
+            blocks += explanation.queue_blocks(self._labelled("queues"))
+        effects = self.effects.select(pl.col("^(scenario|trader)$"), effect="sentence")
         meanings = {"metric": names, "meaning": [self.metric(name).meaning for name in names]}
         return [
-            Table(self._table(names), "How it did", caption),
-            *self._figures(),
-            Table(effects, "What it did to the market", "Paired t tests, with Holm's correction."),
+            *blocks,
+            Section("What it did to the market"),
+            Table(effects, "", "Paired t tests, with Holm's correction."),
             Table(pl.DataFrame(meanings).filter(pl.col("meaning") != ""), "What is measured"),
         ]
+
+    def _ranking_blocks(self) -> list[Block]:
+        name = self.manifest["ranking"]
+        caption = (
+            "All met the same markets, so a gap is judged run by run. The gaps' intervals hold "
+            "for every pair at once with 95% confidence."
+        )
+        blocks: list[Block] = [Table(self._ranking_table(), "Ranking", caption)]
+        drawn = self.ranking.drop_nulls("gap").with_columns(
+            on_axis(pl.col("gap", "gap_low", "gap_high"), self.metric(name))
+        )
+        if drawn.height:
+            chart = charts.estimates.intervals(
+                *(drawn, "trader", "gap", "gap_low", "gap_high"),
+                group="scenario",
+                x_title=axis_title(name, self.metric(name)) + ", less the first's",
+            )
+            blocks.append(Figure("ranking", chart, "How far each is from the first"))
+        return blocks
 
     def _figures(self) -> list[Block]:
         from orderlab.results.charts.bands import bands
@@ -104,10 +211,9 @@ class Appraisal(Result):
                 alike.setdefault((each["clock"] or 0, each["start"], each["end"]), []).append(name)
         figures: list[Block] = []
         for number, ((clock, _, _), names) in enumerate(alike.items(), 1):
-            paths = self.paths.filter(pl.col("scenario").is_in(names))
-            paths = paths.rename({"scenario": "series"})
+            paths = self._labelled("paths").filter(pl.col("scenario").is_in(names))
             chart = bands({title: paths.filter(path=p) for p, title in _PANELS.items()}, clock)
             name = "paths" if number == 1 else f"paths-{number}"
-            caption = "Means over the seeds, with 95% intervals."
+            caption = "Means over the runs, with 95% intervals."
             figures.append(Figure(name, chart, "Inventory, impact and profit over time", caption))
         return figures

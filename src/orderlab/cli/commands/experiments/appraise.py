@@ -5,12 +5,16 @@ from typer import Argument
 
 from orderlab.cli.flags import Execution, Prices, Seed, flag
 from orderlab.cli.output import show
-from orderlab.cli.values import parse_settings
+from orderlab.cli.values import parse_lists, parse_settings, split_values
 
 
 def command(
     trader: Annotated[
-        str, Argument(metavar="TRADER", help="FILE.py, FILE.py:Class, or a kind such as twap.")
+        list[str],
+        Argument(
+            metavar="TRADER",
+            help="FILE.py, FILE.py:Class, or a kind such as twap; several are ranked.",
+        ),
     ],
     *,
     own: Annotated[
@@ -21,6 +25,21 @@ def command(
             "--param",
         ),
     ] = None,
+    vary: Annotated[
+        list[str] | None,
+        flag(
+            "KEY=A,B,C", "Values of a parameter of the trader, or its latency; repeat for a grid."
+        ),
+    ] = None,
+    rank_by: Annotated[
+        str | None, flag("METRIC", "By default shortfall for parent orders, or else profit.")
+    ] = None,
+    horizons: Annotated[
+        str | None, flag("T,T,T", "When markouts are taken; by default 10ms,100ms,1s,10s,1m.")
+    ] = None,
+    adverse_horizon: Annotated[
+        str, flag("TIME", "How long after a fill the mid's move counts as adverse selection.")
+    ] = "1s",
     scenarios: Annotated[
         list[str] | None,
         flag(
@@ -48,19 +67,23 @@ def command(
     execution: Execution,
     prices: Prices,
 ) -> None:
-    """Report a trader's profit, costs and market impact, on a calm day and in a crash."""
-    from orderlab.workflows.appraise.appraise import CALM_AND_CRASH, appraise
+    """Explain a trader's profit, costs and market impact, or rank several."""
+    from orderlab.workflows.appraise.appraise import CALM_AND_CRASH, HORIZONS, appraise
 
     result = appraise(
-        trader,
+        trader if trader[1:] else trader[0],
         scenarios or CALM_AND_CRASH,
         settings=parse_settings(own or []),
+        vary=parse_lists(vary or []),
+        rank_by=rank_by,
+        horizons=HORIZONS if horizons is None else split_values(horizons),
+        adverse_horizon=adverse_horizon,
         start=start,
         end=end,
         runs=runs,
         seed=seed,
         params=parse_settings(changes or []) | prices.params(),
         plugins=plugins or [],
-        **execution.arguments("appraise", trader),
+        **execution.arguments("appraise", *trader),
     )
     show(result, execution.output.json)
