@@ -45,7 +45,7 @@ class Entry:
                 f"the parent_order of {self.account.name!r} is {quantity!r}; "
                 "give a whole number of shares, negative for a sale"
             )
-        return int(quantity)
+        return int(float(quantity))
 
     @property
     def parent_start(self) -> int:
@@ -55,7 +55,7 @@ class Entry:
                 f"the parent_start of {self.account.name!r} is {start!r}; "
                 "give whole nanoseconds, as orderlab.seconds(60)"
             )
-        return int(start)
+        return start if type(start) is int else int(float(start))
 
 
 class Ledger(Sampler):

@@ -13,8 +13,9 @@ from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Section, Table
 from orderlab.runs.wording import in_words, with_interval
 from orderlab.stats import Estimate
+from orderlab.units import parse_duration
 
-_CASH, _BP = Metric("", "cash"), Metric("", "bp")
+_NUMBER = Metric("")
 _MOST_SENTENCES = 8
 _FILLS = {
     "passive": "Its resting order was taken.",
@@ -32,6 +33,17 @@ def written(row: Mapping[str, float], metric: Metric) -> str:
     return with_interval(estimate, metric)
 
 
+def _drawn(rows: pl.DataFrame, series: pl.Series, key: str, order: list[str]) -> pl.DataFrame:
+    """A row for every series and key, so that colours and places are the same in each chart."""
+    keys = pl.DataFrame({key: [each for each in order if each in rows[key]]})
+    grid = series.unique(maintain_order=True).to_frame().join(keys, how="cross")
+    return grid.join(rows, ["series", key], "left", maintain_order="left").rename({"series": " "})
+
+
+def _horizons(markouts: pl.DataFrame) -> list[str]:
+    return sorted(markouts["horizon"].unique(), key=parse_duration)
+
+
 def profit_blocks(summary: pl.DataFrame, horizon: str) -> Iterator[Block]:
     parts = summary.filter(pl.col("metric").is_in([*PROFIT_PARTS, "profit"])).drop_nulls("mean")
     if not parts["mean"].abs().sum():
@@ -41,18 +53,16 @@ def profit_blocks(summary: pl.DataFrame, horizon: str) -> Iterator[Block]:
         for (name,), rows in parts.group_by("series", maintain_order=True)
     ]
     yield Section("Where the profit came from", "\n\n".join(sentences[:_MOST_SENTENCES]))
-    parts = parts.sort(pl.col("metric") == "profit", maintain_order=True)
+    parts = _drawn(parts, summary["series"], "metric", [*PROFIT_PARTS, "profit"])
     parts = parts.with_columns(label=pl.col("metric").str.replace_all("_", " "))
-    chart = charts.estimates.intervals(
-        parts.rename({"series": " "}), estimate="mean", group=" ", x_title="Cash"
-    )
+    chart = charts.estimates.intervals(parts, estimate="mean", group=" ", x_title="Cash")
     caption = "The four parts add up to the profit in every run. Means with 95% intervals."
     yield Figure("profit", chart, "Profit and its parts", caption)
 
 
 def _profit_sentence(name: str, means: Mapping[str, float], horizon: str) -> str:
     def said(metric: str, gain: str, loss: str) -> str:
-        return f"{gain if means[metric] >= 0 else loss} {_CASH.format(abs(means[metric]))}"
+        return f"{gain if means[metric] >= 0 else loss} {_NUMBER.format(abs(means[metric]))}"
 
     fees = said("fees", "received", "paid") + " in rebates and fees" * (means["fees"] > 0)
     fees += " in fees" * (means["fees"] < 0)
@@ -66,15 +76,15 @@ def _profit_sentence(name: str, means: Mapping[str, float], horizon: str) -> str
 
 
 def markout_table(markouts: pl.DataFrame) -> pl.DataFrame:
-    cells = [written(row, _BP) for row in markouts.iter_rows(named=True)]
+    cells = [written(row, _NUMBER) for row in markouts.iter_rows(named=True)]
     table = markouts.select(
-        "series", "horizon", fills="liquidity", cell=pl.Series(cells, dtype=str)
+        "series", "horizon", fills="liquidity", cell=pl.Series(cells, dtype=pl.String)
     )
     table = table.pivot("horizon", index=["series", "fills"], values="cell")
-    return table.rename({"series": "markouts of"})
+    return table.select(pl.col("series").alias("markouts (bp)"), "fills", *_horizons(markouts))
 
 
-def markout_blocks(markouts: pl.DataFrame) -> Iterator[Block]:
+def markout_blocks(markouts: pl.DataFrame, series: pl.Series) -> Iterator[Block]:
     if not markouts.height:
         return
     yield Section(
@@ -83,7 +93,8 @@ def markout_blocks(markouts: pl.DataFrame) -> Iterator[Block]:
         "time, the other side knew better; where it rises, the trader did.",
     )
     for liquidity, meaning in _FILLS.items():
-        if (rows := markouts.filter(liquidity=liquidity).rename({"series": " "})).height:
+        if (rows := markouts.filter(liquidity=liquidity)).height:
+            rows = _drawn(rows, series, "horizon", _horizons(markouts))
             chart = charts.estimates.line_band(
                 rows, "horizon", "mean", series=" ", x_title="Time after the fill", y_title="bp"
             )
@@ -92,7 +103,7 @@ def markout_blocks(markouts: pl.DataFrame) -> Iterator[Block]:
     yield Table(markout_table(markouts), "Markouts", "Means with 95% intervals.")
 
 
-def queue_blocks(queues: pl.DataFrame) -> Iterator[Block]:
+def queue_blocks(queues: pl.DataFrame, series: pl.Series) -> Iterator[Block]:
     if not queues.height:
         return
     yield Section(
@@ -102,8 +113,8 @@ def queue_blocks(queues: pl.DataFrame) -> Iterator[Block]:
     )
     queues = queues.sort(pl.col("place").cast(pl.Enum(PLACES)), maintain_order=True)
     queues = queues.with_columns(pl.col("place").replace(_AHEAD))
-    rates = queues.filter(metric="fill_rate").rename({"series": " "})
-    rates = rates.with_columns(pl.col("mean", "low", "high").clip(0, 1) * 100)
+    rates = _drawn(queues.filter(metric="fill_rate"), series, "place", list(_AHEAD.values()))
+    rates = rates.with_columns(pl.col("mean", "low", "high") * 100)
     chart = charts.estimates.intervals(rates, "place", "mean", group=" ", x_title="Fill rate (%)")
     yield Figure("queues", chart, "Fill rate by place in the queue", "Means with 95% intervals.")
     cells = [written(row, QUEUE_FIGURES[row["metric"]]) for row in queues.iter_rows(named=True)]

@@ -50,5 +50,5 @@ def ranked(values: Mapping[str, Floats], metric: str) -> pl.DataFrame:
         is_clear = None if gap[1] is None or gap[2] is None else gap[1] > 0 or gap[2] < 0
         rank = 1 + sum(score < scores[name] for score in scores.values())
         rows.append((rank, name, own.size, *bounds(stats.mean_interval(own)), *gap, is_clear))
-    rows += [(None, name, 0, *[None] * 7) for name in values if name not in known]  # type: ignore[misc]
+    rows += [(None, name, 0, *[None] * 7) for name in values if name not in known]
     return pl.DataFrame(rows, _SCHEMA, orient="row")

@@ -107,7 +107,7 @@ class Appraisal(Result):
             return f"nothing can be ranked, since no run gave {in_words(name)} for all"
         first, *others = ranked
         said = (
-            f"{first['trader']} did best on {in_words(name)}, with "
+            f"{first['trader']} did best on {in_words(name)}, with a mean of "
             f"{self.metric(name).format(first['mean'])} over {first['runs']:,} runs"
         )
         if not others:
@@ -165,15 +165,17 @@ class Appraisal(Result):
         runs, names = self.manifest["runs"], self._measured()
         caption = (
             f"{runs:,} runs of each scenario, each made with the trader and without it. "
-            "A positive shortfall, slippage or impact is a cost; a bp is 0.01% of the price."
+            "A positive shortfall, slippage or impact is a cost, and so are negative fees or "
+            "adverse selection. A bp is 0.01% of the price."
         )
         blocks = self._ranking_blocks() if "ranking" in self.tables else []
         blocks += [Table(self._table(names), "How it did", caption), *self._figures()]
         if "fills" in self.tables:
             horizon = self.manifest["adverse_horizon"]
-            blocks += explanation.profit_blocks(self._labelled("summary"), horizon)
-            blocks += explanation.markout_blocks(self._labelled("markouts"))
-            blocks += explanation.queue_blocks(self._labelled("queues"))
+            summary = self._labelled("summary")
+            blocks += explanation.profit_blocks(summary, horizon)
+            blocks += explanation.markout_blocks(self._labelled("markouts"), summary["series"])
+            blocks += explanation.queue_blocks(self._labelled("queues"), summary["series"])
         effects = self.effects.select(pl.col("^(scenario|trader)$"), effect="sentence")
         meanings = {"metric": names, "meaning": [self.metric(name).meaning for name in names]}
         return [

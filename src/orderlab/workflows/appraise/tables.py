@@ -151,7 +151,8 @@ def _queues(cell: Cell) -> pl.DataFrame:
         if np.nansum(cell.values(f"queue.{place}.orders"))
         for figure in QUEUE_FIGURES
     ]
-    return _means(rows, "place", "metric")
+    most = pl.when(metric="fill_rate").then(1.0).otherwise(float("inf"))
+    return _means(rows, "place", "metric").with_columns(pl.col("low", "high").clip(0, most))
 
 
 def _means(rows: Iterable[tuple[object, ...]], *keys: str) -> pl.DataFrame:

@@ -104,7 +104,9 @@ def written(value: Value, unit: Unit = "") -> str:
 def within(name: str, value: Value, low: float, high: float, unit: Unit = "") -> Check:
     """The estimate lies in a range. That is settled if its interval is on one side of each end."""
     text = f"{name} {written(value, unit)}"
-    if isinstance(value, Undefined) or math.isnan(getattr(value, "value", value)):
+    if isinstance(value, Undefined) or math.isnan(
+        value.value if isinstance(value, Estimate) else value
+    ):
         return nothing_to_judge(text)
     if not isinstance(value, Estimate):
         return Check(text, bool(low <= value <= high))
