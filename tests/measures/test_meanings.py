@@ -231,3 +231,12 @@ def test_calls_every_second_do_not_change_the_least_depth_of_a_calm_market():
     (effect,) = ol.compare("policies/realistic", calls, **options).effects.to_dicts()
     assert not effect["significant"]
     assert effect["value"] == pytest.approx(effect["baseline"], rel=0.1)
+
+
+def test_a_breaker_narrows_the_spread_and_shortens_the_time_without_bids():
+    # Without it these seeds give a spread of 1.89, and 25 s.
+    params = {"venues.main.safeguards.circuit_breaker": {"move": 0.02, "pause": "5m"}}
+    params |= {"measures.liquidity": {"prefix": "day"}}
+    runs = ol.sweep("policies/realistic", vary={}, params=params, runs=20, jobs=1).runs
+    assert runs["day.spread"].mean() == pytest.approx(1.60, abs=0.005)
+    assert runs["time_without_bids"].mean() == pytest.approx(6, abs=0.5)
