@@ -135,5 +135,11 @@ def run_checked(scenario, seed):
     twin.advance()
     assert repr(twin.metrics()) == repr(simulation.metrics())
     run = simulation.run()
-    assert run.accounts["profit"].sum() == pytest.approx(0, abs=1e-3)
+    # Trading only moves money, so all that is gained is the change in the endowments' worth.
+    held = sum(
+        gain - run.metrics.get(f"{group}.trading_profit", gain)
+        for group in world.groups
+        for gain in [run.metrics[f"{group}.profit"]]
+    )
+    assert run.accounts["profit"].sum() == pytest.approx(held, abs=1e-3)
     return run.trades.height

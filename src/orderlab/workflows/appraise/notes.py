@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from orderlab.lab import frames
+from orderlab.lab.caveats import caveats
 from orderlab.measures.groups.blotter import Horizons
 from orderlab.stats.series import Floats
 from orderlab.units import format_duration
@@ -36,7 +37,7 @@ def notes_on(cells: Sequence[Cell], horizons: Horizons) -> list[str]:
 
 
 def _caveats(cell: Cell) -> Iterator[str]:
-    yield from frames.caveats([cell.sample], KEY_METRICS)
+    yield from caveats([cell.sample], KEY_METRICS)
     impacts = frames.defined(cell.values("impact"))
     if _is_skewed(impacts):
         yield (

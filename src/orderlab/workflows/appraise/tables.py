@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -52,7 +53,12 @@ class Cell:
 
     def mean(self, metric: str) -> tuple[float | None, ...]:
         values = frames.defined(self.values(metric))
-        return values.size, *frames.bounds(mean_interval(values))
+        distinct = values[:1] if self.is_one_observation else values
+        return values.size, *frames.bounds(mean_interval(distinct))
+
+    @cached_property
+    def is_one_observation(self) -> bool:
+        return self.sample.is_one_observation
 
 
 def tabulate(cells: Sequence[Cell], horizons: Horizons, rank_by: str) -> dict[str, pl.DataFrame]:
