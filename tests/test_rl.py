@@ -194,3 +194,27 @@ def test_a_policy_keeps_its_latency_and_results_give_the_line_that_repeats_a_run
     appraisal = ol.appraise(trader, market, runs=2, jobs=1)
     for seed, profit in appraisal.runs.select("seed", "profit").rows():
         assert repeated(appraisal, SEED=seed).metrics["appraised.profit"] == pytest.approx(profit)
+
+
+def test_it_observes_the_ladder_and_the_tape_as_late_as_its_latency():
+    class Script(ol.Trader):
+        def on_wake(self):
+            if self.now:
+                self.market(ol.BUY, 3)
+            else:
+                for price, qty in ((99, 1), (97, 2), (101, 7)):
+                    self.limit(1 if price < 100 else -1, price, qty)
+                self.wake_at(ol.millis(1800))
+
+    market = {"duration": "5s", "traders": {"script": {"kind": Script}}}
+    env = MarketEnv(market, interval="1s", levels=2, tape=2, latency="500ms")
+    check_env(env, skip_render_check=True)
+    env.reset(seed=1)
+    _, early, late = (
+        dict(zip(env.features, np.sinh(env.step(0)[0]).round(3), strict=True)) for _ in range(3)
+    )
+    assert [early[f"bid_1_{what}"] for what in ("distance", "size")] == [3, 2]
+    assert (early["ask_0_size"], early["ask_1_size"], early["trade_0_size"]) == (7, 0, 0)
+    assert (late["ask_0_size"], late["trade_0_size"], late["trade_0_price"]) == (4, 3, 1)
+    assert late["trade_0_age"] == pytest.approx(1.2)
+    assert late["trade_0_side"] > 0 == late["trade_1_side"]

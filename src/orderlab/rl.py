@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections import deque
 from collections.abc import Callable, Mapping
 from math import asinh, isfinite, isnan
 from numbers import Integral, Real
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from orderlab.engine.broadcast import MarketTrade
 from orderlab.engine.latency import Latency
 from orderlab.engine.orders import BUY, SELL
 from orderlab.engine.trader import Trader
@@ -52,8 +54,23 @@ _RANGES = {
     "volume": (0.0, _LARGEST),
 }
 FEATURES = tuple(_RANGES)
+_OF_A_TRADE = ("price", "size", "side", "age")
 _GROUP = "learner"
 _TREND_WEIGHT = 0.1
+
+
+class _Learner(Trader):
+    reads_feed = True
+
+
+class _TapeReader(_Learner):
+    """Keeps the last `most` trades that it has seen."""
+
+    def __init__(self, most: int) -> None:
+        self.prints: deque[MarketTrade] = deque(maxlen=most)
+
+    def on_market_trade(self, trade: MarketTrade) -> None:
+        self.prints.append(trade)
 
 
 class MarketEnv(gymnasium.Env[Any, Any]):
@@ -62,6 +79,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
     To replace a default, subclass it and override `observe`, `act` or `reward`, setting
     `observation_space` or `action_space` to match. They see the learner as `self.trader`.
     With `warm_up_seed`, the time before `start` is run once, and episodes branch from there.
+    `levels` and `tape` add that many rungs of the book and last trades to each observation;
+    `features` names every entry.
     """
 
     trader: Trader
@@ -78,6 +97,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         inventory_penalty: float = 0.0,
         latency: int | str | Latency = 0,
         venue: str | None = None,
+        levels: int = 0,
+        tape: int = 0,
         warm_up_seed: int | None = None,
         params: Mapping[str, object] | None = None,
         prices: PricesLike | None = None,
@@ -102,6 +123,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         if not (isinstance(inventory_penalty, Real | float) and isfinite(inventory_penalty)):
             raise InputError(f"inventory_penalty is {inventory_penalty!r}; give a number")
         self.inventory_penalty = inventory_penalty
+        self.levels = checked_count("levels", levels, 0, 1000)
+        self.tape = checked_count("tape", tape, 0, 1000)
         self._span = Span.of(self.scenario, start, end)
         self._latency, self._venue, self._record = latency, venue, record
         self._warm_up_seed = None if warm_up_seed is None else checked_seed(warm_up_seed)
@@ -109,7 +132,9 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         self._simulation: Simulation | None = None
         # A bad seat is refused now, not at the first reset.
         self._delays = self._seated(0).world.groups[_GROUP][0].latency
-        low, high = np.array(list(_RANGES.values()), dtype=np.float32).T
+        ranges = _RANGES | dict.fromkeys(self._feed_features(), (-_LARGEST, _LARGEST))
+        self.features = tuple(ranges)
+        low, high = np.array(list(ranges.values()), dtype=np.float32).T
         self._bounds = low, high
         self.observation_space = gymnasium.spaces.Box(low, high)
         self.action_space = gymnasium.spaces.Discrete(len(ACTIONS))
@@ -123,7 +148,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
 
     def _seated(self, seed: int) -> Simulation:
         simulation = Simulation.of(self.scenario, seed, self._record)
-        simulation.add(Trader(), name=_GROUP, latency=self._latency, venue=self._venue)
+        learner = _TapeReader(self.tape) if self.tape else _Learner()
+        simulation.add(learner, name=_GROUP, latency=self._latency, venue=self._venue)
         return simulation
 
     def _at_start(self, seed: int) -> Simulation:
@@ -182,7 +208,7 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         return {"time": self.simulation.now, "position": position, "profit": self.profit}
 
     def observe(self) -> Any:
-        """`FEATURES`, from what the trader can see. Ticks and lots are compressed by asinh."""
+        """`features`, from what the trader can see. Ticks and lots are compressed by asinh."""
         trader, span = self.trader, self._span
         quote = trader.quote
         features = (
@@ -198,7 +224,33 @@ class MarketEnv(gymnasium.Env[Any, Any]):
             _imbalance(quote.bid_depth, quote.ask_depth),
             asinh((quote.volume - self._before.volume) / self.size),
         )
-        return np.array(features, dtype=np.float32).clip(*self._bounds)
+        seen = [*features, *self._ladder(BUY), *self._ladder(SELL), *self._prints()]
+        return np.array(seen, dtype=np.float32).clip(*self._bounds)
+
+    def _feed_features(self) -> list[str]:
+        rungs = [f"{side}_{i}" for side in ("bid", "ask") for i in range(self.levels)]
+        return [
+            *(f"{rung}_{what}" for rung in rungs for what in ("distance", "size")),
+            *(f"trade_{i}_{what}" for i in range(self.tape) for what in _OF_A_TRADE),
+        ]
+
+    def _ladder(self, side: int) -> list[float]:
+        found, mid = [], self.trader.quote.mid
+        for price, size in self.trader.levels(side, self.levels) if self.levels else ():
+            found += [_compressed(side * (mid - price)), asinh(size / self.size)]
+        return found + [0.0] * (2 * self.levels - len(found))
+
+    def _prints(self) -> list[float]:
+        found, mid = [], self.trader.quote.mid
+        for trade in reversed(getattr(self.trader, "prints", ())):
+            age = (self.trader.now - trade.time) / self.interval
+            found += [
+                _compressed(trade.price - mid),
+                asinh(trade.qty / self.size),
+                trade.side,
+                asinh(age),
+            ]
+        return found + [0.0] * (len(_OF_A_TRADE) * self.tape - len(found))
 
     def act(self, action: object) -> None:
         """Carry out one of `ACTIONS`. Other orders are withdrawn; one at the best price stays."""
@@ -264,9 +316,12 @@ class MarketEnv(gymnasium.Env[Any, Any]):
             vars(rules).pop(name, None)
         rules._simulation = rules._warm = None
 
-        class Policy(Trader):
+        class Policy(_TapeReader):
             env: MarketEnv | None = None
             _own_latency = rules._delays
+
+            def __init__(self) -> None:
+                super().__init__(rules.tape)
 
             def on_wake(self) -> None:
                 if self.now < rules._span.start:

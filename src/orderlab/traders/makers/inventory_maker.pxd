@@ -1,2 +1,1 @@
-from orderlab.engine.quotes cimport Quote
 from orderlab.engine.trader cimport Trader

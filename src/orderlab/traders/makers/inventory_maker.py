@@ -6,7 +6,6 @@ import cython
 from cython import longlong as i64
 from cython.cimports.libc.math import ceil, floor, isnan
 
-from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
 from orderlab.params import Duration, NonNegative, Params, Positive, Quantity, param
 
@@ -27,8 +26,8 @@ class InventoryMaker(Trader):
     With q orders' worth of inventory and t seconds to go, it quotes around
     `mid - q * gamma * volatility**2 * t`, at a spread of
     `gamma * volatility**2 * t + 2 / gamma * log(1 + gamma / k)`. The paper's t runs down to the
-    close; ours is at most `horizon`. Quotes are rounded outwards, never cross the book that it
-    sees, and move whenever that book does.
+    close; ours is at most `horizon`. The mid is that of others' orders. Quotes are rounded
+    outwards, never cross the book that it sees, and move whenever that book does.
     """
 
     kind = "inventory_maker"
@@ -39,6 +38,7 @@ class InventoryMaker(Trader):
     margin: float
     horizon: i64
     close: i64
+    seen_mid: float
     size: i64
     inventory_limit: i64
     live: dict[int, tuple[int, int]]  # each side's order and its price
@@ -54,20 +54,35 @@ class InventoryMaker(Trader):
         self.close = duration
 
     @cython.ccall
+    def on_start(self) -> None:
+        self.seen_mid = self.look().mid
+
+    @cython.ccall
     def on_wake(self) -> None:
         self.on_book_change()
 
     def on_book_change(self) -> None:
-        quote: Quote = self.look()
-        if isnan(quote.mid):
+        best_bid, best_ask = self.others_best(1), self.others_best(-1)
+        if best_bid is not None and best_ask is not None:
+            self.seen_mid = (best_bid + best_ask) / 2
+        if isnan(self.seen_mid):
             return
         left: i64 = self.close - self.clock.now
         risk: float = self.risk * (min(left, self.horizon) if left > 0 else self.horizon)
-        centre: float = quote.mid - risk * self.position / self.size
+        centre: float = self.seen_mid - risk * self.position / self.size
         bid: float = floor(centre - risk / 2 - self.margin)
         ask: float = ceil(centre + risk / 2 + self.margin)
-        self.keep(1, self.nearest_tick(min(bid, quote.ask - 1) if quote.has_ask else bid))
-        self.keep(-1, self.nearest_tick(max(ask, quote.bid + 1) if quote.has_bid else ask))
+        self.keep(1, self.nearest_tick(bid if best_ask is None else min(bid, best_ask - 1)))
+        self.keep(-1, self.nearest_tick(ask if best_bid is None else max(ask, best_bid + 1)))
+
+    def others_best(self, side: i64) -> int | None:
+        """Were its own quotes part of its mid, it would chase them for ever."""
+        own = [each for each in self.open_orders() if each.side == side]
+        shown = [each for each in own if self.queue_ahead(each.id) is not None]
+        for price, size in self.levels(side, len(shown) + 1):
+            if size > sum([each.qty for each in shown if each.price == price]):
+                return price
+        return None
 
     @cython.cfunc
     def keep(self, side: i64, price: i64) -> None:

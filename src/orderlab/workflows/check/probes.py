@@ -6,6 +6,7 @@ from math import isnan, nan
 
 import numpy as np
 
+from orderlab.engine.latency import Latency
 from orderlab.engine.orders import BUY, SELL
 from orderlab.engine.trader import Trader
 from orderlab.engine.venue import Venue
@@ -103,7 +104,8 @@ def probe(scenario: Scenario, seed: int, *, design: Design) -> Mapping[str, Meas
 
 def _joined(origin: Simulation, trader: Trader, design: Design, delay: int = 0) -> Simulation:
     simulation = origin.copy()
-    simulation.add(trader, name=_PROBE, venue=design.venue, latency=delay)
+    world = simulation.world  # `Simulation.add` would warn of the very delays that are probed
+    world.add_trader(trader, _PROBE, world.venues[design.venue], Latency.of(delay))
     return simulation
 
 
