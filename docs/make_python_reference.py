@@ -14,6 +14,7 @@ from typing import NamedTuple
 import orderlab as ol
 from orderlab import rl
 from orderlab.engine.broadcast import MarketTrade
+from orderlab.engine.crowd import CrowdRng, Fills
 from orderlab.engine.desk import OpenOrder
 from orderlab.engine.listener import REASONS, Trade
 from orderlab.engine.market import Market
@@ -24,8 +25,8 @@ from orderlab.engine.rng import Rng
 from orderlab.results.result import Result
 
 _SOURCE = Path(ol.__file__).parent.parent
-_PARTS = [ol.Trader, ol.Observer, ol.Safeguard, Mechanism]
-_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder, MarketTrade]
+_PARTS = [ol.Trader, ol.Crowd, ol.Observer, ol.Safeguard, Mechanism]
+_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder, MarketTrade, Fills]
 _CONSTANTS = {
     "BUY": "The side of a buy order. It equals 1, the sign of the change in position.",
     "SELL": "The side of a sell order. It equals -1.",
@@ -243,6 +244,7 @@ def _sections() -> dict[str, list[str]]:
             "`self.venue.tick`. The methods that change the book are for mechanisms.",
             *_class(Market, inherited=False),
             *_class(Rng),
+            *_class(CrowdRng),
         ],
         "Other classes": [block for cls in others for block in _class(cls)],
         "Constants and times": [
