@@ -14,13 +14,14 @@ from orderlab.workflows.appraise.candidate import GROUP
 from orderlab.workflows.appraise.result import KEY_METRICS
 from orderlab.workflows.appraise.tables import Cell
 from orderlab.workflows.appraise.trial import METRICS
+from orderlab.workflows.check.shipped import warnings_for
 
 
 def notes_on(cells: Sequence[Cell], horizons: Horizons) -> list[str]:
     several, notes = len({cell.trader for cell in cells}) > 1, []
     for cell in cells:
         name = f"{cell.trader} in {cell.market}" if several else cell.market
-        notes += cell.scenario.notes()
+        notes += [*warnings_for(cell.scenario), *cell.scenario.notes()]
         notes += [f"{name}: {note}" for note in _caveats(cell)]
         step = cell.scenario.step
         if short := [text for horizon, text in horizons.names().items() if horizon < step]:
