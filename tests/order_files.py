@@ -114,7 +114,7 @@ def dbn(records, instruments=(11,)):
 NAMED = {
     "columns": {"time": "ms", "order_id": "ref", "action": "what", "size": "qty"},
     "sizes": "change",
-    "trade_side": "resting",
+    "side_of": "maker",
 }
 
 

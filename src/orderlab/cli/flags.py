@@ -87,8 +87,8 @@ class OrderReading:
     ] = None
     actions: Annotated[str | None, flag("WORD=ACTION,...", "What the actions mean.")] = None
     sizes: Annotated[str | None, flag("KIND", "What sizes are: total or change.")] = None
-    trade_side: Annotated[
-        str | None, flag("WHOSE", "The side that a trade gives: aggressor or resting.")
+    side_of: Annotated[
+        str | None, flag("WHO", "Whose side of a trade it gives, taker or maker.")
     ] = None
     time_unit: Annotated[str | None, flag("UNIT", "Of numeric times: s, ms, us or ns.")] = None
     timezone: Annotated[str | None, flag("ZONE", "Zone of the file's clock.")] = None

@@ -58,7 +58,11 @@ def dbn_records(source: Source) -> Iterator[list[Any]]:
             waiting = 0 if records else len(decoder.buffer())
             source.check_size(unpacked + waiting, source.on_disk.tell())
             yield records
-    except (dbn.DBNError, RuntimeError, OverflowError) as error:
+    except BaseException as error:
+        # A record of the wrong length makes the library panic, with a class that it hides.
+        is_panic = type(error).__name__ == "PanicException"
+        if not (is_panic or isinstance(error, dbn.DBNError | RuntimeError | OverflowError)):
+            raise
         raise InputError(
             f"it is damaged or is not DBN ({error}); fetch it again, "
             "or unpack a .zst of another format first"

@@ -143,7 +143,7 @@ def test_days_in_a_row_each_start_empty(tmp_path):
     [
         ({}, "layout is not known.*'ms'.*--columns"),
         ({**NAMED, "sizes": None}, "--sizes"),
-        ({**NAMED, "trade_side": None}, r"line \d+.*--trade-side"),
+        ({**NAMED, "side_of": None}, r"line \d+.*--side-of"),
         ({**NAMED, "columns": "time=msec"}, "did you mean 'ms'"),
         ({**NAMED, "actions": {"add": "ad"}}, "did you mean 'add'"),
     ],

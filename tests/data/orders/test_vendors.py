@@ -34,7 +34,7 @@ def test_itch_replacements_crosses_busts_and_halts(tmp_path):
         itch_message("B", OPEN, "Q", 8),
     ]
     path.write_bytes(b"".join(messages))
-    with pytest.raises(ol.InputError, match="message 3 .*'OTHER', 'TEST'"):
+    with pytest.raises(ol.InputError, match=r"message 3 .*'OTHER', 'TEST'"):
         ol.read_orders(path)
     trades = ol.read_orders(path, symbol="test").filter(kind="trade")
     assert trades["time"].dt.epoch("ns")[0] == START

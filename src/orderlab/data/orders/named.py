@@ -55,6 +55,7 @@ def read(columns: Columns, reading: Reading) -> Iterator[pl.DataFrame]:
         raise InputError(f"{option('time_unit')}: {unknown('unit', options.time_unit, UNITS)}")
     reading.vendor, reading.by_level = "named columns", not columns.has("order_id")
     reading.stale, reading.zone = "levels" * reading.by_level, options.timezone or "UTC"
+    reading.modify_adds = True  # its row says all that there is to know of the order
     if options.timezone is None:
         reading.notes.append(f"Times without a zone are taken as UTC; set {option('timezone')}.")
     for frame in unbroken(_rows(columns, reading), changes("time")):
@@ -130,8 +131,8 @@ def _rows(columns: Columns, reading: Reading) -> Iterator[pl.DataFrame]:
 
 def _refuse_doubts(columns: Columns, frame: pl.DataFrame, reading: Reading) -> None:
     rows = frame.select(traded=_is("trade", "fill"), modified=_is("modify"))
-    if reading.options.trade_side is None:
-        remedy = f"say whose side it gives with {option('trade_side')}: aggressor or resting"
+    if reading.options.side_of is None:
+        remedy = f"say whose side it gives with {option('side_of')}: taker or maker"
         columns.refuse(rows["traded"], "action", f"is a trade; {remedy}")
     if reading.options.sizes == "change" and not reading.by_level:
         remedy = f"if it takes size away, map it to cancel with {option('actions')}"
@@ -147,7 +148,7 @@ def _ids(columns: Columns) -> pl.Series:
 
 def _events(frame: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     totals, side, size = reading.options.sizes == "total", pl.col("side"), pl.col("size")
-    aggressor = side if reading.options.trade_side == "aggressor" else -side
+    aggressor = side if reading.options.side_of == "taker" else -side
     hidden = flag(codes.HIDDEN, _is("trade") & (not reading.by_level))
     trades = frame.filter(_is("trade", "fill"))
     parts = [events(trades, kind=codes.TRADE, side=aggressor, order_id=None, flags=hidden)]

@@ -1,6 +1,6 @@
 """What a user can say about an order file when its content does not say it."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field, field_validator
 
@@ -17,7 +17,10 @@ class OrderOptions(ReadOptions):
     columns: tuple[tuple[str, str], ...] | None = None
     actions: tuple[tuple[str, str], ...] | None = None
     sizes: Literal["total", "change"] | None = None
-    trade_side: Literal["aggressor", "resting"] | None = None
+
+    if TYPE_CHECKING:  # as `ReadOptions` has it, and not one made from the fields
+
+        def __init__(self, **values: object) -> None: ...
 
     @field_validator("book", "trades", mode="before")
     @classmethod

@@ -40,7 +40,7 @@ def read_orders(
     columns: Mapping[str, str | int] | str | None = None,
     actions: Mapping[str, str] | str | None = None,
     sizes: Literal["total", "change"] | None = None,
-    trade_side: Literal["aggressor", "resting"] | None = None,
+    side_of: Literal["taker", "maker"] | None = None,
     time_unit: Literal["s", "ms", "us", "ns"] | None = None,
     timezone: str | None = None,
     day_first: bool | None = None,

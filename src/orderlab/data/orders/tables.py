@@ -84,7 +84,8 @@ class Columns:
             types[self.key(name)] = (
                 quick_type(self.table, self.key(name)) if name in numbers else kind
             )
-        for self.frame in rows_of(self.table, types):
+        for frame in rows_of(self.table, types):
+            self.frame = frame
             if self.mark is None:
                 found = [self.key(name) for name in numbers if self.has(name)]
                 self.mark = find_decimal_mark(self.table, self.frame, found)

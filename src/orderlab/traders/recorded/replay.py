@@ -80,7 +80,7 @@ class Replayer(Trader):
     }
     stands_for_many = True
 
-    record = cython.declare(object, visibility="readonly")
+    record: Any = cython.declare(object, visibility="readonly")
     book = cython.declare(VenueBook, visibility="readonly")
     origin = cython.declare(i64, visibility="readonly")
     ended = cython.declare(bint, visibility="readonly")
@@ -140,7 +140,7 @@ class Replayer(Trader):
     def fetch(self) -> bint:
         if self.batch == len(self.record):
             return False
-        self.book._load(_cells(self.record, self.batch, self.venue.tick).data)
+        self.book._load(_cells(self.record, self.batch, self.venue.tick).data)  # type: ignore[arg-type]
         self.batch += 1
         return True
 
