@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -50,6 +51,14 @@ def _yardstick_program() -> Path:
 def yardstick() -> float:
     """CPU seconds of the plain C workload, now."""
     return float(subprocess.check_output([_yardstick_program()], text=True).split()[0])
+
+
+def python_with(name: str, packages: list[str]) -> str:
+    """The interpreter of an environment that holds a peer."""
+    python = BUILD / name / "bin" / "python"
+    subprocess.run([sys.executable, "-m", "venv", python.parent.parent], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", *packages], check=True)
+    return str(python)
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

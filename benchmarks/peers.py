@@ -16,7 +16,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from harness import BUILD, HERE, cpu_seconds
+from harness import HERE, cpu_seconds, python_with
 from rows.big import compiled_traders
 
 import orderlab as ol
@@ -47,13 +47,6 @@ class RandomCrowd(ol.Crowd):
     def on_wake(self) -> None:
         draw, count = self.generator.integers, self.members
         self.limit(2 * draw(0, 2, count) - 1, draw(113, 144, count), draw(1, 6, count))
-
-
-def peers_python() -> str:
-    python = BUILD / "peers" / "bin" / "python"
-    subprocess.run([sys.executable, "-m", "venv", python.parent.parent], check=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", *PEERS], check=True)
-    return str(python)
 
 
 def ask(python: str, workload: str, given: object = None) -> Any:
@@ -94,7 +87,7 @@ def check_matching(python: str, requests: int = 200_000) -> None:
 
 
 def main() -> None:
-    python = sys.argv[1] if sys.argv[1:] else peers_python()
+    python = sys.argv[1] if sys.argv[1:] else python_with("peers", PEERS)
     compiled = compiled_traders().StepTrader
     print(f"{'Ours against':<48}{'Ours':>12}{'Theirs':>12}{'Ratio':>8}{'Target':>8}")
     for name, trader, workload, target in (

@@ -72,21 +72,30 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class OrderReading:
+class OrderLayout:
+    """What only an order file needs."""
+
+    trades: Annotated[Path | None, flag("FILE", "Tardis's file of trades.")] = None
+    tick: Annotated[float | None, flag("X", "Order file: the step of prices.")] = None
+    lot: Annotated[float | None, flag("X", "Order file: the step of sizes.")] = None
+    columns: Annotated[
+        str | None, flag("ROLE=NAME,...", "Order file: time, side, price, size, order_id, action.")
+    ] = None
+    actions: Annotated[str | None, flag("WORD=ACTION,...", "Order file: its actions.")] = None
+    sizes: Annotated[str | None, flag("KIND", "Order file: total or change.")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class OrderReading(OrderLayout):
     """How to read an order file, where its content does not say."""
 
     symbol: Annotated[str | None, flag("NAME", "Which instrument, in a file of several.")] = None
     member: Annotated[str | None, flag("NAME", "Which file, in a zip of several.")] = None
-    trades: Annotated[Path | None, flag("FILE", "Tardis's file of trades.")] = None
     date: Annotated[str | None, flag("YYYY-MM-DD", "The day of a file without dates.")] = None
-    tick: Annotated[float | None, flag("X", "The step of prices.")] = None
-    lot: Annotated[float | None, flag("X", "The step of sizes.")] = None
     scale: Annotated[float | None, flag("X", "Divide prices by this; LOBSTER's by 10000.")] = None
-    columns: Annotated[
-        str | None, flag("ROLE=NAME,...", "Columns of time, side, price, size, order_id, action.")
-    ] = None
-    actions: Annotated[str | None, flag("WORD=ACTION,...", "What the actions mean.")] = None
-    sizes: Annotated[str | None, flag("KIND", "What sizes are: total or change.")] = None
     side_of: Annotated[
         str | None, flag("WHO", "Whose side of a trade it gives, taker or maker.")
     ] = None
@@ -97,9 +106,6 @@ class OrderReading:
     ] = None
     decimal_mark: Annotated[str | None, flag("MARK", "Decimal mark: . or ,")] = None
     encoding: Annotated[str | None, flag("NAME", "Text encoding.")] = None
-
-    def given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True)

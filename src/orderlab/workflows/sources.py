@@ -12,6 +12,10 @@ import numpy as np
 import polars as pl
 
 from orderlab.data.options import ReadOptions, option
+from orderlab.data.orders.flow import OrderFlow, flow_of
+from orderlab.data.orders.lobster.files import beside
+from orderlab.data.orders.options import OrderOptions
+from orderlab.data.orders.reader import open_record
 from orderlab.data.prices.reader import load_prices
 from orderlab.errors import InputError, unknown
 from orderlab.fingerprints import file_digest
@@ -22,7 +26,7 @@ from orderlab.results.result import Result
 from orderlab.runs.run import Run
 from orderlab.stats.resampling import long_bar
 from orderlab.stats.series import Floats, Integers
-from orderlab.units import SECOND, format_duration, parse_clock
+from orderlab.units import DAY, SECOND, format_duration, parse_clock
 
 SourceLike: TypeAlias = "str | os.PathLike[str] | Run | pl.DataFrame"
 Stored = TypeVar("Stored", bound=Result)
@@ -47,6 +51,8 @@ class PriceSource:
     notes: tuple[str, ...] = ()
     inputs: dict[str, str] = field(default_factory=dict)
     is_run: bool = False
+    flow: OrderFlow | None = None  # of an order file, with its `tick`
+    tick: float = 0
 
     @property
     def times(self) -> Integers:
@@ -106,6 +112,7 @@ class PriceSource:
             frame=frame,
             depth=None if self.depth is None else self.depth.filter(inside),
             orders=self.orders.filter(inside),
+            flow=self.flow and self.flow.filter(inside),
             notes=(
                 *self.notes,
                 f"Only its {frame.height:,} prices in {hours} {clock_name} are used.",
@@ -121,8 +128,10 @@ class PriceSource:
         return downsample(series, bucket_edges(first, last, [series])).rename({"value": "price"})
 
 
-def observe(source: SourceLike, options: ReadOptions, venue: str | None) -> PriceSource:
-    """`options` apply to a file, and `venue` to a run."""
+def observe(
+    source: SourceLike, options: ReadOptions, venue: str | None, with_book: bool = False
+) -> PriceSource:
+    """`options` apply to a file, and `venue` to a run. `with_book` adds an order file's flow."""
     if isinstance(source, Run):
         return _of_run(source, f"{source.manifest['name']}, seed {source.seed}", venue)
     if isinstance(source, pl.DataFrame):
@@ -134,7 +143,7 @@ def observe(source: SourceLike, options: ReadOptions, venue: str | None) -> Pric
     path = Path(source).expanduser()
     manifest = stored_manifest(str(path))
     if manifest is None:
-        return _of_file(path, options)
+        return _of_file(path, options, with_book)
     folder = path.parent if path.name == MANIFEST else path
     if manifest["kind"] != Run.kind:
         raise InputError(
@@ -154,20 +163,62 @@ def refuse_unused(observed: list[PriceSource], options: ReadOptions, venue: str 
             raise InputError(f"{option(name)} is for a price file, and none is given; leave it out")
 
 
-def _of_file(path: Path, options: ReadOptions) -> PriceSource:
+def aggressive_orders(trades: pl.DataFrame) -> pl.DataFrame:
+    """`time`, `side` and any `size` of each order. The fills of one share a time and a side."""
+    sided = trades.select("time", "side", "^size$").drop_nulls("side")
+    orders = sided.group_by(order=pl.struct("time", "side").rle_id(), maintain_order=True)
+    return orders.agg(pl.first("time", "side"), pl.sum("^size$")).drop("order")
+
+
+def _of_file(path: Path, options: ReadOptions, with_book: bool) -> PriceSource:
     loaded = load_prices(path, options)
     frame = loaded.frame.with_columns(time=loaded.utc_times().dt.epoch("ns"))
     depth, orders, notes = None, _NO_ORDERS, loaded.notes
     if {"bid_size", "ask_size"} <= set(frame.columns):
         depth = frame.select("time", depth=pl.col("bid_size") + pl.col("ask_size")).drop_nulls()
-    if "side" in frame.columns:  # the fills of one order share a time and a side
-        orders = frame.select("time", "side").drop_nulls()
-        orders = orders.filter(pl.struct("time", "side").rle_id().diff().fill_null(1) > 0)
+    if "side" in frame.columns:
+        orders = aggressive_orders(frame.select("time", "side"))
     if loaded.kind == "bars":
         notes = (*notes, "Only the bars' closes are used, so a move within a bar is not seen.")
     frame = frame.select(name for name in ("time", "price", "bid", "ask") if name in frame.columns)
     name = path.resolve().name
-    return PriceSource(name, frame, loaded.market_zone, depth, orders, notes, fingerprints(path))
+    seen = PriceSource(name, frame, loaded.market_zone, depth, orders, notes, fingerprints(path))
+    if with_book and loaded.has_orders:
+        try:
+            return _with_flow(seen, path, OrderOptions.of(options))
+        except InputError as error:  # its prices stand without it
+            return replace(seen, notes=(*notes, f"Its book is not described: {error}."))
+    return seen
+
+
+def _with_flow(seen: PriceSource, path: Path, options: OrderOptions) -> PriceSource:
+    record = open_record(path, options)
+    reading, notes = record.reading, []
+    book = beside(path, "message", "orderbook")
+    if reading.vendor == "LOBSTER" and not reading.book_levels and book:
+        record = open_record(path, options.model_copy(update={"book": str(book)}))
+        reading, notes = record.reading, [f"The book is from {book.name!r}."]
+    flow = flow_of(record)
+    if record.last < 2 * DAY and reading.zone == "UTC" and seen.zone:  # it has no date
+        wall = pl.col("time").cast(pl.Datetime("ns")).dt.replace_time_zone(seen.zone)
+        flow = flow.with_time(wall.dt.epoch("ns"))
+    if flow.trades.height and not reading.by_level:  # orders wait, unmatched, before an opening
+        first, time = flow.trades["time"][0], pl.col("time")
+        flow = replace(flow, quotes=flow.quotes.filter(time.shift(-1).fill_null(first) >= first))
+        flow = replace(flow, quotes=flow.quotes.with_columns(time.clip(first - 1)))
+        notes.append("Its book is measured from its first trade on.")
+    if reading.vendor == "LOBSTER":
+        notes.append("It shows only orders within its levels, so long lifetimes are missed.")
+        if flow.quotes.is_empty():
+            notes.append(f"Its messages alone give a stale book; set {option('book')}.")
+    return replace(
+        seen,
+        orders=seen.orders if seen.orders.height else aggressive_orders(flow.trades).drop("size"),
+        notes=(*seen.notes, *notes),
+        inputs=fingerprints(*reading.files),
+        flow=flow,
+        tick=record.tick,
+    )
 
 
 def _of_frame(frame: pl.DataFrame) -> PriceSource:

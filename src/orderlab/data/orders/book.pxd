@@ -1,6 +1,6 @@
 from libc.limits cimport LLONG_MIN as NONE
 
-from orderlab.data.orders.queues cimport Entry, Queue, Queues
+from orderlab.data.orders.queues cimport ById, Entry, Queue, Queues
 from orderlab.engine.column cimport Column
 from orderlab.engine.native cimport Ints
 
@@ -24,27 +24,29 @@ cdef class Book:
     cdef long long at, width, time, state, fresh_side
     cdef Column rows
     cdef Queues bids, asks
-    cdef dict named, filled
+    cdef ById named, filled
+    cdef dict deleted
 
     cdef _load(self, Ints cells)
     cdef bint _step(self) except -1
     cdef inline Queues _side(self, long long side)
     cdef bint _crosses(self, long long side, long long price) except -1
-    cdef _add(self, long long name, long long side, long long price, long long qty,
-              long long since)
-    cdef long long _shrink(self, Entry entry, long long qty, bint executed) except -1
+    cdef inline _add(self, long long name, long long side, long long price, long long qty,
+                     long long since)
+    cdef inline long long _shrink(self, Entry entry, long long qty, bint executed) except? NONE
     cdef long long _take(self, Queue queue, long long qty, bint newest, bint executed) except -1
-    cdef long long _take_known(self, Entry entry, long long side, long long price, long long qty,
-                               bint executed) except -1
-    cdef _change(self, long long kind, long long name, long long side, long long price,
-                 long long qty, long long flags)
+    cdef inline long long _take_known(self, Entry entry, long long side, long long price,
+                                      long long qty, bint executed) except? NONE
+    cdef inline _change(self, long long kind, long long name, long long side, long long price,
+                        long long qty, long long flags)
+    cdef bint _is_unseen(self, long long name) except -1
     cdef _fill(self, long long name, long long side, long long price, long long qty,
                long long flags)
     cdef int _set_level(self, long long side, long long price, long long total) except -1
     cdef int _trade_at_level(self, long long side, long long fine_price, long long qty) except -1
     cdef int _drop(self, long long side, long long price) except -1
     cdef _clear(self, Queues side)
-    cdef int _end_event(self) except -1
+    cdef inline int _end_event(self) except -1
     cdef int _meet_row(self, long long row) except -1
     cdef bint _follow(self, Queues side, long long row) except -1
     cdef long long _row_depth(self, long long row) except -1

@@ -7,7 +7,7 @@ import cython
 import numpy as np
 from cython import bint, longlong as i64
 
-from orderlab.data.orders.queues import Entry, Queue, Queues
+from orderlab.data.orders.queues import ById, Entry, Queue, Queues
 from orderlab.engine.column import Column
 
 if not cython.compiled:
@@ -71,8 +71,9 @@ class Book:
         self.state, self.fresh_side = TRADING, 1
         self.rows = Column()
         self.bids, self.asks = Queues(1), Queues(-1)
-        self.named: dict[int, Entry] = {}
-        self.filled: dict[int, int] = {}  # within this event, by order
+        self.named = ById()
+        self.filled = ById()  # how much of each order, within this event
+        self.deleted: dict[int, None] = {}  # the last few ids
 
     def _load(self, cells: Ints) -> None:
         size: i64 = len(cells)
@@ -139,10 +140,10 @@ class Book:
         entry: Entry = Entry.__new__(Entry)
         entry.name, entry.side, entry.price, entry.left, entry.since = name, side, price, qty, since
         if name != NONE:
-            holder: Entry = self.named.setdefault(name, entry)
-            if holder is not entry:  # an id that is used again has left the book
+            holder: Entry | None = self.named.put(name, entry)
+            if holder is not None:  # an id that is used again has left the book
+                holder.name = NONE
                 self._shrink(holder, holder.left, False)
-                self.named[name] = entry
         self._side(side).add(entry)
         self._placed(entry)
 
@@ -152,7 +153,7 @@ class Book:
             return 0
         self._side(entry.side).shrink(entry, qty)
         if entry.left == 0 and entry.name != NONE:
-            del self.named[entry.name]
+            self.named.pop(entry.name)
         self._shrunk(entry, qty, executed)
         return qty
 
@@ -188,7 +189,7 @@ class Book:
             self._set_level(side, price, 0 if queue is None else max(queue.size - qty, 0))
             return
         entry: Entry | None = self.named.get(name)
-        filled: i64 = self.filled.pop(name, -1) if flags & EXECUTED else -1
+        filled: i64 = (self.filled.pop(name) or -1) if flags & EXECUTED else -1
         self.unknown += entry is None and filled < 0
         if kind == MODIFY:
             if entry is not None and entry.price == price and qty <= entry.left:
@@ -196,13 +197,21 @@ class Book:
             else:  # a new price, a larger size or an iceberg's next part goes to the back
                 if entry is not None:
                     self._shrink(entry, entry.left, False)
-                if entry is not None or filled >= 0 or self.adds_unknown:
+                if entry is not None or filled >= 0 or self._is_unseen(name):
                     self._add(name, side, price, qty, self.time)
         elif kind == DELETE and not self.follows:
+            if self.adds_unknown:
+                self.deleted[name] = None
+                if len(self.deleted) > 100:
+                    del self.deleted[next(iter(self.deleted))]
             if entry is not None:
                 self._shrink(entry, entry.left, False)
         elif qty > filled:
             self._take_known(entry, side, price, qty - max(filled, 0), False)
+
+    def _is_unseen(self, name: i64) -> bint:
+        """Whether a change is to an order older than the file, and not late news of a dead one."""
+        return self.adds_unknown and name not in self.deleted
 
     def _fill(self, name: i64, side: i64, price: i64, qty: i64, flags: i64) -> None:
         if flags & (AGGRESSOR | AUCTION) or price == NONE or side == 0:
@@ -212,7 +221,7 @@ class Book:
         if not flags & HIDDEN:
             taken = self._take_known(entry, side, price, qty, True)
             if taken:
-                self.filled[name] = self.filled.get(name, 0) + taken
+                self.filled.put(name, (self.filled.get(name) or 0) + taken)
         if taken < qty:
             self._unshown(side, 1000 * price, qty - taken, SNAPSHOT if entry is None else 0)
 
@@ -253,8 +262,8 @@ class Book:
             self._take(queue, queue.size, False, False)
 
     def _end_event(self) -> None:
-        if self.filled:
-            self.filled.clear()
+        if self.filled.count:
+            self.filled = ById()
         bids: Column = self.bids.keys
         self.is_crossed = bids.size > 0 and self._crosses(1, bids.data[bids.size - 1])
         self.crossed += self.is_crossed

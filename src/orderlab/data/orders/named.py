@@ -34,6 +34,11 @@ _WORDS = {
     "skip": "skip",
 }
 _ACTIONS = list(_WORDS)
+# Words that add an order, and that remove one. A lone letter could mean anything.
+ORDER_WORDS = [
+    {word for action in actions for word in _WORDS[action].split() if len(word) > 1}
+    for actions in (["add"], ["cancel", "delete"])
+]
 _SIDES = dict.fromkeys(("buy", "bid", "b", "bids", "1", "+1", "1.0"), 1)
 _SIDES |= dict.fromkeys(("sell", "ask", "s", "a", "asks", "offer", "-1", "-1.0"), -1)
 _NO_SIDE = dict.fromkeys(("", "n", "none", "unknown"), 0)

@@ -22,6 +22,11 @@ class OrderOptions(ReadOptions):
 
         def __init__(self, **values: object) -> None: ...
 
+    @classmethod
+    def of(cls, options: ReadOptions) -> "OrderOptions":
+        """Those of a price file's options that bear on its orders."""
+        return cls(**options.model_dump(exclude={"time_column", "price_column"}))
+
     @field_validator("book", "trades", mode="before")
     @classmethod
     def _path(cls, path: object) -> str | None:

@@ -13,10 +13,23 @@ cdef class Queue:
     cdef list entries
 
 @cython.final
+cdef class ById:
+    cdef long long count, mask
+    cdef Column names
+    cdef list things
+
+    cdef _empty(self, long long size)
+    cdef inline long long _home(self, long long name) noexcept
+    cdef inline long long _cell(self, long long name) noexcept
+    cdef get(self, long long name)
+    cdef put(self, long long name, thing)
+    cdef pop(self, long long name)
+
+@cython.final
 cdef class Queues:
     cdef long long side
     cdef Column keys
-    cdef list queues
+    cdef list queues, recent
 
     cdef Queue ranked(self, long long rank)
     cdef Queue find(self, long long price)

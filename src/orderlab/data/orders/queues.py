@@ -1,6 +1,8 @@
 # cython: nonecheck=False, boundscheck=False, wraparound=False
 """One side of a record's own book: its orders by price, in their order of priority."""
 
+from typing import Any
+
 import cython
 from cython import longlong as i64
 
@@ -30,6 +32,64 @@ class Queue:
         entries: list[Entry]
 
 
+class ById:
+    """Things by the ids of orders: a dict that makes no Python integer of each key."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._empty(64)
+
+    def _empty(self, size: i64) -> None:
+        self.mask = size - 1
+        self.names = Column()
+        self.names.resize(size)
+        self.things: list[Any] = [None] * size
+
+    def _home(self, name: i64) -> i64:
+        """Ids often rise in even steps, so their bits are mixed."""
+        return ((name ^ name >> 29) & 0x7FFFFFFF) * 0x61C88647 >> 24 & self.mask
+
+    def _cell(self, name: i64) -> i64:
+        at: i64 = self._home(name)
+        while self.things[at] is not None and self.names.data[at] != name:
+            at = at + 1 & self.mask
+        return at
+
+    def get(self, name: i64) -> Any:
+        return self.things[self._cell(name)]
+
+    def put(self, name: i64, thing: object) -> Any:
+        """Return what the name held before."""
+        at: i64
+        if 2 * self.count > self.mask:
+            names: Column = self.names
+            things: list[Any] = self.things
+            self._empty(2 * names.size)
+            for at in range(names.size):
+                if things[at] is not None:
+                    cell: i64 = self._cell(names.data[at])
+                    self.names.data[cell], self.things[cell] = names.data[at], things[at]
+        at = self._cell(name)
+        before = self.things[at]
+        self.names.data[at], self.things[at] = name, thing
+        self.count += before is None
+        return before
+
+    def pop(self, name: i64) -> Any:
+        hole: i64 = self._cell(name)
+        thing = self.things[hole]
+        if thing is not None:
+            self.count -= 1
+            at: i64 = hole + 1 & self.mask
+            while self.things[at] is not None:  # move up those that probed past the hole
+                if at - self._home(self.names.data[at]) & self.mask >= at - hole & self.mask:
+                    self.names.data[hole], self.things[hole] = self.names.data[at], self.things[at]
+                    hole = at
+                at = at + 1 & self.mask
+            self.things[hole] = None
+        return thing
+
+
 class Queues:
     """Bids (side 1) or asks (side -1). A key is side * price, so the best level is the last."""
 
@@ -37,6 +97,7 @@ class Queues:
         self.side = side
         self.keys = Column()
         self.queues: list[Queue] = []
+        self.recent: list[Any] = [None] * 256  # by the low bits of a price, to save a search
 
     def ranked(self, rank: i64) -> Queue | None:
         """Return the level that `rank` others beat."""
@@ -44,10 +105,13 @@ class Queues:
         return cython.cast(Queue, self.queues[at]) if at >= 0 else None
 
     def find(self, price: i64) -> Queue | None:
+        queue: Queue = cython.cast(Queue, self.recent[price & 255])
+        if queue is not None and queue.price == price and queue.count:
+            return queue
         at: i64 = self.keys.count_up_to(self.side * price) - 1
         if at < 0 or self.keys.data[at] != self.side * price:
             return None
-        queue: Queue = cython.cast(Queue, self.queues[at])
+        self.recent[price & 255] = queue = cython.cast(Queue, self.queues[at])
         return queue
 
     def add(self, entry: Entry) -> None:
@@ -59,18 +123,24 @@ class Queues:
             self.keys.insert(at, self.side * entry.price)
             self.queues.insert(at, queue)
         elif len(queue.entries) > 2 * queue.count + 8:
-            queue.entries = [each for each in queue.entries if cython.cast(Entry, each).left]
+            entries: list[Entry] = queue.entries
+            kept: i64 = 0
+            for at in range(len(entries)):
+                if cython.cast(Entry, entries[at]).left:
+                    entries[kept] = entries[at]
+                    kept += 1
+            del entries[kept:]
         queue.entries.append(entry)
         queue.size += entry.left
         queue.count += 1
 
     def shrink(self, entry: Entry, qty: i64) -> None:
         """Take up to all that is left of an entry that is here."""
-        at: i64 = self.keys.count_up_to(self.side * entry.price) - 1
-        queue: Queue = cython.cast(Queue, self.queues[at])
+        queue: Queue = cython.cast(Queue, self.find(entry.price))
         entry.left -= qty
         queue.size -= qty
         queue.count -= entry.left == 0
         if queue.count == 0:
+            at: i64 = self.keys.count_up_to(self.side * entry.price) - 1
             self.keys.remove(at, 1)
             del self.queues[at]

@@ -13,7 +13,7 @@ import polars as pl
 
 from orderlab.data.cells import Cells
 from orderlab.data.databento import holds_dbn
-from orderlab.data.options import option
+from orderlab.data.options import ReadOptions, option
 from orderlab.data.orders import codes, databento, named, tardis
 from orderlab.data.orders.events import Reading, events
 from orderlab.data.orders.itch import events as itch
@@ -68,7 +68,7 @@ def open_record(path: Paths, options: OrderOptions | None = None) -> OrderRecord
     """
     options = options or OrderOptions()
     given = [path] if isinstance(path, str | os.PathLike) else path
-    files = tuple(file for each in given for file in _files_in(Path(each).expanduser()))
+    files = tuple(file for each in given for file in files_in(Path(each).expanduser()))
     if not files:
         raise InputError(f"{path}: there are no order files here; check the path")
     partners = [Path(each).expanduser() for each in (options.book, options.trades) if each]
@@ -77,7 +77,7 @@ def open_record(path: Paths, options: OrderOptions | None = None) -> OrderRecord
     return _read(files, options, tuple((at, it.st_mtime_ns, it.st_size) for at, it in states))
 
 
-def _files_in(path: Path) -> list[Path]:
+def files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     files = [file for file in sorted(path.iterdir()) if file.is_file()]
@@ -125,6 +125,15 @@ def _start_day(record: OrderRecord, frame: pl.DataFrame) -> None:
         events(row, kind=codes.STATUS, size=0, ref=codes.TRADING, flags=codes.LAST),
     ]
     record.append(pl.concat(parts))
+
+
+def is_orders(source: Source, options: ReadOptions) -> bool:
+    """Whether it has the layout of a vendor that is known here."""
+    if holds_dbn(source) or itch.is_itch(source.head()):
+        return True
+    columns = Columns(open_rows(source, options), options)
+    is_lobster = Cells(columns.table).lobster_messages()
+    return is_lobster or databento.is_databento(columns) or tardis.is_tardis(columns)
 
 
 def _events(source: Source, reading: Reading, path: Path) -> Iterator[pl.DataFrame]:

@@ -134,7 +134,7 @@ class OrderRecord:
         self._largest_price = max(self._largest_price, frame.select(_PRICE.abs().max()).item() or 0)
         self._largest_size = max(self._largest_size, frame.select(_SIZE.max()).item() or 0)
         trades = frame.filter(kind=codes.TRADE)
-        self.volume += trades["size"].sum()
+        self.volume += float(trades["size"].sum())
         self._busts += frame.filter(kind=codes.BUST)["ref"].to_list()
         self.counts["snapshots"] += frame.filter(has(codes.SNAPSHOT), kind=codes.CLEAR).height
         self.counts["gaps"] += frame.filter(has(codes.GAP))["row"].n_unique()
@@ -177,7 +177,7 @@ class OrderRecord:
         if self._busts:
             broken = (_KIND == codes.TRADE) & pl.col("ref").is_in(self._busts)
             self.volume -= sum(
-                self._batch(at).filter(broken)["size"].sum() for at in range(len(self))
+                float(self._batch(at).filter(broken)["size"].sum()) for at in range(len(self))
             )
         self.volume = round(self.volume, self._sizes.decimals or None)
 
@@ -232,8 +232,8 @@ class OrderRecord:
             return pl.max_horizontal((size / self.lot).round(), size > 0, 0)
 
         # A trade may fall between ticks, so its price is in thousandths of one.
-        price = pl.when(_KIND == codes.TRADE).then((_PRICE / tick * 1000).round())
-        price = price.when(_KIND == codes.STATUS).then("ref")
+        traded = pl.when(_KIND == codes.TRADE).then((_PRICE / tick * 1000).round())
+        price = traded.when(_KIND == codes.STATUS).then("ref")
         columns = [pl.col("clock"), _KIND, pl.col("side")]
         columns += [price.otherwise(ticks(_PRICE, pl.col("side"))), lots(_SIZE)]
         columns += [pl.col("order_id"), pl.col("flags")]

@@ -21,7 +21,7 @@ class Layout:
     zone: str | None = None
     unit: TimeUnit | None = None
     trade_actions: tuple[str, ...] = ()  # if any, only rows with such an action are trades
-    auction_action: str = ""  # the action of trades that neither side took
+    has_orders: bool = False  # `read_orders` reads it too
     quotes_are_updates: bool = False  # a blank side means unchanged, rather than empty
     side_is_resting: bool = False
     zero_is_a_quote: bool = False  # rather than the mark of an empty side

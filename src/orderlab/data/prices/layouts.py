@@ -33,9 +33,9 @@ def recognise(table: Table, cells: Cells, path: str = "") -> Layout:
         columns |= {role: named[role] for role in ("size", "price") if role in named}
         scale = LOBSTER_SCALE if cells.whole(*columns["price"]) else 1
         trades = ("4", "5", "6")
-        return Layout(
-            "LOBSTER messages", columns, scale, NEW_YORK, "s", trades, "6", side_is_resting=True
-        )
+        layout = Layout("LOBSTER messages", columns, scale, NEW_YORK, "s", trades)
+        layout.has_orders = layout.side_is_resting = True
+        return layout
     if table.headings:
         found = _find_times(cells)
         if not {"time", "date"} & set(named):
@@ -115,6 +115,8 @@ def _adapt_to_databento(layout: Layout, cells: Cells, keys: dict[str, str]) -> N
         layout.scale = 1e9 if large or (not pointed and keys["tsevent"] in cells.numbers) else 1
     if "bid" in columns and "action" not in columns and "tsrecv" in keys:
         columns["time"] = [keys["tsrecv"]]  # a sampled quote's ts_event is the last trade's
+    if "action" in columns:
+        layout.has_orders = (cells.text[columns["action"][0]].str.to_uppercase() != "T").any()
     if "bid" in columns and not cells.match(columns.get("action", [""])[0], "^T$"):
         for role in ("price", "size", "side"):
             columns.pop(role, None)

@@ -14,6 +14,7 @@ from orderlab.data.numbers import (
     to_numbers,
 )
 from orderlab.data.options import ReadOptions, option
+from orderlab.data.orders.lobster.events import hidden_have_sides, is_export
 from orderlab.data.prices.columns import PRICES, SIZES, Choice
 from orderlab.data.prices.layouts import Layout
 from orderlab.data.prices.splits import without_splits
@@ -44,6 +45,8 @@ def read_series(
     """The frame, oldest first, and its zones. What was done is added to the table's notes."""
     cells = table.without_trailer(table.read(_types(table, choice, options)), choice.times[0])
     cells = _wanted_rows(table, _of_one_symbol(table, cells, choice, options), layout, choice)
+    if layout.name == "LOBSTER messages":
+        cells = _lobster_trades(table, cells, choice, options.date or named_date)
     if cells.is_empty():
         raise InputError("it has no rows of prices; export it again, or give a file with trades")
     readings = TimeReader(table, cells, options, options.time_unit or layout.unit).read(
@@ -138,15 +141,36 @@ def _wanted_rows(table: Table, cells: pl.DataFrame, layout: Layout, choice: Choi
                 table.note_left_out(cells.filter(void), reason)
                 cells = cells.filter(~void)
     if layout.trade_actions:
-        written = cells[choice.roles["action"]].cast(pl.String).str.strip_chars()
-        actions = written.str.replace(r"[.,]0+$", "").str.to_uppercase()
-        trades = actions.is_in(layout.trade_actions).fill_null(False)
+        trades = _codes(cells[choice.roles["action"]]).is_in(layout.trade_actions).fill_null(False)
         reason = f"of other types than trades ({', '.join(layout.trade_actions)})"
         table.note_left_out(cells.filter(~trades), reason)
-        if layout.auction_action and (side := choice.roles.get("side")):
-            cells = cells.with_columns(pl.when(actions != layout.auction_action).then(side))
         cells = cells.filter(trades)
     return cells
+
+
+def _codes(cells: pl.Series) -> pl.Series:
+    written = cells.cast(pl.String).str.strip_chars()
+    return written.str.replace(r"[.,]0+$", "").str.to_uppercase()
+
+
+def _lobster_trades(
+    table: Table, cells: pl.DataFrame, choice: Choice, date: dt.date | None
+) -> pl.DataFrame:
+    """Count a cross once, and give no side to it or to a hidden trade whose side is not told."""
+    types, times = _codes(cells[choice.roles["action"]]), cells[choice.times[0]]
+    if side := choice.roles.get("side"):
+        unsided = types == "6"
+        if (
+            not hidden_have_sides(date)
+            and not ((types == "5") & (_codes(cells[side]) != "1")).any()
+        ):
+            unsided |= types == "5"
+        cells = cells.with_columns(pl.when(~unsided).then(side))
+    in_cross = (types != "6") & times.is_in(times.filter(types == "6").implode())
+    if is_export(date) or not in_cross.any():
+        return cells
+    table.note_left_out(cells.filter(in_cross), "of executions that a cross's total includes")
+    return cells.filter(~in_cross)
 
 
 def _values(

@@ -23,6 +23,7 @@ from orderlab.stats.resampling import closes, format_interval, resample, session
 from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
 from orderlab.units import DAY, SECOND
+from orderlab.workflows.facts.book_facts import BOOK_MEANINGS, book_curves, book_figures
 from orderlab.workflows.sources import PriceSource
 
 MEANINGS = {
@@ -37,6 +38,7 @@ MEANINGS = {
     "depth": "Mean size at the best bid and best ask together",
     "sign_memory": "Autocorrelation of the sides of successive aggressive orders",
     "price_impact": "Mean move of the mid with an order, 15 intervals on, in basis points",
+    **BOOK_MEANINGS,
 }
 _BASIS_POINT = 1e-4
 _LAGS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 150, 300)
@@ -87,6 +89,16 @@ def fact_sheet(seen: PriceSource, interval: int, resamples: int, seed: int) -> F
         "sign_memory": memory,
         "price_impact": impact,
     }
+    if seen.flow is not None:
+        book = book_figures(seen.flow, seen.tick, interval)
+        if not isinstance(spread := book["spread"], Undefined):
+            book["spread"] = spread / _BASIS_POINT
+        plain |= {
+            name: it
+            for name, it in book.items()
+            if name in BOOK_MEANINGS or "bid" not in seen.frame
+        }
+        curves |= book_curves(seen.flow, interval)
     figures |= {name: _without_interval(value) for name, value in plain.items()}
     return FactSheet(figures, curves, values.size, notes)
 
@@ -157,10 +169,11 @@ def _tail(returns: Floats) -> dict[float, float]:
 
 
 def _quoted(seen: PriceSource) -> pl.DataFrame | None:
-    if not {"bid", "ask"} <= set(seen.frame.columns):
+    frame = seen.frame if "bid" in seen.frame or seen.flow is None else seen.flow.quotes
+    if not {"bid", "ask"} <= set(frame.columns) or frame.is_empty():
         return None
     bid, ask = pl.col("bid"), pl.col("ask")
-    quotes = seen.frame.filter(bid > 0, ask > 0)
+    quotes = frame.filter(bid > 0, ask > 0)
     return quotes.select("time", mid=(bid + ask) / 2, spread=2 * (ask - bid) / (ask + bid))
 
 

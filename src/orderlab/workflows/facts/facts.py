@@ -5,7 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from orderlab.data.options import ReadOptions, option
+from orderlab.data.options import option
+from orderlab.data.orders.options import OrderOptions
 from orderlab.errors import InputError
 from orderlab.results.calls import repeatable
 from orderlab.results.charts.formats import format_value
@@ -41,6 +42,10 @@ _CHARTS = {
     "kurtosis": ("Aggregational Gaussianity", "Horizon, in intervals", "Excess kurtosis"),
     "sign_memory": ("Memory of order signs", "Lag, in orders", "Autocorrelation"),
     "price_impact": ("Price impact", "Intervals after an order", "Move of the mid with it, bp"),
+    "depth_profile": ("Shape of the book", "Level, from the best", "Mean size, both sides"),
+    "imbalance": ("Queue imbalance", "Imbalance at the best quotes", "Share of next moves up"),
+    "order_size": ("Sizes of new orders", "Size", "Share of larger orders"),
+    "order_lifetime": ("Lifetimes of cancelled orders", "Seconds", "Share that last longer"),
 }
 
 
@@ -58,7 +63,7 @@ class Facts(Result):
         return self.tables["curves"]
 
     def _side_by_side(self) -> pl.DataFrame:
-        columns = {"fact": list(MEANINGS)}
+        columns = {"fact": self.summary["fact"].unique(maintain_order=True).to_list()}
         for (source,), rows in self.summary.group_by("source", maintain_order=True):
             columns[source] = [_written(row) for row in rows.iter_rows(named=True)]
         return pl.DataFrame(columns)
@@ -90,10 +95,13 @@ class Facts(Result):
         for name, (title, x_title, y_title) in _CHARTS.items():
             if (curve := self.curves.filter(curve=name)).height > 1:
                 titles: Any = {"series": "source", "x_title": x_title, "y_title": y_title}
-                drawn = lines(curve, "x", "value", log_x=True, log_y=name == "tail", **titles)
+                log_x = name not in ("depth_profile", "imbalance")
+                log_y = name in ("tail", "order_size")
+                drawn = lines(curve, "x", "value", log_x=log_x, log_y=log_y, **titles)
                 drawn.encoding.color = colour
                 blocks.append(Figure(name, drawn, title))
         meanings = pl.DataFrame({"fact": list(MEANINGS), "meaning": list(MEANINGS.values())})
+        meanings = meanings.filter(pl.col("fact").is_in(self.summary["fact"].implode()))
         return [*blocks, Table(meanings, "What the facts mean")]
 
     def brief(self) -> list[pl.DataFrame]:
@@ -132,14 +140,15 @@ def facts(
 
     Returns are over `interval`: by default a second, or the longest bar or sample among the
     sources. `hours`, such as "09:30-16:00", keeps part of each day. The arguments of
-    `read_prices` are taken too, and apply to every file.
+    `read_prices` are taken too, and apply to every file. An order file's book is described as well;
+    for that, `book`, `trades`, `tick` and `lot` are as in `replay`.
     """
     if not sources:
         raise InputError("there is nothing to measure; give a price file or a run")
     if out is not None:
         require_free(out, overwrite)
-    seed, options = checked_seed(seed), ReadOptions(**reading)
-    observed = [observe(source, options, venue).within(hours) for source in sources]
+    seed, options = checked_seed(seed), OrderOptions(**reading)
+    observed = [observe(source, options, venue, with_book=True).within(hours) for source in sources]
     refuse_unused(observed, options, venue)
     coarsest = max(seen.spacing for seen in observed)
     span = coarsest if interval is None else parse_duration(interval)
@@ -181,12 +190,14 @@ def _named(observed: list[PriceSource]) -> dict[str, PriceSource]:
 
 
 def _tables(named: dict[str, PriceSource], sheets: dict[str, FactSheet]) -> dict[str, pl.DataFrame]:
+    names = dict.fromkeys(name for sheet in sheets.values() for name in sheet.figures)
+    blank = dict.fromkeys(names, Undefined("it is not an order file"))
     figures = [
         (source, name, None, None, None, found.reason)
         if isinstance(found, Undefined)
         else (source, name, found.value, found.low, found.high, None)
         for source, sheet in sheets.items()
-        for name, found in sheet.figures.items()
+        for name, found in (blank | sheet.figures).items()
     ]
     points = [
         (source, name, x, value)

@@ -3,17 +3,19 @@ from typing import Annotated
 
 from typer import Argument
 
-from orderlab.cli.flags import Output, Reading, Seed, flag
+from orderlab.cli.flags import OrderLayout, Output, Reading, Seed, flag
 from orderlab.cli.output import show
 
 
 def command(
     sources: Annotated[
         list[Path],
-        Argument(metavar="FILE|RUN...", help="Price files or stored runs, to set side by side."),
+        Argument(metavar="FILE|RUN...", help="Price files, order files or stored runs."),
     ],
     output: Output,
     reading: Reading,
+    layout: OrderLayout,
+    book: Annotated[Path | None, flag("FILE", "LOBSTER's book file, if not beside it.")] = None,
     interval: Annotated[
         str | None, flag("TIME", "Length of a return; by default 1s, or one bar.")
     ] = None,
@@ -22,7 +24,7 @@ def command(
     resamples: Annotated[int, flag("N", "Resamples of the bootstrap.")] = 200,
     seed: Seed = 1,
 ) -> None:
-    """Measure the stylised facts of price files or runs."""
+    """Measure the stylised facts of price files, order files or runs."""
     from orderlab.workflows.facts.facts import facts
 
     result = facts(
@@ -35,5 +37,7 @@ def command(
         out=output.free_folder("facts", sources[0].name),
         overwrite=output.overwrite,
         **reading.given(),
+        **layout.given(),
+        **({"book": book} if book else {}),
     )
     show(result, output.json)

@@ -1,5 +1,6 @@
 """A LOBSTER message file, with its book file if there is one, as order events."""
 
+import datetime as dt
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -45,8 +46,8 @@ def read(source: Source, table: Table, reading: Reading, path: Path) -> Iterator
         book = pl.select(symbol=symbol, alias=symbol, venue=pl.lit(""), row=1)
         if reading.of_one_book(book).is_empty():
             return
-    is_export = date is not None and date.year == 1970
-    sided = date is None or date < HIDDEN_SIDE_ENDS or _has_hidden_sells(table)
+    hidden_sells = (it.filter(type=5, direction=-1).height for it in message_batches(table))
+    sided = hidden_have_sides(date) or any(hidden_sells)
     missing = _never_submitted(message_batches(table))
     reading.unknown_orders = (reading.unknown_orders or 0) + int(missing["messages"].sum())
     batches = message_batches(table)
@@ -56,19 +57,23 @@ def read(source: Source, table: Table, reading: Reading, path: Path) -> Iterator
         reading.tally(batch["type"], batch["size"], _MEANINGS)
         frame = batch.with_columns(pl.col("time") + start, side="direction")
         late, missing = _due(missing, frame)
-        found = ending(in_order(late, *_events(frame, sided, is_export)), "row")
+        found = ending(in_order(late, *_events(frame, sided, is_export(date))), "row")
         yield found.with_columns(divided(pl.col("^(ask_|bid_)?price.*$"), scale))
 
 
-def _has_hidden_sells(table: Table) -> bool:
-    """Since 2014 Nasdaq calls every hidden order a buy. Other sources of this layout may not."""
-    return any(frame.filter(type=5, direction=-1).height for frame in message_batches(table))
+def hidden_have_sides(date: dt.date | None) -> bool:
+    """Since 2014 Nasdaq calls every hidden order a buy, so only a file with a sell has sides."""
+    return date is None or date < HIDDEN_SIDE_ENDS
 
 
-def _events(frame: pl.DataFrame, sided: bool, is_export: bool) -> list[pl.DataFrame]:
+def is_export(date: dt.date | None) -> bool:
+    return date is not None and date.year == 1970
+
+
+def _events(frame: pl.DataFrame, sided: bool, exported: bool) -> list[pl.DataFrame]:
     # A cross's executions come at its instant, and are in its total. An export lists none.
     crosses = frame.filter(type=6)["time"].implode()
-    in_cross = pl.col("time").is_in(crosses) & _TYPE.is_in([4, 5]) & (not is_export)
+    in_cross = pl.col("time").is_in(crosses) & _TYPE.is_in([4, 5]) & (not exported)
     frame = frame.with_columns(flags=flag(codes.AUCTION, in_cross | (_TYPE == 6)), cross=in_cross)
     executed, side = frame.filter(type=4), pl.col("side")
     book = [name for name in frame.columns if name.startswith(("ask_", "bid_"))]

@@ -6,6 +6,7 @@ Messages have the columns `time` (nanoseconds after midnight), `type`, `order_id
 """
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -42,6 +43,13 @@ def book_columns(levels: int) -> list[str]:
         for side in ("ask", "bid")
         for what in ("price", "size")
     ]
+
+
+def beside(path: Path, word: str, other: str) -> Path | None:
+    """The file, packed or not, that has `other` where this one's name has `word`."""
+    name = re.sub(f"(?i){word}", other, path.name).removesuffix(".gz")
+    partners = (path.with_name(name + ending) for ending in ("", ".gz"))
+    return next(filter(Path.is_file, partners), None) if word in path.name.lower() else None
 
 
 def read_messages(path: str | os.PathLike[str], options: ReadOptions | None = None) -> pl.DataFrame:
