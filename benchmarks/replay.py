@@ -32,6 +32,12 @@ START = OPEN + ol.seconds(1)
 TICK, WAKE, PATIENCE, PAIRS = 0.25, ol.millis(100), ol.seconds(60), 15
 # A lone order of one lot joins the best bid, and another the best ask, every ten seconds.
 PROBES = [(START + ol.seconds(at), side) for at in range(0, 3530, 10) for side in (1, -1)]
+RULES = (
+    "on the file as it is",
+    "without aggressors' own fills",
+    "and with icebergs' refills as new orders",
+    "and with moved or enlarged orders as new ones",
+)
 Peer = Callable[..., Any]
 
 
@@ -127,12 +133,16 @@ def probed(file: Path, options: OrderOptions | None = None, **more: Any) -> list
 
 
 def fills(file: Path, peer: Peer) -> None:
-    differences = []
-    for (sent, side), (price, ours) in zip(PROBES, probed(file), strict=True):
-        theirs = peer("fill_time", "vector", sent, side, price, PATIENCE)[0]
-        if ours != theirs:
-            differences.append((sent, side, price, ours, theirs))
-    print(f"fills: {len(PROBES) - len(differences)} of {len(PROBES)} orders fare exactly alike")
+    found = probed(file)
+    for count, rule in enumerate(RULES):
+        peer("respell", "", *(at < count for at in range(3)))
+        differences = [
+            (sent, side, price, ours, theirs)
+            for (sent, side), (price, ours) in zip(PROBES, found, strict=True)
+            if ours != (theirs := peer("fill_time", "vector", sent, side, price, PATIENCE)[0])
+        ]
+        print(f"fills, {rule}: {len(PROBES) - len(differences)} of {len(PROBES)} fare alike")
+    peer("respell", "", False, False, False)
     for sent, side, price, *times in differences:
         ours, theirs = (f"{(time - OPEN) / 1e9:.9f}" if time else "never" for time in times)
         print(f"  {side:+} at {price} from {(sent - OPEN) / 1e9:g}: ours {ours}, theirs {theirs}")

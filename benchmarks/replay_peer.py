@@ -39,6 +39,35 @@ def as_events(records: np.ndarray) -> np.ndarray:
     return events
 
 
+def respelt(records: np.ndarray, own_fills: bool, refills: bool, moves: bool) -> np.ndarray:
+    """The records with some of our rules written into them, to find the cause of a difference.
+
+    `own_fills` drops an aggressor's own fills. `refills` makes an iceberg's next part a new order,
+    and `moves` does that for an order with a new price or a larger size.
+    """
+    rows, shown, left, aggressor = [], {}, {}, 0
+    for row in records:
+        action, name, price, size = (row[key] for key in ("action", "order_id", "price", "size"))
+        if action == b"T":
+            aggressor = name
+        elif action == b"F" and name == aggressor:
+            if own_fills:
+                continue
+        elif action == b"F":
+            left[name] = left.get(name, 0) - int(size)
+        elif action == b"M":
+            was = shown[name]
+            moved = price != was["price"] or size > was["size"]
+            if (refills and left[name] <= 0) or (moves and moved):
+                cancel, row = row.copy(), row.copy()
+                cancel["action"], cancel["price"], row["action"] = b"C", was["price"], b"A"
+                rows.append(cancel)
+        if action in b"AM":
+            shown[name], left[name] = row, int(size)
+        rows.append(row)
+    return np.array(rows, records.dtype)
+
+
 def backtest(events: np.ndarray, book: str) -> Any:
     asset = hft.BacktestAsset().data([events]).linear_asset(1.0).constant_order_latency(0, 0)
     asset = asset.l3_fifo_queue_model().no_partial_fill_exchange().trading_value_fee_model(0, 0)
@@ -100,6 +129,10 @@ def answer(events: np.ndarray, work: str, book: str, arguments: list[Any]) -> tu
 
 
 if __name__ == "__main__":
-    loaded = as_events(np.load(sys.argv[1]))
+    given = np.load(sys.argv[1])
+    loaded = as_events(given)
     for line in sys.stdin:
-        print(json.dumps(answer(loaded, *json.loads(line))), flush=True)
+        request = json.loads(line)
+        if request[0] == "respell":
+            loaded = as_events(respelt(given, *request[2]))
+        print(json.dumps(request[0] == "respell" or answer(loaded, *request)), flush=True)

@@ -211,10 +211,11 @@ def _with_flow(seen: PriceSource, path: Path, options: OrderOptions) -> PriceSou
         notes.append("It shows only orders within its levels, so long lifetimes are missed.")
         if flow.quotes.is_empty():
             notes.append(f"Its messages alone give a stale book; set {option('book')}.")
+    doubts = dict.fromkeys(reading.assumed)
     return replace(
         seen,
         orders=seen.orders if seen.orders.height else aggressive_orders(flow.trades).drop("size"),
-        notes=(*seen.notes, *notes),
+        notes=(*seen.notes, *notes, *(it for it in doubts if it not in " ".join(seen.notes))),
         inputs=fingerprints(*reading.files),
         flow=flow,
         tick=record.tick,

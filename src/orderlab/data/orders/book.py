@@ -88,8 +88,11 @@ class Book:
 
     def _step(self) -> bint:
         """Play the next row, and say whether it ends an event."""
-        rows, at = self.rows.data, self.at
+        rows = self.rows.data
+        at: i64 = self.at
         self.at += self.width
+        if at + 4 * self.width < self.rows.size:
+            self.named.warm(rows[at + 4 * self.width + AT_ID])
         self.time = rows[at + AT_TIME]
         kind: i64 = rows[at + AT_KIND]
         side: i64 = rows[at + AT_SIDE]

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from orderlab.data.databento import NO_PRICE, dbn_records
+from orderlab.data.options import option
 from orderlab.data.orders import codes
 from orderlab.data.orders.events import (
     Reading,
@@ -37,6 +38,7 @@ _KINDS |= {"T": codes.TRADE, "F": codes.FILL}
 _SIDES = {"b": 1, "a": -1, "n": 0}
 _LAST, _TOP_OF_BOOK, _SNAPSHOT, _GAP = 128, 64, 32, 4
 _PRICE_UNIT = 1e9
+_FEWEST_TO_TURN = 3
 _BOOK_RECORDS = ("MBOMsg", "MBP10Msg", "MBP1Msg")
 _ACTION, _SIDE = pl.col("action"), pl.col("side")
 
@@ -178,7 +180,7 @@ def _parsed(columns: Columns) -> Iterator[pl.DataFrame]:
 
 
 def _events(frames: Iterable[pl.DataFrame], reading: Reading) -> Iterator[pl.DataFrame]:
-    levels, in_snapshot = _Levels(), False
+    levels, in_snapshot = _Levels(reading), False
     ends = _marked(_LAST) & changes("received")
     for batch in unbroken(map(reading.of_one_book, frames), ends):
         reading.tally(batch["action"], batch["size"], _ACTIONS)
@@ -243,11 +245,29 @@ def _trading(frame: pl.DataFrame) -> pl.Series:
 class _Levels:
     """Turns rows of the best levels into their changes."""
 
-    def __init__(self) -> None:
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
         self.before: dict[str, np.ndarray] = {}
+        self.at_own_side = 0  # trades at the best price of their own side, less those at the other
+
+    def _aggressor(self, frame: pl.DataFrame) -> pl.Expr:
+        """Some files give a trade the side of the book that it took from, which its price shows."""
+        if self.reading.options.side_of:
+            return -_SIDE if self.reading.options.side_of == "maker" else _SIDE
+        bid, ask = (pl.col(f"{side}_px_00").shift() for side in ("bid", "ask"))
+        at = (pl.col("price") == bid).cast(pl.Int64) - (pl.col("price") == ask).cast(pl.Int64)
+        self.at_own_side += frame.select((at * _SIDE).filter(_ACTION == "T").sum()).item()
+        if self.at_own_side < _FEWEST_TO_TURN:
+            return _SIDE
+        self.reading.assumed.append(
+            "Its buys are at the bid and its sales at the ask, so a trade's side is taken as the "
+            f"maker's; {option('side_of')} overrides that."
+        )
+        return -_SIDE
 
     def events(self, frame: pl.DataFrame) -> pl.DataFrame:
-        trades = events(frame.filter(_ACTION == "T"), kind=codes.TRADE, order_id=None)
+        side = self._aggressor(frame)
+        trades = events(frame.filter(_ACTION == "T"), kind=codes.TRADE, side=side, order_id=None)
         sides = [self._changes(frame, "bid", 1), self._changes(frame, "ask", -1)]
         found = in_order(trades, *(gone for gone, _ in sides), *(new for _, new in sides))
         return ending(found, "received")

@@ -1,6 +1,8 @@
 cimport cython
+from cpython.sequence cimport PySequence_Fast_ITEMS
 
 from orderlab.engine.column cimport Column
+from orderlab.engine.native cimport hide_from_collector, prefetch
 
 @cython.final
 @cython.no_gc
@@ -8,6 +10,7 @@ cdef class Entry:
     cdef long long name, side, price, left, since, placed
 
 @cython.final
+@cython.no_gc
 cdef class Queue:
     cdef long long price, size, count, traded
     cdef list entries
@@ -19,11 +22,16 @@ cdef class ById:
     cdef list things
 
     cdef _empty(self, long long size)
-    cdef inline long long _home(self, long long name) noexcept
+    cdef long long _home(self, long long name) noexcept
     cdef inline long long _cell(self, long long name) noexcept
     cdef get(self, long long name)
     cdef put(self, long long name, thing)
     cdef pop(self, long long name)
+
+    cdef inline void warm(self, long long name) noexcept:
+        cdef long long at = self._home(name)
+        prefetch(self.names.data + at)
+        prefetch(PySequence_Fast_ITEMS(self.things) + at)
 
 @cython.final
 cdef class Queues:

@@ -8,6 +8,9 @@ from cython import longlong as i64
 
 from orderlab.engine.column import Column
 
+if not cython.compiled:
+    from orderlab.engine.native import hide_from_collector
+
 
 @cython.no_gc
 @cython.freelist(256)
@@ -19,6 +22,7 @@ class Entry:
         name = side = price = left = since = placed = 0
 
 
+@cython.no_gc
 @cython.freelist(32)
 @cython.cclass
 class Queue:
@@ -44,6 +48,7 @@ class ById:
         self.names = Column()
         self.names.resize(size)
         self.things: list[Any] = [None] * size
+        hide_from_collector(self.things)
 
     def _home(self, name: i64) -> i64:
         """Ids often rise in even steps, so their bits are mixed."""
@@ -55,6 +60,11 @@ class ById:
             at = at + 1 & self.mask
         return at
 
+    if not cython.compiled:  # the twin of an inline method in queues.pxd
+
+        def warm(self, name: int) -> None:
+            """Have the processor fetch the cell of a name that will soon be needed."""
+
     def get(self, name: i64) -> Any:
         return self.things[self._cell(name)]
 
@@ -64,7 +74,7 @@ class ById:
         if 2 * self.count > self.mask:
             names: Column = self.names
             things: list[Any] = self.things
-            self._empty(2 * names.size)
+            self._empty(4 * names.size)
             for at in range(names.size):
                 if things[at] is not None:
                     cell: i64 = self._cell(names.data[at])
@@ -119,6 +129,7 @@ class Queues:
         if queue is None:
             queue = Queue.__new__(Queue)
             queue.price, queue.entries = entry.price, []
+            hide_from_collector(queue.entries)
             at: i64 = self.keys.count_up_to(self.side * entry.price)
             self.keys.insert(at, self.side * entry.price)
             self.queues.insert(at, queue)

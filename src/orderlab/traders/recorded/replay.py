@@ -161,7 +161,7 @@ class Replayer(Trader):
         notes = [
             f"{self.name} replays a record from {record.clock(self.origin)}, which does not react "
             "to other traders. Its hidden and cross trades are not among the run's.",
-            *reading.assumed,
+            *dict.fromkeys(reading.assumed),
         ]
         if not self.played:
             notes.append(f"Its first message, at {record.clock(record.first)}, was not reached.")
