@@ -67,10 +67,12 @@ class Probe(ol.Trader):
 
 
 def decoded(file: Path) -> tuple[bytes, np.ndarray]:
-    """The file's header and its records."""
+    """A header without the symbols, which hold for one day only, and the file's records."""
     with open_source(file) as source:
         metadata, *records = (record for some in dbn_records(source) for record in some)
-    return metadata.encode(), np.frombuffer(b"".join(map(bytes, records)), records[0]._dtypes)
+    kept = ("dataset", "start", "stype_in", "stype_out", "schema")
+    header = type(metadata)(**{name: getattr(metadata, name) for name in kept}).encode()
+    return header, np.frombuffer(b"".join(map(bytes, records)), records[0]._dtypes)
 
 
 def start_peer(python: str, file: Path, folder: Path) -> Peer:
@@ -217,14 +219,14 @@ def backtest(path: Path) -> float:
 
 
 def growth(file: Path, folder: Path) -> None:
-    for hours in (10, 100):
+    for hours in (5, 50):
         lengthened(file, folder / f"{hours}.dbn", hours)
     for work in (backtest, command):
-        pairs = [[apart(work, folder / f"{hours}.dbn") for hours in (10, 100)] for _ in range(3)]
+        pairs = [[apart(work, folder / f"{hours}.dbn") for hours in (5, 50)] for _ in range(2)]
         (short, small), (long, large) = np.median(pairs, axis=0)
         ratio = statistics.median(second[0] / first[0] for first, second in pairs)
         print(
-            f"growth of a {work.__name__}, from 10 hours to 100: {short:.1f} to {long:.1f} s, "
+            f"growth of a {work.__name__}, from 5 hours to 50: {short:.1f} to {long:.1f} s, "
             f"{ratio:.1f} times; {small:.0f} to {large:.0f} MB"
         )
 

@@ -172,3 +172,16 @@ def test_a_tick_that_is_set_rounds_orders_away_from_the_market(tmp_path):
     result = ol.replay(tmp_path / "m.csv", tick=0.01)
     assert (result.counts["best_bid"], result.counts["best_ask"]) == (99.99, 100.01)
     assert any("off the tick" in note for note in result.notes)
+
+
+def test_many_orders_come_and_go_by_id(tmp_path):
+    rows, live = flow(5000, seed=2)
+    path, options = written(tmp_path, "test.mbo.dbn", rows=rows)
+    assert sum(final_book(path, options).values()) == sum(left for *_, left in live.values())
+
+
+def test_a_change_adds_an_older_order_but_not_one_just_deleted(tmp_path):
+    rows = ["1,created,9.5", "1,deleted,9.5", "1,changed,9.5", "2,changed,9.25"]
+    lines = [f"2024-03-14 09:30:0{at},{row},bid,4" for at, row in enumerate(rows)]
+    (tmp_path / "o.csv").write_text("\n".join(["time,order_id,action,price,side,size", *lines, ""]))
+    assert final_book(tmp_path / "o.csv", {"sizes": "total"}) == {(1, 925): 4}

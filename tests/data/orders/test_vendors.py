@@ -104,6 +104,13 @@ def test_tardis_snapshots_trades_and_omitted_removals(tmp_path):
     assert [counts[name] for name in ("volume", "snapshots", "levels_dropped")] == [0.1, 2, 1]
 
 
+@pytest.mark.parametrize("price", ["5.510000000E+00", "5.51", "5510000000", "5.51E+09"])
+def test_databento_prices_are_raw_or_pretty_however_they_were_saved(tmp_path, price):
+    text = mbo_csv([(START, "A", "B", 5_510_000_000, 1, 1, 128)] * 2, pretty=True)
+    (tmp_path / "mbo.csv").write_bytes(text.replace(b"5.510000000", price.encode()))
+    assert ol.read_orders(tmp_path / "mbo.csv")["price"][0] == 5.51
+
+
 CROSS = "34200,1,1,60,1000000,1\n34201,6,-1,100,1000000,-1\n34201,{},1,60,1000000,1\n"
 
 
@@ -126,3 +133,12 @@ def test_a_lobster_zip_brings_its_book(tmp_path):
         archive.writestr("X_orderbook_1.csv", "1000100,3,1000000,5\n1000100,3,1000000,10\n")
     counts = ol.replay(tmp_path / "day.zip").counts
     assert (counts["rows_matched"], counts["best_ask"]) == (1, 100.01)
+
+
+@pytest.mark.parametrize("letter", "AB")
+@pytest.mark.filterwarnings("ignore::orderlab.OrderlabWarning")
+def test_a_trade_at_the_ask_is_a_buy_whichever_side_a_level_file_gives(tmp_path, letter):
+    header = "ts_recv,ts_event,action,side,price,size,flags,bid_px_00,bid_sz_00,ask_px_00,ask_sz_00"
+    lines = [f"{START + at},{START + at},T,{letter},9.75,1,128,9.5,4,9.75,9" for at in range(9)]
+    (tmp_path / "mbp.csv").write_text("\n".join([header, *lines, ""]))
+    assert set(ol.read_orders(tmp_path / "mbp.csv").filter(kind="trade")["side"]) == {1}

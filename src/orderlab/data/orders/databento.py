@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from orderlab.data.databento import NO_PRICE, dbn_records
+from orderlab.data.numbers import rough_numbers
 from orderlab.data.options import option
 from orderlab.data.orders import codes
 from orderlab.data.orders.events import (
@@ -151,9 +152,8 @@ def _parsed(columns: Columns) -> Iterator[pl.DataFrame]:
     sample = columns.table.sample
     cells = sample[columns.key("price")].drop_nulls()
     raw_times = sample[columns.key("ts_event")].str.contains(r"^\d+$").all()
-    raw = not cells.str.contains(r"^-?\d{1,8}[.,]\d+$").any() and (
-        raw_times or cells.str.contains(r"\d{9}").any()
-    )
+    large = rough_numbers(cells).abs() >= 1e8
+    raw = not (cells.str.contains("[.,]") & ~large).any() and (raw_times or large.any())
     for _ in columns.batches(texts, ["ts_event", "ts_recv", *counts], [*prices, "size"]):
         action = columns.text("action").str.to_uppercase()
         columns.refuse(~action.is_in([*_ACTIONS]), "action", "is no Databento action; correct it")

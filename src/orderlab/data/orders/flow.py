@@ -1,7 +1,7 @@
 """A record's quotes, trades and orders, each as a small table of its own."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -37,13 +37,14 @@ class OrderFlow:
 
     def filter(self, wanted: pl.Expr) -> "OrderFlow":
         """Only some times."""
-        return replace(self, **{name: frame.filter(wanted) for name, frame in self._frames()})
+        return self._each(lambda frame: frame.filter(wanted))
 
     def with_time(self, time: pl.Expr) -> "OrderFlow":
-        return replace(self, **{name: it.with_columns(time=time) for name, it in self._frames()})
+        return self._each(lambda frame: frame.with_columns(time=time))
 
-    def _frames(self) -> list[tuple[str, pl.DataFrame]]:
-        return [(each.name, getattr(self, each.name)) for each in fields(self)[:4]]
+    def _each(self, change: Callable[[pl.DataFrame], pl.DataFrame]) -> "OrderFlow":
+        quotes, trades = change(self.quotes), change(self.trades)
+        return OrderFlow(quotes, trades, change(self.arrivals), change(self.removals), self.crossed)
 
 
 def flow_of(record: OrderRecord, levels: int = DEEPEST) -> OrderFlow:
@@ -79,7 +80,7 @@ def order_flow(batches: Iterable[pl.DataFrame]) -> OrderFlow:
     trades = trades.filter(~broken, kind="trade").drop_nulls("price").drop("kind", "ref")
     is_new = ~pl.col("order_id").is_in(older["order_id"].implode())
     return OrderFlow(
-        quotes,
+        _changes(quotes),
         trades.with_columns(pl.col("side").replace(0, None)),
         arrivals,
         removals.with_columns(lifetime=pl.when(is_new).then("lifetime")).drop("order_id"),
@@ -95,7 +96,11 @@ def _quotes(ends: pl.DataFrame) -> pl.DataFrame:
         columns[f"depth_{level}"] = pl.col(f"bid_size_{level}") + pl.col(f"ask_size_{level}")
     is_open = (pl.col("state") == codes.TRADING) & (bid < ask)
     quotes = ends.select("time", **{at: pl.when(is_open).then(it) for at, it in columns.items()})
-    cells = pl.col(*columns)
+    return _changes(quotes)
+
+
+def _changes(quotes: pl.DataFrame) -> pl.DataFrame:
+    cells = pl.exclude("time")
     moved = pl.any_horizontal(cells.ne_missing(cells.shift()))
     # The last row says how long the one before it stood.
     return quotes.filter(moved | (pl.int_range(pl.len()) == pl.len() - 1))

@@ -22,12 +22,13 @@ class CheckedBook(VenueBook):
         self.pause = None
         self.met = self.compared = self.matched = self.best_matched = 0
         self.edges: dict[int, int | None] = {1: None, -1: None}
-        self.mismatches: list[tuple[int, str, int, int | None, int, int | None, int]] = []
+        self.mismatches: list[tuple[object, ...]] = []
 
     def _meet_row(self, row: i64) -> None:
         self.met += 1
         if self.met > 1 or not self.follows:  # else this row is where the replay starts
-            wrong: i64 = min(self._compare(-1, row), self._compare(1, row + 2))
+            wrong: i64 = self._compare(-1, row)  # apart, so that asks are listed first
+            wrong = min(wrong, self._compare(1, row + 2))
             self.compared += 1
             self.matched += wrong == self.levels
             self.best_matched += wrong > 0
