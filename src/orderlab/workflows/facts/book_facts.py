@@ -77,7 +77,7 @@ def book_curves(flow: OrderFlow, interval: int = SECOND) -> dict[str, Mapping[fl
 
 
 def next_move_by_imbalance(quotes: pl.DataFrame) -> dict[float, float]:
-    """How often the mid's next move is up, by imbalance in ten bins (Gould and Bonart 2016)."""
+    """How often the mid's next move is up, by imbalance in ten bins."""
     doubled_mid = (pl.col("bid") + pl.col("ask")).round(10)
     move = doubled_mid.shift(-1) - doubled_mid
     # A pause counts as a move of no direction, so that none is measured across it.
