@@ -19,6 +19,7 @@ class Pause(Mechanism):
 
     def __init__(self, venue: Venue) -> None:
         self.venue = self.host = venue
+        self._slot = venue.mechanism._slot
         self.waiting: list[Order] = []
         self.is_on = False
 
