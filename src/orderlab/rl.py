@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections import deque
 from collections.abc import Callable, Mapping
 from math import asinh, isfinite, isnan
@@ -26,6 +27,7 @@ from orderlab.runs.simulation import (
 )
 from orderlab.runs.span import Span
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
+from orderlab.traders.recorded.windows import windowed
 from orderlab.units import parse_duration
 
 try:
@@ -57,6 +59,7 @@ FEATURES = tuple(_RANGES)
 _OF_A_TRADE = ("price", "size", "side", "age")
 _GROUP = "learner"
 _TREND_WEIGHT = 0.1
+_EPISODES = 30  # that a record is cut into, unless a window is given
 
 
 class _Learner(Trader):
@@ -81,6 +84,9 @@ class MarketEnv(gymnasium.Env[Any, Any]):
     With `warm_up_seed`, the time before `start` is run once, and episodes branch from there.
     `levels` and `tape` add that many rungs of the book and last trades to each observation;
     `features` names every entry.
+
+    With `orders`, each episode is a `window` of that order file instead of a scenario's run. The
+    latest share `hold_back` of them is drawn from only if `held_back` is true.
     """
 
     trader: Trader
@@ -89,6 +95,11 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         self,
         scenario: ScenarioLike = "gao2024/normal-day",
         *,
+        orders: str | os.PathLike[str] | None = None,
+        reading: Mapping[str, object] | None = None,
+        window: int | str | None = None,
+        hold_back: float = 1 / 3,
+        held_back: bool = False,
         start: int | str | None = None,
         end: int | str | None = None,
         interval: int | str | None = None,
@@ -108,6 +119,16 @@ class MarketEnv(gymnasium.Env[Any, Any]):
     ) -> None:
         if render_mode is not None:
             raise InputError('nothing is rendered; pass record="series" and draw result().plot()')
+        self._windows, self._held_back = None, held_back
+        if orders is not None:
+            scenario, self._windows = windowed(
+                orders, reading, _EPISODES, window, start, end, hold_back
+            )
+            if warm_up_seed is not None or not self._windows.numbers(held_back):
+                raise InputError("a record takes no warm_up_seed, and held_back needs a hold_back")
+            start = end = None
+        elif reading or window is not None or held_back:
+            raise InputError("reading, window and held_back are for a record; give one as orders")
         self.scenario = load_scenario(scenario, params, prices, plugins)
         if _GROUP in self.scenario.plan.groups:
             raise InputError(f"{self.scenario.name} already has a group {_GROUP!r}; rename it")
@@ -147,14 +168,21 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         return self._simulation
 
     def _seated(self, seed: int) -> Simulation:
-        simulation = Simulation.of(self.scenario, seed, self._record)
+        scenario = self.scenario
+        if self._windows is not None:
+            scenario = scenario.with_params(self._windows.params(self._window_of(seed)))
+        simulation = Simulation.of(scenario, seed, self._record)
         learner = _TapeReader(self.tape) if self.tape else _Learner()
         simulation.add(learner, name=_GROUP, latency=self._latency, venue=self._venue)
         return simulation
 
+    def _window_of(self, seed: int) -> int:
+        numbers = self._windows.numbers(self._held_back) if self._windows else [0]
+        return numbers[seed % len(numbers)]
+
     def _at_start(self, seed: int) -> Simulation:
         simulation = self._seated(seed)
-        simulation.advance(self._span.start)
+        simulation.advance(self._span.start + (self._windows is not None))  # a record has a book
         return simulation
 
     def reset(
@@ -173,7 +201,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
             self._simulation = self._warm.copy()
             self._simulation.reseed(seed)
         self._begin(self._simulation.world.groups[_GROUP][0])
-        return self.observe(), {**self._info(), "seed": seed}
+        window = {} if self._windows is None else {"window": self._window_of(seed)}
+        return self.observe(), {**self._info(), "seed": seed, **window}
 
     def _begin(self, trader: Trader) -> None:
         self.trader, self._before = trader, trader.quote
@@ -192,7 +221,8 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         if simulation.now >= end:
             raise InputError("the episode has ended; call reset")
         self._take_turn(action)
-        simulation.advance(min(simulation.now + self.interval, end))
+        late = (simulation.now - self._span.start) % self.interval
+        simulation.advance(min(simulation.now - late + self.interval, end))
         world = simulation.world
         profit = sum(
             gain

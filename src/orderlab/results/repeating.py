@@ -38,7 +38,8 @@ def stored_scenario(
 
 def lines_for_one_run(manifest: Manifest) -> Iterator[str]:
     """For a result that seats a trader in scenarios, how to make one of its runs alone."""
-    for stored in list(manifest.get("scenarios", {}).values())[:1]:
+    seeded = [each for each in manifest.get("scenarios", {}).values() if not each.get("recorded")]
+    for stored in seeded[:1]:
         *_, seat = stored["changes"]
         group, lead = seat.removeprefix("traders."), "A group's name sets its random draws."
         if stored["start"]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 from orderlab.errors import InputError, unknown
 from orderlab.lab.lab import Lab, Request, run_seeds
@@ -14,6 +13,7 @@ from orderlab.results.calls import repeatable
 from orderlab.runs.span import Span
 from orderlab.scenario.plugins import PluginLike
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
+from orderlab.traders.recorded.windows import windowed
 from orderlab.units import DAY, format_duration, parse_duration
 from orderlab.workflows.appraise.candidate import (
     Candidate,
@@ -22,21 +22,31 @@ from orderlab.workflows.appraise.candidate import (
     refuse_market_keys,
     with_own_params,
 )
+from orderlab.workflows.appraise.markets import (
+    Market,
+    record_notes,
+    recorded_markets,
+    windows_table,
+)
 from orderlab.workflows.appraise.notes import notes_on
 from orderlab.workflows.appraise.result import Appraisal
 from orderlab.workflows.appraise.tables import Cell, tabulate
-from orderlab.workflows.appraise.trial import METRICS, paired_trial
+from orderlab.workflows.appraise.trial import METRICS
 
 CALM_AND_CRASH = ("gao2024/normal-day", "gao2024/crash")
 HORIZONS = ("10ms", "100ms", "1s", "10s", "1m")
 _MOST_HORIZONS = 20
 
 
-@repeatable(Appraisal.kind, scenarios=["scenarios"], files=["trader"])
+@repeatable(Appraisal.kind, scenarios=["scenarios"], files=["trader", "orders"])
 def appraise(
     trader: PluginLike | Sequence[PluginLike],
     scenarios: ScenarioLike | Sequence[ScenarioLike] = CALM_AND_CRASH,
     *,
+    orders: str | os.PathLike[str] | None = None,
+    reading: Mapping[str, object] | None = None,
+    window: int | str | None = None,
+    hold_back: float | None = None,
     settings: Mapping[str, object] | None = None,
     vary: Mapping[str, object] | None = None,
     rank_by: str | None = None,
@@ -64,9 +74,16 @@ def appraise(
     A list of traders, or lists of settings to `vary`, are ranked by the metric `rank_by`: by
     default shortfall if each has a parent order, and otherwise profit. Markouts are taken at
     `horizons`, and adverse selection is the mid's move within `adverse_horizon` of a fill.
+
+    With `orders`, it backtests on that order file, read with the arguments in `reading`, beside
+    any `scenarios` that you name. The sample is then stretches of one `window` between `start`
+    and `end` of each day: by default about `runs` of them. The share `hold_back` of the latest
+    is reported apart: by default a third if there is anything to rank.
     """
-    given = as_list(scenarios)
-    if not given:
+    given = [] if orders is not None and scenarios is CALM_AND_CRASH else as_list(scenarios)
+    if orders is None and (reading or window is not None or hold_back is not None):
+        raise InputError("window, hold_back and reading are for a record; give one with --orders")
+    if not given and orders is None:
         raise InputError("there is no scenario to appraise the trader in; give at least one")
     if not as_list(trader):
         raise InputError("there is no trader to appraise; give at least one")
@@ -80,6 +97,11 @@ def appraise(
     if rank_by is not None and rank_by not in meanings and not str(rank_by).startswith("trader."):
         raise InputError(f"rank_by: {unknown('metric', rank_by, meanings)}")
     loaded = [load_scenario(each, None, None, plugins) for each in given]
+    if orders is not None:
+        if hold_back is None:
+            hold_back = 1 / 3 if as_list(trader)[1:] or vary else 0.0
+        document, windows = windowed(orders, reading, runs, window, start, end, hold_back)
+        loaded.append(load_scenario(document, None, None, plugins))
     kinds = [Candidate.of(each, loaded[0]) for each in as_list(trader)]
     for kind in kinds:
         kind.refuse_own_keys(params or {}, loaded)
@@ -87,20 +109,25 @@ def appraise(
     candidates = line_up(kinds, settings or {}, vary or {})
     if rank_by is not None and len(candidates) < 2:
         raise InputError("rank_by needs something to rank; give several traders, or --vary")
-    loaded = [load_scenario(each, None, prices) for each in with_own_params(loaded, params or {})]
-    markets = dict(zip(numbered([each.name for each in loaded]), loaded, strict=True))
+    loaded, markets = with_own_params(loaded, params or {}), {}
+    if orders is not None:
+        markets = recorded_markets(orders, loaded.pop(), windows, seed)
+        loaded = [each.with_params({"duration": f"{windows.length}ns"}) for each in loaded]
+        start = end = None
+    for name, each in zip(numbered([each.name for each in loaded]), loaded, strict=True):
+        priced = load_scenario(each, None, prices)
+        markets[name] = Market(priced, seeds, Span.of(priced, start, end))
     seated = {
-        (name, label): candidate.seated(market)
+        (name, label): candidate.seated(market.scenario)
         for name, market in markets.items()
         for label, candidate in candidates.items()
     }
-    spans = {name: vars(Span.of(each, start, end)) for name, each in markets.items()}
     requests = [
         Request(
             each,
-            seeds,
+            markets[name].seeds,
             {"scenario": name} | ({"trader": label} if len(candidates) > 1 else {}),
-            partial(paired_trial, **spans[name], horizons=waits),
+            markets[name].trial(waits),
         )
         for (name, label), each in seated.items()
     ]
@@ -114,7 +141,8 @@ def appraise(
         names, first = ", ".join(each.kind.name for each in kinds), next(iter(candidates))
         changes = [sources[next(iter(markets)), label]["changes"] for label in candidates]
         result = Appraisal.new(
-            tabulate(cells, waits, rank_by),
+            tabulate(cells, waits, rank_by)
+            | ({} if orders is None else {"windows": windows_table(markets)}),
             title=f"Appraisal of {names}",
             trader=names,
             variants=dict(zip(candidates, changes, strict=True)),
@@ -127,11 +155,10 @@ def appraise(
             ),
             inputs={path: sha for each in seated.values() for path, sha in each.inputs.items()},
             scenarios={
-                name: {**sources[name, first], "clock": each.start, **spans[name]}
-                for name, each in markets.items()
+                name: {**sources[name, first], **each.described()} for name, each in markets.items()
             },
             meanings={name: [metric.meaning, metric.unit] for name, metric in meanings.items()},
-            notes=notes_on(cells, waits),
+            notes=[*record_notes(markets), *notes_on(cells, waits)],
             seed=seed,
             runs=runs,
         )

@@ -1,6 +1,6 @@
 """The result of appraising a trader."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import polars as pl
 
@@ -9,8 +9,9 @@ from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Section, Table
 from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
-from orderlab.stats import Estimate
+from orderlab.stats import Difference, Estimate, welch
 from orderlab.workflows.appraise import explanation
+from orderlab.workflows.appraise.markets import HELD_BACK
 
 KEY_METRICS = ("profit", "fill_rate", "shortfall", "impact")
 _PANELS = {
@@ -69,6 +70,13 @@ class Appraisal(Result):
             raise InputError("there is nothing to rank; give several traders, or vary a setting")
         return self.tables["ranking"]
 
+    @property
+    def windows(self) -> pl.DataFrame:
+        """In a backtest, the `start` and `end` of the window that each `seed` stands for."""
+        if "windows" not in self.tables:
+            raise InputError("only a backtest has windows; give a record with orders=")
+        return self.tables["windows"]
+
     def _kept(self, name: str) -> pl.DataFrame:
         if name not in self.tables:
             raise InputError(f"an earlier version kept no {name}; appraise the trader again")
@@ -85,11 +93,26 @@ class Appraisal(Result):
     def describe(self) -> str:
         """A sentence for each scenario."""
         outcome = self._winner if "ranking" in self.tables else self._outcome
-        return " ".join(f"In {name}, {outcome(name)}." for name in self.manifest["scenarios"])
+        sentences = [f"In {name}, {outcome(name)}." for name in self.manifest["scenarios"]]
+        return " ".join([*sentences, *([] if "ranking" in self.tables else self._flattery())])
+
+    def _flattery(self) -> Iterator[str]:
+        """How a record differs from each market that reacts."""
+        markets = self.manifest["scenarios"]
+        record = next((name for name, each in markets.items() if each.get("recorded")), None)
+        for name in (name for name, each in markets.items() if record and not each["recorded"]):
+            gaps = []
+            has_parent = self.runs["completion"].count()
+            for metric in ("impact", "shortfall") if has_parent else ("profit",):
+                sides = (self.runs.filter(scenario=s)[metric].drop_nulls() for s in (record, name))
+                if isinstance(found := welch(*sides), Difference):
+                    gaps.append(f"{metric} by {with_interval(found.estimate, self.metric(metric))}")
+            if gaps:
+                yield f"Going from the record to {name} changes {' and '.join(gaps)}."
 
     def _outcome(self, scenario: str) -> str:
-        trader, runs = self.manifest["trader"], self.manifest["runs"]
-        failed = self.runs.filter(scenario=scenario)["error"].count()
+        trader, errors = self.manifest["trader"], self.runs.filter(scenario=scenario)["error"]
+        runs, failed = len(errors), errors.count()
         means = dict(self.summary.filter(scenario=scenario).select("metric", "mean").rows())
         if means["traded"] is None:
             return f"every run with {trader} failed"
@@ -105,6 +128,13 @@ class Appraisal(Result):
         name, rows = self.manifest["ranking"], self.ranking.filter(scenario=scenario)
         if not (ranked := rows.drop_nulls("rank").to_dicts()):
             return f"nothing can be ranked, since no run gave {in_words(name)} for all"
+        if scenario.endswith(HELD_BACK) and "windows" in self.tables:
+            chosen = self.ranking.filter(scenario=scenario.removesuffix(HELD_BACK))["trader"][0]
+            for row in (row for row in ranked if row["trader"] == chosen):
+                return (
+                    f"that choice, {chosen}, came {row['rank']} of {len(ranked)}, with "
+                    f"{in_words(name)} {explanation.written(row, self.metric(name))}"
+                )
         first, *others = ranked
         said = (
             f"{first['trader']} did best on {in_words(name)}, with a mean of "
@@ -162,9 +192,10 @@ class Appraisal(Result):
         return tables
 
     def blocks(self) -> list[Block]:
-        runs, names = self.manifest["runs"], self._measured()
+        names, counts = self._measured(), self.runs.group_by("scenario", maintain_order=True)
+        made = [f"{n:,} of {name}" for name, n in counts.agg(pl.n_unique("seed")).iter_rows()]
         caption = (
-            f"{runs:,} runs of each scenario, each made with the trader and without it. "
+            f"Runs: {'; '.join(made)}. Each is made with the trader and without it. "
             "A positive shortfall, slippage or impact is a cost, and so are negative fees or "
             "adverse selection. A bp is 0.01% of the price."
         )

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from orderlab.cli.flags import Execution, Prices, Seed, flag
+from orderlab.cli.flags import Execution, OrderLayout, Prices, Seed, flag
 from orderlab.cli.output import show
 from orderlab.cli.values import parse_lists, parse_settings, split_values
 
@@ -48,6 +48,17 @@ def command(
             "--scenario",
         ),
     ] = None,
+    orders: Annotated[
+        Path | None, flag("FILE", "Backtest on this order file, or folder of them.")
+    ] = None,
+    window: Annotated[
+        str | None, flag("TIME|day", "Length of each stretch of it; by default --runs fill it.")
+    ] = None,
+    hold_back: Annotated[
+        float | None, flag("SHARE", "Latest windows to report apart; a third when ranking.")
+    ] = None,
+    book: Annotated[Path | None, flag("FILE", "LOBSTER's book file, if not beside it.")] = None,
+    layout: OrderLayout,
     start: Annotated[
         str | None, flag("TIME", "When it joins, such as 14:30 or 10m; by default at once.")
     ] = None,
@@ -70,9 +81,16 @@ def command(
     """Explain a trader's profit, costs and market impact, or rank several."""
     from orderlab.workflows.appraise.appraise import CALM_AND_CRASH, HORIZONS, appraise
 
+    reading, changed = layout.given() | ({"book": book} if book else {}), prices.params()
+    if orders is not None and prices.file is None:  # then the flags for a file are about this one
+        reading, changed = reading | prices.reading.given(), {}
     result = appraise(
         trader if trader[1:] else trader[0],
-        scenarios or CALM_AND_CRASH,
+        scenarios or (() if orders else CALM_AND_CRASH),
+        orders=orders,
+        reading=reading,
+        window=window,
+        hold_back=hold_back,
         settings=parse_settings(own or []),
         vary=parse_lists(vary or []),
         rank_by=rank_by,
@@ -82,7 +100,7 @@ def command(
         end=end,
         runs=runs,
         seed=seed,
-        params=parse_settings(changes or []) | prices.params(),
+        params=parse_settings(changes or []) | changed,
         plugins=plugins or [],
         **execution.arguments("appraise", *trader),
     )
