@@ -7,7 +7,7 @@ from orderlab.engine.native cimport hide_from_collector, prefetch
 @cython.final
 @cython.no_gc
 cdef class Entry:
-    cdef long long name, side, price, left, since, placed
+    cdef long long name, side, price, left, since, placed, place
 
 @cython.final
 @cython.no_gc
@@ -38,6 +38,7 @@ cdef class Queues:
     cdef long long side
     cdef Column keys
     cdef list queues, recent
+    cdef Entry spent
 
     cdef Queue ranked(self, long long rank)
     cdef Queue find(self, long long price)

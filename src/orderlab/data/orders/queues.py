@@ -19,14 +19,14 @@ class Entry:
     """A recorded order. `left` is what the record has left of it; `placed` is its id at a venue."""
 
     if not cython.compiled:
-        name = side = price = left = since = placed = 0
+        name = side = price = left = since = placed = place = 0
 
 
 @cython.no_gc
 @cython.freelist(32)
 @cython.cclass
 class Queue:
-    """The entries at one price, oldest first. Spent ones linger, so that removal is quick.
+    """The entries at one price, oldest first. A spent one leaves a blank, to be quick.
 
     `traded` is what has traded since a file of levels last gave this one's total.
     """
@@ -74,7 +74,7 @@ class ById:
         if 2 * self.count > self.mask:
             names: Column = self.names
             things: list[Any] = self.things
-            self._empty(4 * names.size)
+            self._empty((16 if names.size < 4096 else 2) * names.size)
             for at in range(names.size):
                 if things[at] is not None:
                     cell: i64 = self._cell(names.data[at])
@@ -106,8 +106,9 @@ class Queues:
     def __init__(self, side: i64) -> None:
         self.side = side
         self.keys = Column()
+        self.spent: Entry = Entry.__new__(Entry)
         self.queues: list[Queue] = []
-        self.recent: list[Any] = [None] * 256  # by the low bits of a price, to save a search
+        self.recent: list[Any] = [None] * 2048  # by the low bits of a price, to save a search
 
     def ranked(self, rank: i64) -> Queue | None:
         """Return the level that `rank` others beat."""
@@ -115,13 +116,13 @@ class Queues:
         return cython.cast(Queue, self.queues[at]) if at >= 0 else None
 
     def find(self, price: i64) -> Queue | None:
-        queue: Queue = cython.cast(Queue, self.recent[price & 255])
+        queue: Queue = cython.cast(Queue, self.recent[price & 2047])
         if queue is not None and queue.price == price and queue.count:
             return queue
         at: i64 = self.keys.count_up_to(self.side * price) - 1
         if at < 0 or self.keys.data[at] != self.side * price:
             return None
-        self.recent[price & 255] = queue = cython.cast(Queue, self.queues[at])
+        self.recent[price & 2047] = queue = cython.cast(Queue, self.queues[at])
         return queue
 
     def add(self, entry: Entry) -> None:
@@ -133,15 +134,22 @@ class Queues:
             at: i64 = self.keys.count_up_to(self.side * entry.price)
             self.keys.insert(at, self.side * entry.price)
             self.queues.insert(at, queue)
+            self.recent[entry.price & 2047] = queue
         elif len(queue.entries) > 2 * queue.count + 8:
             entries: list[Entry] = queue.entries
             kept: i64 = 0
             for at in range(len(entries)):
-                if cython.cast(Entry, entries[at]).left:
+                if entries[at] is not self.spent:
                     entries[kept] = entries[at]
+                    cython.cast(Entry, entries[kept]).place = kept
                     kept += 1
             del entries[kept:]
-        queue.entries.append(entry)
+        entry.place = len(queue.entries)
+        if entry.place and queue.entries[entry.place - 1] is self.spent:
+            entry.place -= 1  # the newest is the likeliest to have gone
+            queue.entries[entry.place] = entry
+        else:
+            queue.entries.append(entry)
         queue.size += entry.left
         queue.count += 1
 
@@ -150,7 +158,9 @@ class Queues:
         queue: Queue = cython.cast(Queue, self.find(entry.price))
         entry.left -= qty
         queue.size -= qty
-        queue.count -= entry.left == 0
+        if entry.left == 0:
+            queue.count -= 1
+            queue.entries[entry.place] = self.spent
         if queue.count == 0:
             at: i64 = self.keys.count_up_to(self.side * entry.price) - 1
             self.keys.remove(at, 1)

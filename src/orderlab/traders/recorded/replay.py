@@ -8,6 +8,7 @@ import numpy as np
 from cython import bint, longlong as i64
 from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
+from orderlab.engine.clock import Clock
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import REQUIRED, Calendar, Metric, Params, Positive, param
@@ -20,6 +21,8 @@ if not cython.compiled:
 
 if TYPE_CHECKING:
     from orderlab.data.orders.record import OrderRecord
+
+_ROWS_IN_CACHE = 1024  # what the book is given at a time
 
 
 def _time_of_day(value: object, info: ValidationInfo) -> int | None:
@@ -86,6 +89,7 @@ class Replayer(Trader):
     ended = cython.declare(bint, visibility="readonly")
     played: i64
     batch: i64
+    loaded: i64
 
     def __init__(self, params: ReplayParams, book: VenueBook | None = None) -> None:
         self.record = record = params.open()
@@ -105,7 +109,7 @@ class Replayer(Trader):
                 f"{record.clock(origin)}; set an earlier start"
             )
         self.origin = origin
-        self.played = self.batch = 0
+        self.played = self.batch = self.loaded = 0
         self.ended = False
 
     @cython.ccall
@@ -128,8 +132,10 @@ class Replayer(Trader):
             if not book.is_live and time >= self.origin:  # earlier events only build the book
                 book._go_live()
             if time > now:
-                self._wake_at(time - self.origin)
-                return
+                if not self.skips_to(time - self.origin):
+                    self._wake_at(time - self.origin)
+                    return
+                now = time
             if book._step():
                 self.played += 1
                 if book.is_live:
@@ -137,11 +143,26 @@ class Replayer(Trader):
         self.close()
 
     @cython.cfunc
+    def skips_to(self, time: i64) -> bint:
+        """Move the clock on, if its own wake-up would be the next thing to happen anyway."""
+        clock: Clock = self.clock
+        if time >= clock.until or self._scheduled or len(clock.deferred):
+            return False
+        if clock.queue.size and clock.queue.heap[0].time <= time:
+            return False
+        clock.now = time
+        clock.begin(self._slot)
+        return True
+
+    @cython.cfunc
     def fetch(self) -> bint:
         if self.batch == len(self.record):
             return False
-        self.book._load(_cells(self.record, self.batch, self.venue.tick).data)  # type: ignore[arg-type]
-        self.batch += 1
+        cells = _cells(self.record, self.batch, self.venue.tick)
+        end: i64 = self.loaded + _ROWS_IN_CACHE * self.book.width
+        self.book._load(cells[self.loaded : end].data)  # type: ignore[arg-type]
+        self.loaded = end if end < cells.size else 0
+        self.batch += self.loaded == 0
         return True
 
     @cython.cfunc

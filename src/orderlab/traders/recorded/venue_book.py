@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The orders of a recorded market, kept in a venue's book where others can trade with them."""
 
 import cython
