@@ -16,6 +16,7 @@ from orderlab import rl
 from orderlab.engine.broadcast import MarketTrade
 from orderlab.engine.crowd import CrowdRng, Fills
 from orderlab.engine.desk import OpenOrder
+from orderlab.engine.indicative import Indicative
 from orderlab.engine.listener import REASONS, Trade
 from orderlab.engine.market import Market
 from orderlab.engine.mechanism import Mechanism
@@ -26,7 +27,7 @@ from orderlab.results.result import Result
 
 _SOURCE = Path(ol.__file__).parent.parent
 _PARTS = [ol.Trader, ol.Crowd, ol.Observer, ol.Safeguard, Mechanism]
-_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder, MarketTrade, Fills]
+_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder, MarketTrade, Indicative, Fills]
 _CONSTANTS = {
     "BUY": "The side of a buy order. It equals 1, the sign of the change in position.",
     "SELL": "The side of a sell order. It equals -1.",

@@ -25,7 +25,22 @@ SENSIBLE = {
     "width": [0.01, 0.05, 2.0],
     "stability": [0.001, 0.02],
     "orders": [4, 60],
+    "dynamic": [0.005, 0.03],
+    "static": [0.01, 0.08],
+    "fall": [0.001, 0.02],
+    "levels": [[0.005, 0.02, 0.06], [0.03]],
+    "prior_close": [100.0, 101.3],
+    "protection": [0, 2, 12],
+    "range": [1, 3],
+    "limit": [30, 500],
+    "share": [0.09, 2.0],
+    "nearest": [0.001],
+    "furthest": [0.005, 0.03],
+    "leverage": [10, 13],
 }
+HOLDERS = ("stop_loss", "leveraged")
+CONTINUOUS_RULES = ("luld", "stop_logic", "velocity_logic", "volatility_interruption")
+CONTINUOUS_RULES += ("short_sale_restriction",)
 
 
 @cache
@@ -80,6 +95,7 @@ class Composer:
     def value(self, key, field, required):
         rng, default = self.rng, field.get("default")
         named = {"other": self.venues[-1], "group": "t0", "opener": "t0", "file": self.recording}
+        named["groups"] = ["t0", "t1"]
         if required and key in named:
             return named[key]
         if key == "also_halts":
@@ -87,12 +103,14 @@ class Composer:
         if default is None and not required and rng.random() < 0.8:
             return None
         field = rng.choice(field.get("anyOf", [field]))
+        if key == "move" and field.get("type") == "integer":
+            return rng.choice(SENSIBLE["range"])
         if key in SENSIBLE and not str(field.get("title")).startswith("time"):
             return rng.choice(SENSIBLE[key]) if field.get("type") != "null" else None
         if str(field.get("title")).startswith("time"):
             if key == "start" or default == "0s":
                 return rng.choice(["0s", "0s", "1s"])
-            return "11s" if key == "end" else rng.choice(TIMES[1:])
+            return "11s" if key in ("end", "close") else rng.choice(TIMES[1:])
         if not required and rng.random() < 0.6:
             return None
         if "enum" in field or "const" in field:
@@ -108,9 +126,14 @@ class Composer:
     def venue(self, fundamentals):
         rng = self.rng
         safeguards = self.kinds("safeguard", 0, 4)
+        mechanism = self.kinds("mechanism", 1, 1)[-1]
+        if self.wanted[1] in CONTINUOUS_RULES:
+            mechanism = "continuous"
+        elif mechanism != "continuous" and rng.random() < 0.9:  # or it would be refused
+            safeguards = [kind for kind in safeguards if kind not in CONTINUOUS_RULES]
         table = {
             "tick": rng.choice((1.0, 0.25, 0.01)),
-            "mechanism": self.part("mechanism", self.kinds("mechanism", 1, 1)[-1]),
+            "mechanism": self.part("mechanism", mechanism),
             "safeguards": {f"s{i}": self.part("safeguard", k) for i, k in enumerate(safeguards)},
             "intake": rng.choice(("arrival", "step")),
             "empty_side": rng.choice(("hold", "last_trade", "other_side")),
@@ -130,7 +153,9 @@ class Composer:
         table["venue"] = "a" if "other" in table else rng.choice(["a", *self.venues])
         if schedules and (is_scheduled or rng.random() < 0.4):
             table["schedule"] = rng.choice(list(schedules))
-        if rng.random() < 0.1:
+        if kind in HOLDERS:
+            table["position"] = rng.choice((50, 50, -50))
+        elif rng.random() < 0.1:
             table |= {"position": 50, "cash": 1000.5}
         return table
 
@@ -150,10 +175,13 @@ class Composer:
         for venue in self.venues if rng.random() < 0.7 else ():  # so that there is a market
             flow = {"kind": "noise", "count": 9, "rate": 2.0, "log_distance": 0.5, "size": 20}
             traders[f"flow_{venue}"] = flow | {"venue": venue, "cancel_chance": 0.05}
+        if rng.random() < 0.3:  # so that rules meet cascades
+            traders["stops"] = self.group("stop_loss", {}, False) | {"count": 8}
         measures = enumerate(self.kinds("measure", 0, 2))
         return {
             "duration": f"{STEPS * STEP}ns",
             "step": f"{STEP if rng.random() < 0.85 else 0}ns",
+            "fee_aware": rng.random() < 0.3,
             "fundamentals": fundamentals,
             "venues": {name: self.venue(fundamentals) for name in self.venues},
             "schedules": schedules,

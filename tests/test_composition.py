@@ -14,6 +14,7 @@ import orderlab as ol
 from orderlab.engine.logs import TradeLog
 from orderlab.engine.orders import BUY, SELL
 from orderlab.mechanisms.safeguards.halt import halts_table
+from orderlab.mechanisms.valid_prices import ValidPrices
 
 MARKETS = int(os.environ.get("ORDERLAB_MARKETS", "4"))
 MOST_TRIES = 25 * MARKETS
@@ -27,6 +28,41 @@ class PublishedBook(ol.Observer):
         assert not (quote.has_bid and quote.has_ask and quote.bid >= quote.ask), "a crossed quote"
         for is_shown, price in ((quote.has_bid, quote.bid), (quote.has_ask, quote.ask)):
             assert not is_shown or venue.min_price <= price <= venue.max_price, "out of range"
+
+
+class Auctions(ol.Observer):
+    """Looks at every auction that is priced as exchanges do."""
+
+    def __init__(self, has_exchange_calls):
+        self.has_exchange_calls, self.prices, self.was_halted = has_exchange_calls, set(), False
+
+    def on_trade(self, trade):
+        if not trade.aggressor:
+            if not self.prices:
+                self.was_halted = self.venue.halted
+            self.prices.add(trade.price)
+            assert trade.sell.price <= trade.price <= trade.buy.price, "a fill beyond a limit"
+
+    def on_clear(self):
+        prices, self.prices = self.prices, set()
+        if prices and (self.was_halted or self.has_exchange_calls):
+            (price,) = prices
+            valid = self.venue.shared(ValidPrices)
+            assert price % valid.grid == 0, "an auction off the tick"
+            assert valid.lowest <= price <= valid.highest, "an auction outside the limits"
+            for order in resting(self.venue.bids) + resting(self.venue.asks):
+                assert order.side * (order.price - price) <= 0, "a better order is left unfilled"
+
+
+class Bands(ol.Observer):
+    """Looks at every trade of continuous trading under limit up-limit down."""
+
+    def __init__(self, rule):
+        self.rule = rule
+
+    def on_trade(self, trade):
+        if trade.aggressor and not self.rule.is_over:
+            assert self.rule.lower <= trade.price <= self.rule.upper, "a trade outside the bands"
 
 
 def resting(book):
@@ -78,6 +114,14 @@ def check_safeguards(venue, table, opening):
         if rule["kind"] == "price_band" and "interval" not in rule:
             reach = rule["width"] * opening + 1e-3
             assert (np.abs(trades["price"] - opening) <= reach).all(), "a trade outside the band"
+        elif rule["kind"] == "daily_limit" and "prior_close" not in rule:
+            reach = rule["width"] * opening + venue.shared(ValidPrices).grid
+            assert (np.abs(trades["price"] - opening) <= reach).all(), "a trade beyond the limit"
+        elif rule["kind"] == "position_limit":
+            for account in (each for each in venue.accounts if each.group in rule["groups"]):
+                moved = account.bought - account.sold
+                most = max(rule["limit"] * account.members, abs(account.settled_position - moved))
+                assert abs(account.settled_position) <= most, "a position beyond the limit"
 
 
 def start(scenario, seed):
@@ -85,7 +129,13 @@ def start(scenario, seed):
     try:
         simulation = ol.Simulation.from_scenario(scenario, seed)
         openings = {name: venue.quote.mid for name, venue in simulation.world.venues.items()}
-        for name in scenario["venues"]:
+        for name, table in scenario["venues"].items():
+            is_exchange = table["mechanism"].get("pricing") == "exchange"
+            simulation.add(Auctions(is_exchange), name=f"auctions of {name}", venue=name)
+            for key, rule in table["safeguards"].items():
+                if rule["kind"] == "luld":
+                    bands = Bands(simulation.world.observers[f"venues.{name}.safeguards.{key}"])
+                    simulation.add(bands, name=f"bands of {name}.{key}", venue=name)
             simulation.add(PublishedBook(), name=f"checks of {name}", venue=name)
         simulation.advance(0)
     except ol.InputError as error:

@@ -9,6 +9,7 @@ from cython.cimports.libc.math import fabs, floor, isnan
 
 from orderlab.engine.account import Account
 from orderlab.engine.broadcast import Broadcast
+from orderlab.engine.indicative import Indicative, IndicativeLog
 from orderlab.engine.latency import Latency
 from orderlab.engine.orders import Order, Side
 from orderlab.engine.part import overrides
@@ -169,6 +170,15 @@ class Desk(Account):
     def halted(self) -> bool:
         """Whether trading has stopped for an auction, as far as the trader has seen."""
         return self.look().halted
+
+    def indicative(self) -> Indicative | None:
+        """Return what the coming auction would do, as old as the quotes that the trader sees.
+
+        It is None unless the venue is halted, or is a call market that publishes it.
+        """
+        time: i64 = self._joined().now - self.data_age
+        log: IndicativeLog | None = self.venue.observers.get(IndicativeLog)
+        return None if log is None else log.at(time)
 
     def value(self) -> float:
         """Return the fundamental value in ticks, as old as the quotes that the trader sees.

@@ -43,6 +43,10 @@ class Mechanism(Part):
     def on_reopen(self) -> None:
         """Called when a halt has ended, and its auction has traded all that crossed."""
 
+    def self_trade_rule(self) -> str:
+        """Return what a halt's auction does with an order that crosses its trader's own."""
+        return "allow"
+
     def hand_over(self, order: Order) -> None:
         """Leave what is left of an incoming order to the auction, once `venue.halted` is set.
 

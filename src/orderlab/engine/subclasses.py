@@ -12,6 +12,7 @@ from orderlab.errors import InputError
 # With their numbers of arguments. A trader from before they existed may use these names otherwise.
 FEED_HOOKS = {"on_accept": 1, "on_cancelled": 1, "on_market_trade": 1, "on_book_change": 0}
 _FREE_NAMES = {*FEED_HOOKS, "levels", "queue_ahead", "tables", "conduct_orders", "fill_objection"}
+_FREE_NAMES |= {"indicative"}
 # Hooks of other backtesters, or of another kind of part.
 _SYNONYMS = {
     "on_trade": ("on_fill", "on_market_trade"),

@@ -46,6 +46,7 @@ class Call(Mechanism):
     interval_time: i64
     interval_orders: i64
     random: bint
+    indicates: bint
     volume_limit: i64
     extreme_ratio: float
     holds: bint
@@ -75,7 +76,7 @@ class Call(Mechanism):
         self.params = params
         self.interval_time, self.interval_orders = params.wait.time, params.wait.orders
         self.longest_time, self.most_orders = longest.time, longest.orders
-        self.random = params.random
+        self.random, self.indicates = params.random, params.indicative
         self.volume_limit = params.volume or 0
         self.extreme_ratio = params.imbalance or 0.0
         self.holds = params.imbalance_rule == "hold"
@@ -85,7 +86,8 @@ class Call(Mechanism):
 
     @cython.ccall
     def on_start(self) -> None:
-        self.auction = Uncrossing(self.venue, self.params.pricing, self.params.priority)
+        rules = self.params
+        self.auction = Uncrossing(self.venue, rules.pricing, rules.priority, rules.self_trade)
         self.open_batch(NAN)
 
     @cython.cfunc
@@ -131,11 +133,21 @@ class Call(Mechanism):
         elif self.clock.now == self.due_at:
             self.due = True
             self.try_clear()
+        self.on_change()
+
+    @cython.ccall
+    def on_change(self) -> None:
+        if self.indicates:
+            self.auction.indicate()
+
+    def self_trade_rule(self) -> str:
+        return self.params.self_trade
 
     @cython.ccall
     def on_reopen(self) -> None:
         quote: Quote = self.venue.quote
         self.open_batch(quote.mid if quote.has_bid and quote.has_ask else NAN)
+        self.on_change()
 
     @cython.cfunc
     def weigh(self, order: Order) -> None:

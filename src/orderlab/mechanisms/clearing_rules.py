@@ -61,8 +61,12 @@ class CallParams(Params):
         None, "Put off a clear that would move the mid by more than this", "fraction"
     )
     max_wait: TimeOrOrders | None = param(None, "Clear after this long, whatever the other rules")
-    pricing: Literal["midpoint", "marginal", "pairwise"] = param(
-        "midpoint", "One price midway between the last pair, or by which order came first"
+    pricing: Literal["midpoint", "exchange", "marginal", "pairwise"] = param(
+        "midpoint", "Midway between the last pair, as exchanges do, or by which order came first"
+    )
+    indicative: bool = param(False, "Publish the indicative price and imbalance between clears")
+    self_trade: Literal["allow", "cancel_incoming", "cancel_resting"] = param(
+        "allow", "What happens when a trader's order crosses its own"
     )
     priority: Literal["oldest", "random"] = param(
         "oldest", "How orders of one batch queue at a price; earlier batches always come first"

@@ -80,6 +80,11 @@ class Continuous(Mechanism):
     def on_change(self) -> None:
         self.venue.publish()
 
+    def self_trade_rule(self) -> str:
+        if not self.prevent:
+            return "allow"
+        return "cancel_resting" if self.cancel_resting else "cancel_incoming"
+
     @cython.cfunc
     def prevented(self, order: Order, resting: Order) -> bint:
         # Two orders of a crowd belong to different people.

@@ -1,7 +1,8 @@
 cimport cython
 from libc.math cimport NAN
 
-from orderlab.engine.native cimport LAPSED, RESTING
+from orderlab.engine.native cimport LAPSED, RESTING, SELF_TRADE
+from orderlab.engine.account cimport Account
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.column cimport Column
 from orderlab.engine.market cimport Market
@@ -16,7 +17,9 @@ cdef class Outcome:
 @cython.final
 cdef class Uncrossing:
     cdef readonly Market venue
-    cdef bint _midpoint, _pairwise, _shuffles
+    cdef bint _midpoint, _pairwise, _shuffles, _exchange, _prevents, _cancels_resting
+    cdef double _prior_close
+    cdef object _audience
     cdef Column _pairs, _spare, _immediate
     cdef dict _fresh
 
@@ -28,4 +31,5 @@ cdef class Uncrossing:
     cdef Order _staying(self, BookSide book, Order order)
     cdef double _pair_price(self, Order buy, Order sell, double otherwise) except? -1
     cdef double _reference(self, Outcome left) except? -1
+    cdef bint _meets_its_own(self, Order order) except -1
     cdef _shuffle(self)

@@ -1,22 +1,25 @@
 """Gather orders without matching them, then trade all that cross at once."""
 
 import cython
-from cython import longlong as i64
+from cython import bint, longlong as i64
 from cython.cimports.libc.math import isnan
 
+from orderlab.engine.account import Account
 from orderlab.engine.book import BookSide
 from orderlab.engine.column import Column
 from orderlab.engine.market import Market
 from orderlab.engine.orders import Level, Order
 from orderlab.errors import InputError, unknown
+from orderlab.mechanisms.exchange_price import Audience, exchange_price, indicative
 
 if not cython.compiled:
     from math import nan as NAN  # noqa: N812
 
-    from orderlab.engine.native import LAPSED, RESTING
+    from orderlab.engine.native import LAPSED, RESTING, SELF_TRADE
 
-PRICING_RULES = ("midpoint", "marginal", "pairwise")
+PRICING_RULES = ("midpoint", "exchange", "marginal", "pairwise")
 PRIORITIES = ("oldest", "random")
+SELF_TRADE_RULES = ("allow", "cancel_incoming", "cancel_resting")
 
 
 @cython.freelist(4)
@@ -40,22 +43,38 @@ class Uncrossing:
     the ask. A market order ranks first. `pricing` is one of:
 
     - "midpoint": all trade midway between the limits of the last pair (Liu 2024).
+    - "exchange": all trade on the tick with the most volume, then the least surplus, then toward
+      the surplus, and then nearest the last price.
     - "pairwise": each pair trades at the limit of the order that was in the book before this
       batch, or midway if both are new (Sun 2023).
     - "marginal": all trade at the pairwise price of the last pair.
 
     A market order has no limit, so the other's sets the price. If neither has one, the last
     price stands. With `priority` "random", one batch's orders at a price queue in random order.
+    `self_trade` says what happens when an order arrives that crosses one of its trader's own.
     """
 
-    def __init__(self, venue: Market, pricing: str = "midpoint", priority: str = "oldest") -> None:
+    def __init__(
+        self,
+        venue: Market,
+        pricing: str = "midpoint",
+        priority: str = "oldest",
+        self_trade: str = "allow",
+    ) -> None:
         if venue is None:
             raise InputError("an auction needs a venue; make it in the mechanism's on_start")
         if pricing not in PRICING_RULES:
             raise InputError(unknown("pricing rule", pricing, PRICING_RULES))
         if priority not in PRIORITIES:
             raise InputError(unknown("priority", priority, PRIORITIES))
+        if self_trade not in SELF_TRADE_RULES:
+            raise InputError(unknown("self-trade rule", self_trade, SELF_TRADE_RULES))
         self.venue = venue
+        self._prior_close = venue.quote.mid
+        self._audience = Audience(venue)
+        self._prevents = self_trade != "allow"
+        self._cancels_resting = self_trade == "cancel_resting"
+        self._exchange = pricing == "exchange"
         self._midpoint = pricing == "midpoint"
         self._pairwise = pricing == "pairwise"
         self._shuffles = priority == "random"
@@ -66,10 +85,12 @@ class Uncrossing:
 
     def collect(self, order: Order) -> None:
         """Put an incoming order in the book, even if it crosses. Do not publish until `clear`."""
+        if self._prevents and self._meets_its_own(order):
+            return
         self.venue.rest(order)
         if order.immediate:
             self._immediate.append(order.id)
-        if self._shuffles or not self._midpoint:
+        if self._shuffles or not (self._midpoint or self._exchange):
             self._fresh[order.id] = None
 
     def dry_run(self) -> Outcome:
@@ -103,11 +124,28 @@ class Uncrossing:
             outcome.has_ask, outcome.ask = True, sell.price
         if outcome.has_bid and outcome.has_ask:
             outcome.mid = 0.5 * (outcome.bid + outcome.ask)
+        if outcome.volume and self._exchange:
+            price = exchange_price(self.venue, self._prior_close)
+            outcome.price = NAN if price is None else price
         if outcome.volume and isnan(outcome.price):
             outcome.price = self._reference(outcome)
             if isnan(outcome.price):
                 outcome.volume = self._pairs.size = 0
         return outcome
+
+    def indicate(self, is_over: bool = False) -> None:
+        """Publish what `clear` would do now, for `Trader.indicative`; or that the call is over."""
+        if not self._audience.exists():
+            return
+        if is_over:
+            self._audience.tell(None)
+            return
+        if self._exchange:
+            price = exchange_price(self.venue, self._prior_close)
+        else:
+            outcome: Outcome = self.dry_run()
+            price = outcome.price if outcome.volume else None
+        self._audience.tell(indicative(self.venue, price))
 
     def clear(self) -> Outcome:
         """Trade all that crosses, let what is left of immediate orders lapse, and publish."""
@@ -141,6 +179,23 @@ class Uncrossing:
             if order is not None and order.state == RESTING:
                 self.venue.withdraw(order, order.qty, LAPSED)
         self._immediate.size = 0
+
+    def _meets_its_own(self, order: Order) -> bint:
+        """Prevent a self-trade, and say whether that was the end of the incoming order."""
+        account: Account = self.venue.owner(order)
+        if account.members > 1:  # two orders of a crowd belong to different people
+            return False
+        own: Order | None = self.venue.orders.get(account._first_order)
+        while own is not None:
+            following: i64 = own.own_next
+            crosses: bint = own.side != order.side and order.side * (order.price - own.price) >= 0
+            if crosses and own.state == RESTING:
+                loser: Order = own if self._cancels_resting else order
+                self.venue.withdraw(loser, loser.qty, SELF_TRADE)
+                if loser is order:
+                    return True
+            own = self.venue.orders.get(following)
+        return False
 
     def _following(self, book: BookSide, order: Order) -> Order | None:
         if order.next:

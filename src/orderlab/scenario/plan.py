@@ -6,6 +6,7 @@ from math import isfinite
 
 from orderlab.engine.world import World
 from orderlab.errors import InputError, unknown
+from orderlab.mechanisms.costs import Tariff
 from orderlab.params import Calendar
 from orderlab.scenario.distributions import is_distribution
 from orderlab.scenario.document import SEAT_KEYS, Document, leaves
@@ -171,6 +172,8 @@ class Plan:
             )
             if spec.multiplier != 1:
                 opened.valuation.multiplier = spec.multiplier
+            if self.spec.fee_aware:
+                opened.shared(Tariff).is_heeded = True
         add_safeguards(world, self.safeguards, seed)
         for name, recipe in self.schedules.items():
             world.add_schedule(name, recipe.make(seed))

@@ -48,6 +48,7 @@ class ScenarioSpec(Params):
         None, "Time between recorded quotes; by default it suits the duration"
     )
     notes: tuple[str, ...] = param((), "What every reader should be told; {a.b} shows that key")
+    fee_aware: bool = param(False, "Makers widen, and takers hold back, by the fees that they face")
     prices: Document | None = param(None, "A price file for the fundamental, and its options")
     fundamentals: NamedTables = param({}, "Value paths, by name")
     venues: NamedTables = param({}, "Order books, by name; by default one continuous venue, main")

@@ -17,9 +17,9 @@ def test_nothing_trades_or_shows_before_the_opening_auction():
     seller.limit(SELL, 101, 1)
     simulation.advance(101)
     seller.market(SELL, 1)
-    assert trades(simulation, "time", "price") == [(100, 103), (100, 103), (101, 105)]
+    assert trades(simulation, "time", "price") == [(100, 105), (100, 105), (101, 105)]
     metrics = simulation.metrics()
-    assert (metrics["opening_auction.price"], metrics["opening_auction.volume"]) == (103, 2)
+    assert (metrics["opening_auction.price"], metrics["opening_auction.volume"]) == (105, 2)
 
 
 def test_the_closing_auction_gathers_from_its_first_instant_and_then_the_venue_is_shut():
@@ -29,7 +29,7 @@ def test_the_closing_auction_gathers_from_its_first_instant_and_then_the_venue_i
         simulation.advance(arrival - 1)
         last = seller.limit(SELL, 98, 1)
     simulation.advance(2000)
-    assert trades(simulation, "time", "price") == [(899, 100), (999, 99), (999, 99)]
+    assert trades(simulation, "time", "price") == [(899, 100), (999, 100), (999, 100)]
     assert seller.rejections == [(last, "the venue has closed")]
     assert simulation.metrics()["closing_auction.volume"] == 2
 

@@ -100,7 +100,7 @@ def test_a_sweep_stops_at_the_trade_that_trips_it_and_resumes_in_the_auction(int
     assert trades(simulation, "time", "price", "aggressor") == [
         (100, 99, "sell"),
         (100, 93, "sell"),
-        (600, 95, None),
+        (600, 93, None),
     ]
     assert not maker.halted
 
@@ -113,7 +113,7 @@ def test_an_order_at_the_instant_of_reopening_is_in_the_auction_and_the_next_is_
     taker.limit(SELL, 90, 1)
     simulation.advance(501)
     taker.limit(SELL, 90, 1)
-    assert trades(simulation, "time", "price") == [(0, 93), (500, 92), (501, 94)]
+    assert trades(simulation, "time", "price") == [(0, 93), (500, 94), (501, 94)]
     assert simulation.metrics()["circuit_breaker.halted_time"] == 500e-9
 
 

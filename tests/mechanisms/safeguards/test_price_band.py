@@ -65,3 +65,22 @@ def test_it_moves_to_the_last_price_on_time_and_takes_out_what_it_leaves_behind(
 def test_it_needs_a_price_to_start_from():
     with pytest.raises(ol.InputError, match="start_price"):
         puppets(safeguards={"price_band": True})
+
+
+@pytest.mark.parametrize("sells_at_market", [False, True])
+def test_a_moving_band_walks_toward_orders_that_all_fall_outside_it(sells_at_market):
+    simulation, buyer, seller = market(width=0.05, interval="100ns")
+    for time in range(1, 700, 50):
+        simulation.advance(time)
+        buyer.limit(BUY, 80, 1)
+        seller.market(SELL, 1) if sells_at_market else seller.limit(SELL, 80, 1)
+    assert trades(simulation, "time", "price")[0] == (401, 80)
+
+
+def test_far_bids_behind_a_quiet_market_do_not_move_it():
+    simulation, buyer, _ = market(width=0.05, interval="100ns")
+    buyer.limit(BUY, 99, 1)
+    for time in range(1, 700, 50):
+        simulation.advance(time)
+        buyer.limit(BUY, 80, 1)
+    assert buyer.best_bid == 99

@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+from orderlab.engine.observer import Observer
 from orderlab.engine.safeguard import Safeguard
 from orderlab.errors import InputError
 from orderlab.mechanisms.safeguards.halt import halt_of, halts_table
@@ -12,10 +13,18 @@ from orderlab.units import format_duration
 
 class OpeningAuctionParams(Params):
     length: Duration = param("5m", "Time for which orders gather", gt=0)
+    random_end: Duration = param("0s", "Most by which that time is longer, at random")
 
 
 class ClosingAuctionParams(OpeningAuctionParams):
     end: Moment | None = param(None, "When the venue closes; by default with the scenario")
+
+
+class Timetable(Observer):
+    """What a venue's scheduled auctions tell its other rules."""
+
+    close: int | None = None
+    is_calling = False
 
 
 class ScheduledAuction(Safeguard):
@@ -24,17 +33,19 @@ class ScheduledAuction(Safeguard):
         "volume": Metric("Quantity that the auction traded", "shares"),
     }
 
-    def __init__(self, length: int) -> None:
-        self.length = length
+    def __init__(self, params: OpeningAuctionParams) -> None:
+        self.length, self.random_end = params.length, params.random_end
         self.volume_before: int | None = None
         self.outcome: Metrics = {}
 
     def gather(self, until: int, closing: bool) -> None:
         self.volume_before = self.venue.volume
-        halt_of(self.venue).begin(until, self.name, closing)
+        self.venue.shared(Timetable).is_calling = True
+        halt_of(self.venue).begin(until, self.name, closing, random_end=self.random_end)
 
     def on_clear(self) -> None:
         if self.volume_before is not None and not self.outcome:
+            self.venue.shared(Timetable).is_calling = False
             volume = self.venue.volume - self.volume_before
             price = self.venue.last_price * self.venue.tick
             self.outcome = {
@@ -56,11 +67,8 @@ class OpeningAuction(ScheduledAuction):
     kind = "opening_auction"
     Params = OpeningAuctionParams
 
-    def __init__(self, params: OpeningAuctionParams) -> None:
-        super().__init__(params.length)
-
     def use_duration(self, duration: int) -> None:
-        if self.length >= duration:
+        if self.length + self.random_end >= duration:
             raise InputError(
                 f"the venue would never open in a run of {format_duration(duration)}; "
                 "give the auction a shorter length"
@@ -73,14 +81,15 @@ class OpeningAuction(ScheduledAuction):
 class ClosingAuction(ScheduledAuction):
     """The day ends with orders gathering unseen for `length`, and trading at one price.
 
-    They trade in the last nanosecond before `end`. Any later order is refused.
+    They trade in the last nanosecond before `end`, or up to `random_end` sooner: the call then
+    starts that much earlier. Any later order is refused.
     """
 
     kind = "closing_auction"
     Params = ClosingAuctionParams
 
     def __init__(self, params: ClosingAuctionParams) -> None:
-        super().__init__(params.length)
+        super().__init__(params)
         self.end = params.end
 
     def use_duration(self, duration: int) -> None:
@@ -92,13 +101,16 @@ class ClosingAuction(ScheduledAuction):
     def on_start(self) -> None:
         if self.end is None:
             raise InputError('a closing auction needs the close; give it an end, such as "1h"')
-        if self.end - self.length < self.now:
+        longest = self.length + self.random_end
+        if self.end - longest < self.now:
             raise InputError(
-                f"a closing auction of {format_duration(self.length)} does not fit before its end "
+                f"a closing auction of {format_duration(longest)} does not fit before its end "
                 f"at {format_duration(self.end)}; give it a shorter length"
             )
-        self.last_instant = self.end - 1
-        self.wake_at(self.end - self.length)
+        halt_of(self.venue)  # now, so that it knows the prior close
+        self.venue.shared(Timetable).close = self.end
+        self.earliest = self.end - self.random_end - 1
+        self.wake_at(self.end - longest)
 
     def on_wake(self) -> None:
-        self.gather(self.last_instant, closing=True)
+        self.gather(self.earliest, closing=True)

@@ -10,7 +10,7 @@ from pydantic import Field
 from orderlab.engine.column import Column
 from orderlab.engine.listener import Trade
 from orderlab.engine.safeguard import Safeguard
-from orderlab.mechanisms.safeguards.halt import halt_of, halts_table
+from orderlab.mechanisms.safeguards.halt import halt_of, halt_spans, halts_table
 from orderlab.params import Duration, Metric, Params, Positive, param
 from orderlab.undefined import Metrics, Tables, Undefined
 from orderlab.units import SECOND
@@ -25,6 +25,7 @@ class CircuitBreakerParams(Params):
         "5m", 'How far back it looks, or "open" to measure from the opening or the last halt'
     )
     pause: Duration = param("5m", "Time from the trade that trips it to the auction", gt=0)
+    random_end: Duration = param("0s", "Most by which the pause is longer, at random")
     direction: Literal["both", "down", "up"] = param("both", "Which moves count")
     also_halts: tuple[str, ...] = param((), "Other venues that halt with this one")
 
@@ -41,11 +42,11 @@ class Peak:
         self.times, self.values = Column(), Column()
         self.first = 0
 
-    @cython.cfunc
+    @cython.ccall
     def restart(self) -> None:
         self.times.size = self.values.size = self.first = 0
 
-    @cython.cfunc
+    @cython.ccall
     def add(self, time: i64, value: i64, since: i64) -> i64:
         """Add a value, and return the largest from `since` on."""
         while self.values.size > self.first and self.values.at(self.values.size - 1) <= value:
@@ -132,7 +133,8 @@ class CircuitBreaker(Safeguard):
             self.restart(trade.price)
             self.trips.append(now)
             for halt in self.halts:
-                halt.begin(now + self.params.pause, self.name, mid_trade=halt is self.halts[0])
+                here = halt is self.halts[0]
+                halt.begin(now + self.params.pause, self.name, False, here, self.params.random_end)
 
     @cython.cfunc
     def restart(self, price: float) -> None:
@@ -142,6 +144,8 @@ class CircuitBreaker(Safeguard):
 
     def metrics(self) -> Metrics:
         spans = [min(self.params.pause, self.clock.now - trip) for trip in self.trips]
+        if self.params.random_end:
+            spans = [end - start for start, end in halt_spans(self.venue, self.name)]
         return {
             "halts": len(self.trips),
             "halted_time": sum(spans) / SECOND,

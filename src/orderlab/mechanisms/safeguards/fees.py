@@ -9,6 +9,8 @@ from cython.cimports.libc.math import fabs
 from orderlab.engine.listener import Trade
 from orderlab.engine.orders import Order
 from orderlab.engine.safeguard import Safeguard
+from orderlab.mechanisms.costs import Tariff
+from orderlab.mechanisms.safeguards.repricing import is_repricing
 from orderlab.params import Duration, Metric, NonNegative, Params, Probability, param
 from orderlab.undefined import Metrics
 
@@ -48,6 +50,13 @@ class MakerTakerFees(Fee):
         self.per_share = params.per == "share"
 
     @cython.ccall
+    def on_start(self) -> None:
+        for side in (1, -1):
+            for takes, fee in ((False, self.maker), (True, self.taker)):
+                parts = (fee / self.venue.tick, 0.0) if self.per_share else (0.0, fee)
+                self.venue.shared(Tariff).add(side, takes, *parts)
+
+    @cython.ccall
     def on_trade(self, trade: Trade) -> None:
         base: float = trade.qty * (
             1 / self.venue.tick_value if self.per_share else fabs(trade.price)
@@ -81,6 +90,12 @@ class TransactionTax(Fee):
     def __init__(self, params: TransactionTaxParams) -> None:
         self.rate = params.rate
         self.buyer_pays, self.seller_pays = params.paid_by != "seller", params.paid_by != "buyer"
+
+    @cython.ccall
+    def on_start(self) -> None:
+        for side, pays in ((1, self.buyer_pays), (-1, self.seller_pays)):
+            for takes in (False, True):
+                self.venue.shared(Tariff).add(side, takes, share=self.rate * pays)
 
     @cython.ccall
     def on_trade(self, trade: Trade) -> None:
@@ -117,9 +132,20 @@ class CancellationFee(Fee):
         self.cut_order = self.cut_at = 0
 
     @cython.ccall
+    def on_start(self) -> None:
+        tariff = self.venue.shared(Tariff)
+        if self.per_share:
+            for side in (1, -1):
+                tariff.add(side, False, self.fee / self.venue.tick)
+        else:
+            tariff.per_cancel += self.fee / self.venue.tick
+
+    @cython.ccall
     def on_cancel(self, order: Order, qty: i64, reason: i64) -> None:
         now: i64 = self.clock.now
         if (reason != CANCELLED and reason != AMENDED) or 0 <= self.within <= now - order.time:
+            return
+        if reason == AMENDED and is_repricing(self.venue):
             return
         # One amendment that both cuts an order and moves it is heard twice.
         repeated: bint = reason == AMENDED and order.id == self.cut_order and now == self.cut_at

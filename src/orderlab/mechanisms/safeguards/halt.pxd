@@ -5,4 +5,4 @@ from orderlab.engine.clock cimport Task
 from orderlab.engine.mechanism cimport Mechanism
 from orderlab.engine.orders cimport Level, Order
 from orderlab.engine.venue cimport Venue
-from orderlab.mechanisms.uncrossing cimport Uncrossing
+from orderlab.mechanisms.uncrossing cimport Outcome, Uncrossing

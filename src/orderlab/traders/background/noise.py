@@ -57,4 +57,4 @@ class Noise(OrderFlow):
             self.activity.see(self.clock.now, self.look().mid)
             chance *= min(self.activity_cap, 1.0 + self.activity_gain * self.activity.speed)
         for _ in range(self.rng.binomial(self.members, chance)):
-            self.market(self.rng.sign(), self.size)
+            self.send_market(self.rng.sign())

@@ -7,6 +7,7 @@ from cython.cimports.libc.math import exp
 
 from orderlab.engine.column import Column
 from orderlab.engine.trader import Trader
+from orderlab.mechanisms.costs import costs_at, urgency_param
 from orderlab.params import NonNegative, Params, Positive, Probability, Quantity, param
 
 
@@ -20,6 +21,7 @@ class OrderFlowParams(Params):
     log_distance_sd: NonNegative = param(0.3, "Standard deviation of that log", le=10)
     distance_unit: Literal["ticks", "points"] = param("ticks", "Unit of that distance")
     point: Positive = param(1.0, "Size of one point", "price")
+    urgency: float = urgency_param()
 
 
 class OrderFlow(Trader):
@@ -36,10 +38,12 @@ class OrderFlow(Trader):
         self.log_distance_sd = params.log_distance_sd
         self.distance_in_points = params.distance_unit == "points"
         self.point = params.point
+        self.urgency = params.urgency
         self.resting = Column()
 
     def on_start(self) -> None:
         self.venue.need_price(self)
+        self.costs = costs_at(self.venue, self.urgency)
         self.unit = self.point / self.venue.tick if self.distance_in_points else 1.0
 
     def cancel_some(self) -> None:
@@ -55,7 +59,13 @@ class OrderFlow(Trader):
 
     def send_limit(self, side: i64) -> None:
         distance: float = self.unit * exp(self.rng.normal(self.log_distance, self.log_distance_sd))
+        if self.costs is not None:
+            distance = max(distance + self.costs.making(side, self.look().mid, self.size), 0.0)
         price: i64 = self.nearest_tick(self.look().mid - side * distance)
         order: i64 = self.limit(side, price, self.size)
         if self.cancel_chance:
             self.resting.append(order)
+
+    def send_market(self, side: i64) -> None:
+        if self.costs is None or not self.costs.deters(side, self.look().mid):
+            self.market(side, self.size)

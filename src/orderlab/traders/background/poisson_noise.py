@@ -1,10 +1,13 @@
 """Noise traders in continuous time."""
 
+from typing import Any
+
 import cython
 from cython import longlong as i64
 
 from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
+from orderlab.mechanisms.costs import costs_at, urgency_param
 from orderlab.params import Duration, NonNegative, Params, Positive, Probability, Quantity, param
 
 
@@ -14,6 +17,7 @@ class PoissonNoiseParams(Params):
     limit_share: Probability = param(0.5, "Share of orders that rest instead of trading at once")
     distance: NonNegative = param(1.0, "Mean distance of those behind the best price", "ticks")
     lifetime: Duration = param("20s", "Mean time until they expire", gt=0)
+    urgency: float = urgency_param()
 
 
 @cython.cclass
@@ -33,10 +37,17 @@ class PoissonNoise(Trader):
     limit_share: float
     distance: float
     lifetime: float
+    urgency: float
+    costs: Any
 
     def __init__(self, params: PoissonNoiseParams) -> None:
         self.rate, self.size, self.limit_share = params.rate, params.size, params.limit_share
         self.distance, self.lifetime = params.distance, params.lifetime
+        self.urgency = params.urgency
+
+    @cython.ccall
+    def on_start(self) -> None:
+        self.costs = costs_at(self.venue, self.urgency)
 
     @cython.ccall
     def on_wake(self) -> None:
@@ -47,9 +58,12 @@ class PoissonNoise(Trader):
         behind: i64 = cython.cast(i64, self.distance * self.rng.exponential(1.0) + 0.5)
         life: i64 = 1 + cython.cast(i64, self.rng.exponential(self.lifetime))
         quote: Quote = self.look()
-        if not rests:
+        goes: cython.bint = self.costs is None or not self.costs.deters(
+            side, quote.mid, qty * rests
+        )
+        if goes and not rests:
             self.market(side, qty)
-        elif quote.has_bid and quote.has_ask:
+        elif goes and quote.has_bid and quote.has_ask:
             best: i64 = quote.bid if side > 0 else quote.ask
             self.limit(side, self.nearest_tick(best - side * behind), qty, False, False, life)
         self.repeat_in(self.rng.exponential(1e9 / (self.rate * self.members)))

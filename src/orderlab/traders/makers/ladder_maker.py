@@ -1,6 +1,6 @@
 """Market makers who learn the price from trades, in continuous time."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import cython
 from cython import bint, longlong as i64
@@ -8,6 +8,7 @@ from cython.cimports.libc.math import ceil, exp, floor
 
 from orderlab.engine.broadcast import MarketTrade
 from orderlab.engine.trader import Trader
+from orderlab.mechanisms.costs import costs_at
 from orderlab.params import Duration, Metric, NonNegative, Params, Positive, Quantity, param
 from orderlab.undefined import Metrics
 
@@ -49,6 +50,7 @@ class LadderMaker(Trader):
     rest: i64
     refresh: float
     estimate: float
+    costs: Any
     unwinding: bint
     away_until: i64
     breaches: list[int]
@@ -68,6 +70,7 @@ class LadderMaker(Trader):
     def on_start(self) -> None:
         self.venue.need_price(self)
         self.estimate = self.look().mid
+        self.costs = costs_at(self.venue)
 
     @cython.ccall
     def on_wake(self) -> None:
@@ -91,7 +94,11 @@ class LadderMaker(Trader):
 
     @cython.cfunc
     def quote_side(self, side: i64, refills: bint) -> None:
-        best: float = self.estimate - self.lean * self.position - side * self.half_spread
+        distance: float = self.half_spread
+        if self.costs is not None:  # no rebate may bring its own two sides together
+            cost: float = self.costs.making(side, self.estimate, self.size)
+            distance = max(distance + cost, min(distance, 0.01))
+        best: float = self.estimate - self.lean * self.position - side * distance
         top: int | None = self.nearest_tick(floor(best) if side > 0 else ceil(best))
         if self.clock.now <= self.away_until or (self.unwinding and side * self.position > 0):
             top = None

@@ -1,11 +1,12 @@
 """Market makers with an inventory limit."""
 
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import cython
 from cython import bint, longlong as i64
 
 from orderlab.engine.trader import Trader
+from orderlab.mechanisms.costs import costs_at
 from orderlab.params import (
     Count,
     Duration,
@@ -68,6 +69,7 @@ class MarketMaker(Trader):
     lean: float
     widening: float
     activity: Activity
+    costs: Any
     unwinding: bint
     away_until: i64
     breaches: list[int]
@@ -91,6 +93,7 @@ class MarketMaker(Trader):
     @cython.ccall
     def on_start(self) -> None:
         self.venue.need_price(self)
+        self.costs = costs_at(self.venue)
         self.edge = self.params.edge
         if self.params.edge_unit == "points":
             self.edge *= self.params.point / self.venue.tick
@@ -127,8 +130,15 @@ class MarketMaker(Trader):
                 stretch: float = 1.0 + self.widening * self.activity.speed
                 mid -= stretch * self.lean * (self.position + self.pending_market)
                 edge *= stretch
-            self.limit(1, self.nearest_tick(mid - edge * self.rng.random()), self.size)
-            self.limit(-1, self.nearest_tick(mid + edge * self.rng.random()), self.size)
+            self.quote_side(1, mid, edge)
+            self.quote_side(-1, mid, edge)
+
+    @cython.cfunc
+    def quote_side(self, side: i64, mid: float, edge: float) -> None:
+        distance: float = edge * self.rng.random()
+        if self.costs is not None:
+            distance = max(distance + self.costs.making(side, mid, self.size), 0.0)
+        self.limit(side, self.nearest_tick(mid - side * distance), self.size)
 
     @cython.ccall
     def signal(self) -> float:

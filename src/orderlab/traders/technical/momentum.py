@@ -56,4 +56,4 @@ class Momentum(OrderFlow):
         for _ in range(self.rng.binomial(self.members, chance)):
             self.send_limit(side)
         for _ in range(self.rng.binomial(self.members, self.market_ratio * chance)):
-            self.market(side, self.size)
+            self.send_market(side)

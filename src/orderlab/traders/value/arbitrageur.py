@@ -1,6 +1,6 @@
 """Traders who tie two venues together."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import cython
 from cython import longlong as i64
@@ -9,6 +9,7 @@ from orderlab.engine.desk import Desk
 from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
+from orderlab.mechanisms.costs import costs_at
 from orderlab.params import REQUIRED, Duration, Metric, NonNegative, Params, Quantity, param
 from orderlab.undefined import Metrics
 
@@ -40,6 +41,8 @@ class Arbitrageur(Trader):
 
     params: ArbitrageurParams
     there: Desk
+    costs: Any
+    costs_there: Any
     ratio: i64
     threshold: float
     size: i64
@@ -64,6 +67,7 @@ class Arbitrageur(Trader):
         if self.params.other == self.venue.name:
             raise InputError(f"other is its own venue, {self.venue.name!r}; name a second one")
         self.there = self.at(self.params.other)
+        self.costs, self.costs_there = costs_at(self.venue), costs_at(self.there.venue)
         self.endowment = self.position
         # Out of step with each other, or a whole group would jump at every gap.
         self.first_look = self.clock.now + self.rng.integers(0, self.interval)
@@ -106,6 +110,10 @@ class Arbitrageur(Trader):
         here: float = (near.ask if side > 0 else near.bid) * self.venue.tick
         away: float = (far.bid if side > 0 else far.ask) * self.there.venue.tick * self.ratio
         gain: float = side * (away - here)
+        if self.costs is not None:
+            tick: float = self.there.venue.tick * self.ratio
+            gain -= self.costs.taking(side, here / self.venue.tick) * self.venue.tick
+            gain -= self.costs_there.taking(-side, away / tick) * tick
         rounding: float = 1e-12 * abs(here)
         room: i64 = 0
         if gain > self.threshold + rounding:

@@ -1,11 +1,14 @@
 """Traders who know the value, and will bear only so much risk."""
 
+from typing import Any
+
 import cython
 from cython import longlong as i64
 from cython.cimports.libc.math import ceil, exp, floor
 
 from orderlab.engine.quotes import Quote
 from orderlab.engine.trader import Trader
+from orderlab.mechanisms.costs import costs_at
 from orderlab.params import Duration, NonNegative, Params, Positive, Quantity, param
 
 
@@ -42,6 +45,7 @@ class Informed(Trader):
     memory: float
     distance: float
     lifetime: float
+    costs: Any
     burden: float
     counted: i64
     counted_at: i64
@@ -54,6 +58,7 @@ class Informed(Trader):
     @cython.ccall
     def on_start(self) -> None:
         self.value()  # refuses a venue with no fundamental
+        self.costs = costs_at(self.venue)
         self.counted, self.counted_at = self.position, self.clock.now
 
     @cython.ccall
@@ -70,6 +75,10 @@ class Informed(Trader):
     @cython.cfunc
     def worst_price(self, side: i64, held: float, gain: float) -> i64:
         price: float = self.value() - held / (self.appetite * self.members) - side * gain
+        if self.costs is not None and self.distance:
+            price -= side * self.costs.making(side, price, self.size)
+        elif self.costs is not None:
+            price -= side * self.costs.taking(side, price)
         return self.nearest_tick(floor(price) if side > 0 else ceil(price))
 
     @cython.cfunc

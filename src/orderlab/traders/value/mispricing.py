@@ -1,10 +1,13 @@
 """Fundamental traders, who trade on the gap between price and value."""
 
+from typing import Any
+
 import cython
 from cython import longlong as i64
 from cython.cimports.libc.math import fabs
 
 from orderlab.engine.trader import Trader
+from orderlab.mechanisms.costs import costs_at
 from orderlab.params import Duration, NonNegative, Params, Positive, Quantity, param
 
 
@@ -33,6 +36,7 @@ class Mispricing(Trader):
     interval: i64
     size: i64
     point: float
+    costs: Any
 
     def __init__(self, params: MispricingParams) -> None:
         self.linear = params.linear
@@ -44,11 +48,15 @@ class Mispricing(Trader):
     @cython.ccall
     def on_start(self) -> None:
         self.value()  # refuses a venue with no fundamental
+        self.costs = costs_at(self.venue)
 
     @cython.ccall
     def on_wake(self) -> None:
         gap: float = (self.value() - self.look().mid) * self.venue.tick / self.point
         side: i64 = 1 if gap > 0 else -1
+        if self.costs is not None:
+            cost: float = self.costs.taking(side, self.look().mid) * self.venue.tick / self.point
+            gap = max(fabs(gap) - cost, 0.0)
         demand: float = fabs(gap) * (self.linear + self.cubic * gap * gap)
         orders: i64 = self.rng.binomial(self.members, demand / self.members)
         _: i64

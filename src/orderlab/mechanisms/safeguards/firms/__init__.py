@@ -1,0 +1,1 @@
+"""Controls on the firms that trade at a venue."""

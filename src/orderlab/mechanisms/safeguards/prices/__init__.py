@@ -1,0 +1,1 @@
+"""Rules on the prices at which a venue trades, as exchanges run them."""

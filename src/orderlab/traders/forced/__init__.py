@@ -1,0 +1,1 @@
+"""Holders whom a fall forces to sell, and so to deepen it."""
