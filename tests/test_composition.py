@@ -13,7 +13,7 @@ from random_markets import KINDS, STEP, STEPS, Composer, write_recording
 import orderlab as ol
 from orderlab.engine.logs import TradeLog
 from orderlab.engine.orders import BUY, SELL
-from orderlab.mechanisms.safeguards.halt import halts_table
+from orderlab.mechanisms.safeguards.halt import halt_spans, halts_table
 from orderlab.mechanisms.valid_prices import ValidPrices
 
 MARKETS = int(os.environ.get("ORDERLAB_MARKETS", "4"))
@@ -34,18 +34,19 @@ class Auctions(ol.Observer):
     """Looks at every auction that is priced as exchanges do."""
 
     def __init__(self, has_exchange_calls):
-        self.has_exchange_calls, self.prices, self.was_halted = has_exchange_calls, set(), False
+        self.has_exchange_calls, self.prices = has_exchange_calls, set()
 
     def on_trade(self, trade):
         if not trade.aggressor:
-            if not self.prices:
-                self.was_halted = self.venue.halted
             self.prices.add(trade.price)
             assert trade.sell.price <= trade.price <= trade.buy.price, "a fill beyond a limit"
 
     def on_clear(self):
         prices, self.prices = self.prices, set()
-        if prices and (self.was_halted or self.has_exchange_calls):
+        ends_a_halt = any(
+            start < end == self.now and self.venue.halted for start, end in halt_spans(self.venue)
+        )
+        if prices and (ends_a_halt or self.has_exchange_calls):
             (price,) = prices
             valid = self.venue.shared(ValidPrices)
             assert price % valid.grid == 0, "an auction off the tick"

@@ -54,8 +54,9 @@ class Repricer(Observer):
         self.is_moving = False
 
     def on_order(self, order: Order) -> None:
-        if not self.is_moving and self.held.pop(order.id, None) and order.is_market:
-            order.immediate = True  # it was amended, and starts afresh
+        if order.id in self.held and not self.is_moving:  # it was amended, and starts afresh
+            del self.held[order.id]
+            order.immediate |= order.is_market
 
     def hold(self, order: Order, rule: str, limit: int) -> str | None:
         """Set a rule's limit for an incoming order. Return an objection, if there is one."""
