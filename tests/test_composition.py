@@ -102,7 +102,7 @@ def check_book_and_accounts(world, venue):
             assert pending >= in_book[index, side]
         if not account.latency.receipt:
             assert account.position == account.settled_position
-            assert account.cash == account.settled_cash / 1000
+            assert account.cash == float(account.settled_cash) / 1000
 
 
 def check_safeguards(venue, table, opening):

@@ -12,6 +12,7 @@ from orderlab.engine.market import Market
 from orderlab.engine.mechanism import Mechanism
 from orderlab.engine.orders import Level, Order
 from orderlab.mechanisms.rounds import RoundTape
+from orderlab.mechanisms.valid_prices import ValidPrices
 from orderlab.params import Params, Quantity, param
 
 if not cython.compiled:
@@ -118,6 +119,8 @@ class DealerBatch(Mechanism):
         self, longer: Column, shorter: Column, crossed: i64, excess: i64, book: BookSide
     ) -> None:
         price: float = self.tape.market_price()
+        if self.venue.is_guarded:
+            price = self.venue.shared(ValidPrices).within_rules(price)
         if self.venue.bids.best is not None:
             price = max(price, self.venue.bids.best.price)
         if self.venue.asks.best is not None:

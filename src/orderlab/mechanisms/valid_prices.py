@@ -34,6 +34,10 @@ class ValidPrices(Observer):
         self.lowest = -(-max(low for low, _ in self.ranges.values()) // grid) * grid
         self.highest = min(high for _, high in self.ranges.values()) // grid * grid
 
+    def within_rules(self, price: float) -> float:
+        """The nearest price that no band or limit forbids, if there is such a rule."""
+        return min(max(price, self.lowest), self.highest) if len(self.ranges) > 1 else price
+
     def band(self, centre: float, width: float) -> tuple[int, int]:
         """The edges `width` either side of a price, each to the nearest step, halves up."""
         reach, nudge = width * abs(centre), 0.5 + SLACK * abs(centre) / self.grid

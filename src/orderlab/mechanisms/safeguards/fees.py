@@ -53,7 +53,7 @@ class MakerTakerFees(Fee):
     def on_start(self) -> None:
         for side in (1, -1):
             for takes, fee in ((False, self.maker), (True, self.taker)):
-                parts = (fee / self.venue.tick, 0.0) if self.per_share else (0.0, fee)
+                parts = (fee / self.venue.tick_value, 0.0) if self.per_share else (0.0, fee)
                 self.venue.shared(Tariff).add(side, takes, *parts)
 
     @cython.ccall
@@ -136,9 +136,9 @@ class CancellationFee(Fee):
         tariff = self.venue.shared(Tariff)
         if self.per_share:
             for side in (1, -1):
-                tariff.add(side, False, self.fee / self.venue.tick)
+                tariff.add(side, False, self.fee / self.venue.tick_value)
         else:
-            tariff.per_cancel += self.fee / self.venue.tick
+            tariff.per_cancel += self.fee / self.venue.tick_value
 
     @cython.ccall
     def on_cancel(self, order: Order, qty: i64, reason: i64) -> None:

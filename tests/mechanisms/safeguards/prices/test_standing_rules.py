@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from worked_cases import Case
 
 import orderlab as ol
@@ -90,3 +91,25 @@ def test_traders_keep_their_distances_under_a_coarser_tick():
     (_, fine), (prices, coarse) = reach(), reach(**{"venues.main.safeguards.tick_size": True})
     assert not (prices % 5).any()
     assert abs(coarse / fine - 1) < 0.2
+
+
+@pytest.mark.parametrize("rule", ["daily_limit", "price_band"])
+def test_a_dealers_batch_crosses_within_the_limits(rule):
+    venue = {
+        "start_price": 1000,
+        "mechanism": "dealer_batch",
+        "safeguards": {rule: {"width": 0.05}},
+    }
+    scenario = {
+        "duration": "5s",
+        "step": "100ms",
+        "fundamentals": {"value": {"kind": "constant", "value": 500}},
+        "venues": {"main": venue},
+        "traders": {
+            "dealer": {"kind": "bayesian_dealer"},
+            "tossers": {"kind": "coin_toss", "count": 5},
+            "informed": {"kind": "noisy_value", "count": 5},
+        },
+    }
+    prices = ol.run(scenario, 1).trades["price"]
+    assert 950 <= prices.min() <= prices.max() <= 1050

@@ -88,7 +88,7 @@ class OrderToTrade(Control):
     def settle(self, order: Order, tally: Tally) -> None:
         excess = max(tally.orders - (self.params.max_ratio + 1) * max(tally.trades, 1), 0.0)
         if self.params.fee and excess != tally.excess:
-            self.charge(order, (excess - tally.excess) * self.params.fee / self.venue.tick)
+            self.charge(order, (excess - tally.excess) * self.params.fee / self.venue.tick_value)
         tally.excess = excess
         if self.is_breach(tally):
             self.note_action()
