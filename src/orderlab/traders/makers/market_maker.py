@@ -130,15 +130,17 @@ class MarketMaker(Trader):
                 stretch: float = 1.0 + self.widening * self.activity.speed
                 mid -= stretch * self.lean * (self.position + self.pending_market)
                 edge *= stretch
-            self.quote_side(1, mid, edge)
-            self.quote_side(-1, mid, edge)
+            if self.costs is None:
+                self.limit(1, self.nearest_tick(mid - edge * self.rng.random()), self.size)
+                self.limit(-1, self.nearest_tick(mid + edge * self.rng.random()), self.size)
+            else:
+                self.quote_after_costs(1, mid, edge)
+                self.quote_after_costs(-1, mid, edge)
 
     @cython.cfunc
-    def quote_side(self, side: i64, mid: float, edge: float) -> None:
-        distance: float = edge * self.rng.random()
-        if self.costs is not None:
-            distance = max(distance + self.costs.making(side, mid, self.size), 0.0)
-        self.limit(side, self.nearest_tick(mid - side * distance), self.size)
+    def quote_after_costs(self, side: i64, mid: float, edge: float) -> None:
+        distance: float = edge * self.rng.random() + self.costs.making(side, mid, self.size)
+        self.limit(side, self.nearest_tick(mid - side * max(distance, 0.0)), self.size)
 
     @cython.ccall
     def signal(self) -> float:
