@@ -82,6 +82,7 @@ def _other_values(field, value):
 def test_every_parameter_has_an_effect(kind, table):
     def orders(**change):
         own = {"traders.tested": {"kind": kind, **table, **change}, "duration": "60s"}
+        own |= {"fee_aware": True, "venues.main.safeguards.transaction_tax.rate": 0.001}
         return ol.run(tiny(), params=own, record="orders").orders
 
     model = KINDS["trader", kind].params
