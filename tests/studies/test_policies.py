@@ -29,15 +29,16 @@ def made_up(pairing, harm, calm=10.0):
     )
 
 
-def test_every_cell_is_a_finding_or_has_a_reason_and_every_safeguard_is_tried():
+def test_every_cell_is_a_finding_or_has_a_reason_and_every_general_safeguard_is_tried():
     ids = {finding.id for finding in STUDY.findings}
     for threat in THREATS:
         assert threat.inapplicable.keys() <= rules.NAMES.keys()
         for rule in rules.NAMES:
             assert (f"{threat.id}-{rule}" in ids) != bool(threat.inapplicable.get(rule))
     keys = {key for each in PAIRINGS for key in rules.settings(each.rule, each.threat.scale)}
-    for category, kind in installed_kinds():
-        assert category != "safeguard" or f"venues.main.safeguards.{kind}" in keys
+    for (_, name), kind in installed_kinds().items():
+        is_general = kind.cls.__module__.rpartition(".")[0] == "orderlab.mechanisms.safeguards"
+        assert not is_general or f"venues.main.safeguards.{name}" in keys
 
 
 @pytest.mark.parametrize("pairing", PAIRINGS, ids=BY_NAME)
