@@ -37,8 +37,6 @@ def requests(scenario, seed, group, surprised):
 @pytest.mark.filterwarnings("ignore::orderlab.OrderlabWarning")
 @pytest.mark.parametrize("kind", TRADERS)
 def test_a_surprise_changes_nothing_that_a_trader_sends_within_its_delay(kind, tmp_path):
-    if kind == "belief_learning":
-        pytest.xfail("its memory is not yet delayed")
     recording, tried = write_recording(tmp_path), 0
     for seed in range(150):
         scenario = Composer(seed, "trader", kind, recording).scenario()

@@ -56,6 +56,10 @@ class MeanReverting(Fundamental):
         self.path = [params.mean]
         self.latest, self.latest_from = params.mean, 0
 
+    def law(self) -> tuple[float, float, float, int]:
+        """Return its mean, reversion, shock_sd and interval, for those who forecast it."""
+        return self.mean, self.reversion, self.shock_sd, self.interval
+
     @cython.ccall
     def on_start(self) -> None:
         self.wake_in(0)

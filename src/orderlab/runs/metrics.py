@@ -82,7 +82,12 @@ def measure(world: World, plan: Plan) -> dict[str, Measured]:
     for name, observer in world.observers.items():
         planned = plan.measures.get(name) or plan.safeguards.get(name)
         prefix = planned.prefix if planned else ""
-        sources.append((prefix, f"{name}.", _rank(type(observer)), _clean(_reported(observer))))
+        reported = _clean(_reported(observer))
+        for metric in getattr(observer, "GROUP_METRICS", ()):
+            for group in plan.groups:
+                if not world.groups.get(group):
+                    reported.setdefault(f"{group}.{metric}", _NO_TRADERS)
+        sources.append((prefix, f"{name}.", _rank(type(observer)), reported))
     totals: dict[str, list[float]] = {name: [0.0, 0] for name in (*plan.groups, *world.groups)}
     held: dict[str, float] = {}
     for name, prefix in venue_prefixes(world.venues):

@@ -173,7 +173,7 @@ def test_it_learns_only_what_it_could_have_seen(keys, early):
     assert trader.choose_price(BUY, 100, 0) == 90
 
 
-def test_memory_holds_shown_parts_and_no_withdrawn_spoof():
+def test_memory_holds_shown_parts_and_withdrawn_orders_whoever_sent_them():
     traders = {"learner": {"kind": "belief_learning", "schedule": "never"}}
     sim = market(traders | {"spoofer": {"kind": "spoofer"}}, **IDLE)
     other = hand(sim)
@@ -188,6 +188,7 @@ def test_memory_holds_shown_parts_and_no_withdrawn_spoof():
         (110, 3, 3),
         (110, 2, 1),
         (90, 1, 0),
+        (89, 200, 0),
         (95, 1, 0),
         (94, 200, 0),
     ]

@@ -1,3 +1,4 @@
+from orderlab.engine.native cimport CASH_PER_TICK
 from orderlab.engine.account cimport Account
 from orderlab.engine.column cimport Column
 from orderlab.engine.listener cimport Trade

@@ -17,6 +17,9 @@ from orderlab.traders.value.entries import Entries
 from orderlab.traders.value.valuing import ValuingTrader
 from orderlab.undefined import Metrics, Undefined
 
+if not cython.compiled:
+    from orderlab.engine.native import CASH_PER_TICK
+
 
 class SurplusParams(Params):
     fill_value: Literal["submission", "execution"] = param(
@@ -36,6 +39,10 @@ class Surplus(Observer):
     the mean for a trader of any group. Others value a fill by their `valuation(side)`, in ticks,
     or else at the fundamental value. Surplus is after fees. Efficiency is before them, since a
     fee only moves a gain to the venue.
+
+    Surplus values a fill as its trader did, error included, so it cannot show that a trader was
+    fooled. Wealth can: it is cash, plus the holding at the final fundamental value, plus the
+    holding's private values. GROUP.wealth is the mean for a trader of any group.
     """
 
     kind = "surplus"
@@ -43,8 +50,13 @@ class Surplus(Observer):
     METRICS: ClassVar = {
         "efficiency": Metric("Surplus before fees as a share of the potential surplus", "fraction"),
         "surplus": Metric("Total gain of the traders who have values of their own", "cash"),
+        "wealth": Metric("Their total final wealth, at the true value and their own", "cash"),
         "potential_surplus": Metric("Their gain under the best matching of their entries", "cash"),
         "speed_advantage": Metric("A fast trader's surplus less the mean of the others", "cash"),
+    }
+    GROUP_METRICS: ClassVar = {
+        "surplus": Metric("Mean gain of one of its traders, by that trader's values", "cash"),
+        "wealth": Metric("Mean final wealth of one of its traders", "cash"),
     }
 
     params: SurplusParams
@@ -146,7 +158,22 @@ class Surplus(Observer):
             if self.params.fast_group in means and others
             else Undefined("it needs traders in the fast_group, and others"),
         }
-        return found | {f"{name}.surplus": mean for name, mean in means.items()}
+        found |= {f"{name}.surplus": mean for name, mean in means.items()}
+        return found | self.wealth({name: sum(each.values()) for name, each in members.items()})
+
+    def wealth(self, sizes: dict[str, int]) -> Metrics:
+        final: float = self.venue.value_at(self.clock.now)
+        groups = dict.fromkeys(sizes, 0.0)
+        total: float = 0.0
+        account: Account
+        for account in self.venue.accounts:
+            worth: float = account.settled_cash / CASH_PER_TICK + account.settled_position * final
+            if isinstance(account, ValuingTrader):
+                worth += account.private_worth()
+                total += worth
+            groups[account.group] += worth * self.tick_value
+        means = {f"{name}.wealth": groups[name] / size for name, size in sizes.items()}
+        return {"wealth": total * self.tick_value, **means}
 
     def potential(self) -> float:
         if self.params.potential == "pooled":

@@ -88,6 +88,33 @@ def _continuous(runs: Cells, fixed: Cells) -> Iterator[checks.Check]:
     yield _fixed(fixed, "CDA", "surplus")
 
 
+def _call_market_by_wealth(runs: Cells) -> Iterator[checks.Check]:
+    yield _signed("spoofer", _each(runs, "FCM", 1, "spoofer.wealth"), -1)
+    yield _signed("the others' wealth", _effects(runs, "FCM", "wealth"), 1)
+
+
+def _continuous_by_wealth(runs: Cells, fixed: Cells) -> Iterator[checks.Check]:
+    yield _signed("the others' wealth", _effects(runs, "CDA", "wealth"), -1)
+    yield _signed("mid less value", _effects(runs, "CDA", "price_premium"), 1)
+    on, off = (fixed.at(market="CDA", spoofers=count) for count in (1, 0))
+    short, long, background = (
+        on[f"{group}.wealth"] - off[f"{group}.wealth"]
+        for group in ("short_memory", "long_memory", "background")
+    )
+    yield checks.shown("with half held to HBL, a learner's", checks.mean((short + long) / 2))
+    yield checks.shown("a background trader's", checks.mean(background))
+
+
+def _harm_by_wealth(runs: Cells) -> Iterator[checks.Check]:
+    """A transfer to or from the spoofer is no loss of efficiency, so its wealth counts too."""
+    for market in MARKETS:
+        pairs = zip(
+            _effects(runs, market, "wealth"), _each(runs, market, 1, "spoofer.wealth"), strict=True
+        )
+        yield _signed(f"{market} total wealth", [others + own for others, own in pairs], -1)
+        yield _signed("volume", _effects(runs, market, "volume", True), -1, unit="fraction")
+
+
 def _harm(runs: Cells) -> Iterator[checks.Check]:
     for market in MARKETS:
         yield _signed(f"{market} efficiency", _effects(runs, market, "efficiency"), -1)
@@ -122,6 +149,7 @@ def _random_calls(runs: Cells, fixed: Cells) -> Iterator[checks.Check]:
 
 
 _finding = partial(Finding, preset="chapter 5")
+_by_wealth = partial(Finding, preset="chapter 5, by wealth")
 FINDINGS = [
     _finding(
         "L11",
@@ -163,6 +191,14 @@ FINDINGS = [
         (experiments.SPOOFING, experiments.FIXED_CROWD),
         _call_market,
     ),
+    _by_wealth(
+        "L15",
+        "In a call market the spoofer loses and the others gain",
+        "spoofer -20,796, -23,405, -5,135, -3,518; the others gain 3-6%",
+        "In each cell the spoofer's final wealth is below 0 and the others' rises",
+        experiments.SPOOFING,
+        _call_market_by_wealth,
+    ),
     _finding(
         "L16",
         "In the continuous market the spoofer harms the others",
@@ -171,6 +207,14 @@ FINDINGS = [
         (experiments.SPOOFING, experiments.FIXED_CROWD),
         _continuous,
     ),
+    _by_wealth(
+        "L16",
+        "In the continuous market the spoofer harms the others",
+        "they lose 5-9%",
+        "In each cell the others' final wealth falls and the mid rises against the value",
+        (experiments.SPOOFING, experiments.FIXED_CROWD),
+        _continuous_by_wealth,
+    ),
     _finding(
         "L17",
         "Spoofing cuts efficiency and volume",
@@ -178,6 +222,14 @@ FINDINGS = [
         "Both fall in each cell",
         experiments.SPOOFING,
         _harm,
+    ),
+    _by_wealth(
+        "L17",
+        "Spoofing cuts efficiency and volume",
+        "efficiency falls to 0.50-0.55 in the CDA and 0.60-0.63 in the FCM",
+        "Everyone's total final wealth, the spoofer's included, and volume both fall in each cell",
+        experiments.SPOOFING,
+        _harm_by_wealth,
     ),
     _finding(
         "L18",

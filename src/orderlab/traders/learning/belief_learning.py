@@ -30,7 +30,8 @@ class BeliefLearning(ValuingTrader):
     For a bid, filled bids and all asks at or below a price speak for its trading, and unfilled
     bids at or above it speak against. Asks mirror that. Ties go to the less eager price, and
     with no hope of a gain it quotes its value. `memory_trades` and `grace` follow Wang and
-    Wellman (2017).
+    Wellman (2017). It sees every order's limit, even one that trades on arrival, as the papers
+    assume, but never who sent it.
     """
 
     kind = "belief_learning"
@@ -51,7 +52,7 @@ class BeliefLearning(ValuingTrader):
     def on_start(self) -> None:
         ValuingTrader.on_start(self)
         self.memory = self.venue.shared(OrderMemory)
-        self.memory.keep(self.span + self.data_age, self.trades)
+        self.memory.keep(self.span, self.trades, self.data_age)
         if self.memory.scratch is None:
             self.memory.scratch = array("d", bytes(16 * _NEAR))
 
@@ -61,7 +62,9 @@ class BeliefLearning(ValuingTrader):
         keenest: i64 = cython.cast(i64, ceil(min(max(side * value, -4e12), 4e12))) - 1
         least_gain: float = side * value - keenest
         seen: i64 = self.clock.now - self.data_age
-        start: i64 = self.memory.start_of_trades(self.trades) if self.trades else seen - self.span
+        start: i64 = seen - self.span
+        if self.trades:
+            start = self.memory.start_of_trades(self.trades, seen)
         near: Floats = self.memory.scratch  # for and against at each distance; left all zero
         far: dict[int, list[float]] = {}
         furthest: i64 = -1
@@ -73,14 +76,16 @@ class BeliefLearning(ValuingTrader):
             record: Remembered = cython.cast(Remembered, records[i])
             if record.time < start:
                 break
-            if record.time > seen:
+            if record.time > seen or (record.published_at > seen and not self.sees_pending):
                 continue
             distance = keenest - side * record.price
             good: float = record.volume
+            executed: float = record.executed
+            if record.changed_at > seen:
+                good, executed = record.as_of(seen)
             bad: float = 0.0
             if record.side == side:
-                good = record.executed if record.executed_at <= seen else 0
-                bad = record.volume - good
+                good, bad = executed, good - executed
                 if self.grace:
                     end: i64 = record.ended_at if 0 <= record.ended_at < seen else seen
                     bad *= min((end - record.time) / self.grace, 1.0)

@@ -37,6 +37,9 @@ class BayesianDealer(Trader):
     batch, given the next window's imbalance. Its expected value is the venue's market price. Pure
     Bayes grows too sure to follow a shock, so `renewal`, which is our addition, mixes in a normal
     belief as wide as the noise. It replaces both quotes each time, pending or not.
+
+    As the thesis assumes, it knows the share of traders who have a signal, which no real dealer
+    would; give it an `informed_share` to make that a guess. It never knows who sent an order.
     """
 
     kind = "bayesian_dealer"

@@ -17,7 +17,7 @@ from orderlab.params import Duration, Metric, Moment, Params, Quantity, param
 from orderlab.undefined import Measured, Metrics, Undefined
 
 
-class SpooferParams(Params):
+class FeignParams(Params):
     side: Literal["buy", "sell"] = param("buy", "Side of the feigned order")
     size: Quantity = param(200, "Size of the feigned order", "shares")
     distance: Quantity = param(1, "How far it stays behind the others' best price", "ticks")
@@ -26,7 +26,6 @@ class SpooferParams(Params):
     )
     start: Moment = param("0s", "When it begins")
     end: Moment | None = param(None, "When it withdraws; by default never")
-    inventory: int = param(0, "A holding that its payoff values at the moved price", "shares")
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -35,61 +34,49 @@ class SpooferParams(Params):
         return self
 
 
-@cython.cclass
+class SpooferParams(FeignParams):
+    inventory: int = param(0, "A holding that its payoff values at the moved price", "shares")
+
+
 class Spoofer(Trader):
     """Keeps a large order just behind the best price of the other traders (Liu 2024).
 
     It cancels and replaces the order when that price is published anew, and has none while the
-    side is empty. Spoofers do not follow each other. The order is real and can be hit.
+    side is empty. The order is real and can be hit. Several spoofers at a venue are taken to be in
+    league: each knows the others' orders, and does not follow them. Alone, it knows only its own.
     """
 
     kind = "spoofer"
-    Params = SpooferParams
+    Params: ClassVar[Any] = SpooferParams
     conduct = "spoofing"
     METRICS: ClassVar = {
         "filled": Metric("Feigned volume that traded", "shares"),
         "payoff": Metric("Gain on fills and inventory against the value, after fees", "cash"),
     }
 
-    side: i64
-    size: i64
-    distance: i64
-    interval: i64
-    start: i64
-    end: i64
-    inventory: object
-    news: list[tuple[int, int | None]]  # when it will see each best price
-    followed: object
-    order_id: i64
-    order_price: i64
-    gain: float
-
-    def __init__(self, params: SpooferParams) -> None:
+    def __init__(self, params: FeignParams) -> None:
         self.side = 1 if params.side == "buy" else -1
         self.size, self.distance, self.interval = params.size, params.distance, params.interval
         self.start, self.end = params.start, params.end or 1 << 62
-        self.inventory = params.inventory
-        self.news = []
-        self.followed = None
+        self.inventory = getattr(params, "inventory", 0)
+        self.news: list[tuple[int, int, int | None]] = []  # when it will see each best price
+        self.best: dict[int, int | None] = {1: None, -1: None}  # the others', by side
         self.order_id = self.order_price = 0
         self.gain = 0.0
 
-    @cython.ccall
     def on_start(self) -> None:
         self.venue.shared(GenuinePrice, self.side).enrol(self)
         for time in (self.start, self.end):
             if self.clock.now < time < 1 << 62:
                 self.wake_at(time)
 
-    @cython.cfunc
-    def hear(self, price: object) -> None:
+    def hear(self, side: i64, price: Any) -> None:
         if self.data_age:
-            self.news.append((self.clock.now + self.data_age, price))  # type: ignore[arg-type]
+            self.news.append((self.clock.now + self.data_age, side, price))
         else:
-            self.followed = price
+            self.best[side] = price
         self.react(self.data_age)
 
-    @cython.cfunc
     def react(self, delay: i64) -> None:
         if self.interval or self._scheduled:
             return
@@ -98,14 +85,22 @@ class Spoofer(Trader):
         else:
             self.clock.defer(self)  # before the next trader of the same round
 
-    @cython.ccall
     def on_wake(self) -> None:
         now: i64 = self.clock.now
         while self.news and self.news[0][0] <= now:
-            self.followed = self.news.pop(0)[1]
-        is_active: bint = self.start <= now < self.end
-        wanted: bint = is_active and self.followed is not None
-        price: i64 = cython.cast(i64, self.followed) - self.side * self.distance if wanted else 0
+            _, side, price = self.news.pop(0)
+            self.best[side] = price
+        self.act(self.start <= now < self.end)
+
+    def act(self, is_active: bint) -> None:
+        self.feign(is_active)
+        if is_active and self.interval:
+            self.repeat_in(self.interval)
+
+    def feign(self, is_active: bint) -> None:
+        followed = self.best[self.side]
+        wanted: bint = is_active and followed is not None
+        price: i64 = cython.cast(i64, followed) - self.side * self.distance if wanted else 0
         wanted = wanted and self.venue.min_price <= price <= self.venue.max_price
         if not self.remaining(self.order_id):
             self.order_id = 0
@@ -114,10 +109,7 @@ class Spoofer(Trader):
             self.order_id = 0
         if wanted and not self.order_id:
             self.order_id, self.order_price = self.limit(self.side, price, self.size), price
-        if is_active and self.interval:
-            self.repeat_in(self.interval)
 
-    @cython.ccall
     def on_fill(self, fill: Fill) -> None:
         if self.venue.fundamental is not None:
             self.gain += fill.side * fill.qty * (self.venue.value_at(fill.time) - fill.price)
@@ -141,7 +133,7 @@ class GenuinePrice(Observer):
 
     side: i64
     spoofers: list[Spoofer]
-    price: object
+    price: int | None
     is_stale: bint
 
     def __init__(self, side: i64) -> None:
@@ -153,7 +145,7 @@ class GenuinePrice(Observer):
     def enrol(self, spoofer: Spoofer) -> None:
         self.spoofers.append(spoofer)
         if self.price is not None:
-            spoofer.hear(self.price)
+            spoofer.hear(self.side, self.price)
 
     @cython.cfunc
     def is_genuine(self, order: Order) -> bint:
@@ -172,7 +164,7 @@ class GenuinePrice(Observer):
         self.is_stale = True
 
     @cython.cfunc
-    def best(self) -> object:
+    def best(self) -> int | None:
         book: BookSide = self.venue.bids if self.side > 0 else self.venue.asks
         level: Level | None = book.best
         while level is not None:
@@ -193,4 +185,4 @@ class GenuinePrice(Observer):
                 self.price = price
                 spoofer: Spoofer
                 for spoofer in self.spoofers:
-                    spoofer.hear(price)
+                    spoofer.hear(self.side, price)

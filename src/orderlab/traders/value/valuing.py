@@ -12,6 +12,7 @@ from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import NonNegative, Params, Quantity, param
 from orderlab.traders.value.entries import Entries
+from orderlab.traders.value.forecast import Forecast
 
 if not cython.compiled:
     from orderlab.engine.rng import splitmix
@@ -23,6 +24,9 @@ class ValuingParams(Params):
     bias_sd: NonNegative = param(0.0, "Spread of its error in the value, new each step", "price")
     private_sd: NonNegative = param(0.0, "Spread of its private values, fixed for a run", "price")
     position_limit: Quantity | None = param(None, "Largest holding, long or short", "shares")
+    forecasts: bool = param(
+        False, "Whether it filters its errors and forecasts the final value, knowing the value's law"
+    )
 
     @model_validator(mode="after")
     def _private_values_are_bounded(self) -> Self:
@@ -51,12 +55,19 @@ class ValuingTrader(Trader):
         self.bias_step = -1
         self.private_values: list[float] = []
         self.earlier_values: dict[int, float] = {}
+        self.forecasts, self.run_end = params.forecasts, 0
+        self.forecast: Forecast | None = None
+
+    def use_duration(self, duration: int) -> None:
+        self.run_end = duration
 
     def on_start(self) -> None:
         self.value()  # refuses a venue with no fundamental
         self.entries: Entries = self.venue.shared(Entries)
         self.bias_sd /= self.venue.tick
         self.private_sd /= self.venue.tick
+        if self.forecasts:
+            self.forecast = Forecast(self.venue, self.bias_sd, self.run_end)
         if self.private_sd:
             for _ in range(2 * self.position_limit):
                 self.private_values.append(self.rng.normal(0.0, self.private_sd))
@@ -98,13 +109,30 @@ class ValuingTrader(Trader):
     def own_value(self, side: i64) -> float:
         """Return what the next unit bought or sold is worth to it, in ticks."""
         common: float = self.value()
-        return common + self._premium(side, self.position)
+        premium: float = self._premium(side, self.position)
+        if self.forecast is not None:
+            self.forecast.look(self.clock.now - self.data_age, common + self.bias)
+            common = self.forecast.final() - self.bias
+        return common + premium
+
+    def private_worth(self) -> float:
+        """Return the private values of the units that it holds, less those sold short, in ticks."""
+        held: i64 = self.settled_position
+        worth: float = 0.0
+        position: i64
+        if self.private_sd:
+            for position in range(min(held, 0), max(held, 0)):
+                worth += self._private(position)
+        return worth if held > 0 else -worth
 
     def fill_value(self, order: Order, at_execution: bint) -> float:
         """Return what a unit that is about to trade is worth now, or was when it was offered."""
         if at_execution:
             common: float = self.venue.value_at(self.clock.now)
-            return common + self._premium(order.side, self.settled_position)
+            premium: float = self._premium(order.side, self.settled_position)
+            if self.forecast is not None:
+                common = self.forecast.final() - self.bias
+            return common + premium
         if self.earlier_values:
             return self.earlier_values.get(order.id, self.order_value)
         return self.order_value
@@ -114,9 +142,13 @@ class ValuingTrader(Trader):
             self._draw_bias()
         if not self.private_sd:
             return self.bias
-        unit: i64 = self.position_limit + position - (side < 0)
+        return self.bias + self._private(position - (side < 0))
+
+    def _private(self, position: i64) -> float:
+        """The private value of the unit that takes it from this position to the next."""
+        unit: i64 = self.position_limit + position
         private: float = self.private_values[min(max(unit, 0), 2 * self.position_limit - 1)]
-        return self.bias + private
+        return private
 
     def _draw_bias(self) -> None:
         """The error depends on the stream and the step alone, so measuring it disturbs nothing."""
