@@ -15,6 +15,7 @@ import orderlab as ol
 from orderlab import rl
 from orderlab.engine.broadcast import MarketTrade
 from orderlab.engine.crowd import CrowdRng, Fills
+from orderlab.engine.detector import Message
 from orderlab.engine.desk import OpenOrder
 from orderlab.engine.indicative import Indicative
 from orderlab.engine.listener import REASONS, Trade
@@ -26,8 +27,8 @@ from orderlab.engine.rng import Rng
 from orderlab.results.result import Result
 
 _SOURCE = Path(ol.__file__).parent.parent
-_PARTS = [ol.Trader, ol.Crowd, ol.Observer, ol.Safeguard, Mechanism]
-_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder, MarketTrade, Indicative, Fills]
+_RECORDS = [Order, Trade, ol.Fill, Quote, OpenOrder, MarketTrade, Indicative, Fills, Message]
+_PARTS = [ol.Trader, ol.Crowd, ol.Observer, ol.Safeguard, Mechanism, ol.Detector]
 _CONSTANTS = {
     "BUY": "The side of a buy order. It equals 1, the sign of the change in position.",
     "SELL": "The side of a sell order. It equals -1.",

@@ -4,6 +4,7 @@ from orderlab.data.orders.reader import read_orders as read_orders
 from orderlab.data.prices.reader import read_prices as read_prices
 from orderlab.engine.account import Fill as Fill
 from orderlab.engine.crowd import Crowd as Crowd
+from orderlab.engine.detector import Detector as Detector
 from orderlab.engine.latency import Latency as Latency
 from orderlab.engine.observer import Observer as Observer
 from orderlab.engine.orders import BUY as BUY, SELL as SELL
@@ -27,6 +28,7 @@ from orderlab.workflows.calibrate.calibrate import calibrate as calibrate
 from orderlab.workflows.check.check import check as check
 from orderlab.workflows.compare.compare import compare as compare
 from orderlab.workflows.crashes.crashes import crashes as crashes
+from orderlab.workflows.detect.detect import detect as detect
 from orderlab.workflows.facts.facts import facts as facts
 from orderlab.workflows.game.game import game as game
 from orderlab.workflows.repeat import repeat as repeat

@@ -18,6 +18,7 @@ KINDS = {
     "replication": "workflows.replicate.result:Scorecard",
     "appraisal": "workflows.appraise.result:Appraisal",
     "check": "workflows.check.result:CheckUp",
+    "detection": "workflows.detect.result:Detection",
     "facts": "workflows.facts.facts:Facts",
     "crashes": "workflows.crashes.crashes:Crashes",
     "replay": "workflows.replay.replay:Replay",

@@ -32,6 +32,7 @@ def results():
     yield ol.compare(tiny(), {"rate": 2.0}, runs=3, metrics=["volume"], **alone)
     yield ol.replicate("liu2024", size="quick", only=["L2"], **alone)
     yield ol.appraise("twap", tiny(), settings={"quantity": 500}, runs=2, **alone)
+    yield ol.detect(end="2m", params={"traders.spoofer.gap": "20s"}, runs=2, **alone)
     search = {"population": 4, "generations": 2, "fresh_runs": 3, "winners": 2}
     yield ol.search(tiny(), {"makers": (1, 5)}, {"volume": "max"}, **search, **alone)
     yield ol.game("liu2024/equilibrium", params={"steps": 5}, runs=2, players=2, **alone)

@@ -7,6 +7,7 @@ from orderlab.scenario.scenario import load_scenario
 from orderlab.studies.liu2024.judging import weight
 from orderlab.studies.liu2024.kinds import AtEquilibrium, Games
 from orderlab.studies.liu2024.study import STUDY
+from orderlab.traders.value.forecast import Forecast
 from orderlab.workflows.replicate.checks import Check, alike, every
 from orderlab.workflows.replicate.study import experiments_of
 
@@ -19,6 +20,48 @@ def test_each_scenario_has_the_promised_knobs_and_metrics(name):
     run = ol.run(f"liu2024/{name}", params=params, record="metrics")
     assert min(run.metrics[metric] for metric in ("efficiency", "surplus", "volume")) > 0
     assert "the default" not in run.notes[0]
+
+
+def test_spoofing_raises_prices_costs_the_learners_and_pays_the_manipulator():
+    """Against an independent implementation's means over 2,000 seeds."""
+    runs = ol.sweep("liu2024/manipulation", vary={"spoof": [False, True]}, runs=400, jobs=1).runs
+    expected = {"trade_premium": 21.2, "learners.wealth": -20.0, "manipulator.wealth": 77}
+    for metric, figure in expected.items():
+        effect = (runs.filter(spoof=True)[metric] - runs.filter(spoof=False)[metric]).to_numpy()
+        error = effect.std(ddof=1) / np.sqrt(effect.size)
+        assert np.sign(figure) * effect.mean() > 1.96 * error
+        assert abs(effect.mean() - figure) < 3 * error
+
+
+def test_with_nobody_to_mislead_spoofing_changes_no_trade():
+    params = {"learners": 0, "count": 64}
+    on, off = (ol.run("liu2024/manipulation", params=params | {"spoof": s}) for s in (True, False))
+    assert on.trades.select("time", "price").equals(off.trades.select("time", "price"))
+    assert on.metrics["messages"] > off.metrics["messages"]
+    assert on.metrics["learners.wealth"] is None
+
+
+def test_wealth_and_the_premium_by_hand():
+    simulation = ol.Simulation.from_scenario("liu2024/manipulation", params={"steps": 3000})
+    run = simulation.run()
+    venue, worths = simulation.world.venues["main"], []
+    for trader in simulation.world.groups["learners"]:
+        held, values = trader.position, trader.private_values
+        private = sum(values[10 : 10 + held]) - sum(values[10 + held : 10])
+        worths.append(trader.cash + held * venue.value_at(simulation.now) + private)
+    assert run.metrics["learners.wealth"] == pytest.approx(np.mean(worths))
+    late = run.trades.filter(run.trades["time"] >= ol.seconds(1000)).select("time", "price")
+    gaps = [price - venue.value_at(time) for time, price in late.iter_rows()]
+    assert run.metrics["trade_premium"] == pytest.approx(np.mean(gaps))
+
+
+def test_a_forecast_by_hand():
+    params = {"reversion": 0.5, "shock_sd": 2}
+    venue = ol.Simulation.from_scenario("liu2024/manipulation", params=params).world.venues["main"]
+    forecast = Forecast(venue, 5**0.5, ol.seconds(3))
+    for _ in range(2):  # two moves give a variance of 4 + 1, which equals the noise's
+        forecast.look(ol.seconds(2), 100_040)
+        assert forecast.final() == pytest.approx(100_010)
 
 
 def test_a_report_states_the_readings_in_force():

@@ -56,3 +56,55 @@ def test_a_surprise_changes_nothing_that_a_trader_sends_within_its_delay(kind, t
         if (tried := tried + 1) == 5:
             return
     pytest.skip("no random market takes this kind with a delay")
+
+
+@pytest.mark.filterwarnings("ignore::orderlab.OrderlabWarning")
+@pytest.mark.parametrize("memory", [{"memory_trades": 3}, {"memory": "9s", "grace": "4s"}])
+@pytest.mark.parametrize("mechanism", [{"kind": "continuous"}, {"kind": "call", "interval": "4s"}])
+def test_a_delayed_learner_believes_what_a_prompt_one_did_that_long_ago(memory, mechanism):
+    learner = {"kind": "belief_learning", "schedule": "never", **memory}
+
+    def beliefs(delay):
+        scenario = {
+            "step": "1s",
+            "fundamentals.value": {"kind": "constant", "value": 100},
+            "venues.main.mechanism": mechanism,
+            "schedules.never": {"kind": "timer", "entry_chance": 0},
+            "traders.learner": learner | {"latency": {"data": f"{delay}s"}},
+        }
+        simulation = ol.Simulation.from_scenario({"duration": "400s"}, params=scenario)
+        simulation.add(Restless())
+        (trader,), found = simulation.world.groups["learner"], []
+        for second in range(300):
+            simulation.advance(ol.seconds(second + delay + 0.5))
+            found.append([trader.choose_price(side, 100 + 9 * side, 0) for side in (1, -1)])
+        return found
+
+    assert len({tuple(each) for each in beliefs(0)}) > 10
+    assert beliefs(7) == beliefs(0)
+
+
+class Restless(ol.Trader):
+    """Sends, amends and cancels orders that fill in parts."""
+
+    def on_wake(self):
+        for _ in range(3):
+            self.limit(self.rng.sign(), self.rng.integers(95, 106), self.rng.integers(1, 9))
+        if orders := self.open_orders():
+            self.amend(self.rng.choice(orders).id, price=self.rng.integers(95, 106))
+            self.cancel(orders[0].id)
+        self.wake_in(ol.seconds(1))
+
+
+@pytest.mark.parametrize("conduct", [None, "spoofing", "ramping"])
+@pytest.mark.parametrize("scenario", ["liu2024/manipulation", "liu2024/spoofing"])
+def test_a_label_changes_no_trade(scenario, conduct):
+    def trades(label):
+        relabelled = {"conduct": label, "kind": "relabelled"}
+        group = "manipulator" if "manipulation" in scenario else "spoofer"
+        kind = type("Relabelled", (KINDS["trader", group].cls,), relabelled)
+        run = ol.run(scenario, params={f"traders.{group}.kind": kind, "steps": 2500})
+        assert run.trades.height > 10
+        return run.trades
+
+    assert trades(conduct).equals(trades("anything"))

@@ -85,6 +85,9 @@ class Manifest(TypedDict, total=False):
     open_ended: bool
     generations: int
     fresh_runs: int
+    # A detection
+    detector: str
+    grace: int
     # A behaviour analysis
     measures: list[str]
     clustering: str

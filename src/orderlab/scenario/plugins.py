@@ -11,13 +11,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from orderlab.errors import InputError
+from orderlab.errors import InputError, unknown
 from orderlab.fingerprints import code_digest, digest, modules_used
 from orderlab.scenario.files import read_text
 from orderlab.scenario.registry import Kind, kind_of, kinds_in
 from orderlab.user_code import Source, imported_by, may_be_stale, provide, source_of
 
 PluginLike = str | os.PathLike[str] | type
+CLASS_IN_FILE = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 _FILES: dict[str, tuple[Source, ...]] = {}  # the sources of each plug-in file's module
 
 
@@ -66,7 +67,7 @@ class Plugin:
         return {(kind.category, kind.name): kind for kind in found if kind}
 
 
-def load_plugin(plugin: PluginLike | Plugin) -> Plugin:
+def load_plugin(plugin: PluginLike | Plugin, base: str = "Trader") -> Plugin:
     if isinstance(plugin, Plugin):
         return plugin
     if not isinstance(plugin, str | os.PathLike):
@@ -81,8 +82,28 @@ def load_plugin(plugin: PluginLike | Plugin) -> Plugin:
     provide(modules)
     module = _execute(str(path), source, modules)
     if not any(kinds_in(module)):
-        raise InputError(f"{plugin} defines no part; write a subclass of orderlab.Trader in it")
+        raise InputError(f"{plugin} defines no part; write a subclass of orderlab.{base} in it")
     return Plugin(path.name, module.__orderlab_digest__, None, str(path), source, modules)
+
+
+def kind_in_file(category: str, file: str, name: str | None) -> Kind:
+    """The trader or the detector of that name in a file, or else its only one."""
+    base = category.title()
+    found = load_plugin(file, base).kinds()
+    kinds = {own: kind for (each, own), kind in found.items() if each == category}
+    if name is not None:
+        named = kinds | {kind.cls.__name__: kind for kind in kinds.values()}
+        if name not in named:
+            raise InputError(f"{file}: {unknown(category, name, named)}")
+        return named[name]
+    bases = {each for kind in kinds.values() for each in kind.cls.__mro__[1:]}
+    leaves = [kind for kind in kinds.values() if kind.cls not in bases]
+    if not leaves:
+        raise InputError(f"{file} defines no {category}; write a subclass of orderlab.{base} in it")
+    if len(leaves) > 1:
+        names = [kind.cls.__name__ for kind in leaves]
+        raise InputError(f"{file} defines {', '.join(names)}; choose one, as {file}:{names[0]}")
+    return leaves[0]
 
 
 def _of_class(cls: type) -> Plugin:

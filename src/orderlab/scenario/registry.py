@@ -14,6 +14,7 @@ from typing import Any, get_type_hints
 from pydantic import BaseModel, ConfigDict, create_model
 
 from orderlab.engine.crowd import Crowd
+from orderlab.engine.detector import Detector
 from orderlab.engine.fundamental import Fundamental
 from orderlab.engine.mechanism import Mechanism
 from orderlab.engine.observer import Observer
@@ -78,7 +79,7 @@ def _model_of_arguments(cls: Any) -> type[BaseModel]:
 
 def kind_of(cls: object) -> Kind | None:
     """Describe a class of part, by its own `kind` or else its name. None for anything else."""
-    for category, base in (*CATEGORIES.items(), ("trader", Crowd)):
+    for category, base in (*CATEGORIES.items(), ("trader", Crowd), ("detector", Detector)):
         if isinstance(cls, type) and issubclass(cls, base):
             return Kind(category, vars(cls).get("kind", cls.__name__), cls)
     return None

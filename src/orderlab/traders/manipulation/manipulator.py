@@ -18,7 +18,9 @@ class ManipulatorParams(FeignParams):
     start: Moment = param("1m", "When it stops building its position, and begins to spoof")
     sell_from: Moment = param("2m", "When it begins to unwind, at better than the fair price")
     sell_off: Moment | None = param(None, "From when any price will do; by default never")
-    fair_price: float | None = param(None, "What it takes for fair; by default the first mid", "price")
+    fair_price: float | None = param(
+        None, "What it takes for fair; by default the first mid", "price"
+    )
     spoof: bool = param(True, "Whether it spoofs; without that it trades by the same rules")
 
     @model_validator(mode="after")

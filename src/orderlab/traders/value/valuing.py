@@ -25,7 +25,8 @@ class ValuingParams(Params):
     private_sd: NonNegative = param(0.0, "Spread of its private values, fixed for a run", "price")
     position_limit: Quantity | None = param(None, "Largest holding, long or short", "shares")
     forecasts: bool = param(
-        False, "Whether it filters its errors and forecasts the final value, knowing the value's law"
+        False,
+        "Whether it filters its errors and forecasts the final value, knowing the value's law",
     )
 
     @model_validator(mode="after")

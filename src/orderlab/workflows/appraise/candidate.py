@@ -1,7 +1,6 @@
 """Seat a trader, the user's own or a shipped one, in scenarios that do not have it."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -9,12 +8,11 @@ from typing import Self
 from orderlab.errors import InputError, unknown
 from orderlab.lab.designs import grid
 from orderlab.scenario.document import PART_SECTIONS, SEAT_KEYS
-from orderlab.scenario.plugins import PluginLike, load_plugin
+from orderlab.scenario.plugins import CLASS_IN_FILE, PluginLike, kind_in_file
 from orderlab.scenario.registry import Kind, kind_of
 from orderlab.scenario.scenario import Scenario, load_scenario
 
 GROUP = "appraised"
-_FILE = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -36,8 +34,8 @@ class Candidate:
                     'not an object), a Python file, or a kind such as "twap"'
                 )
             return cls(kind, (trader,))
-        if named := _FILE.fullmatch(os.fspath(trader)):
-            return cls(_trader_in(named[1], named[2]), (named[1],))
+        if named := CLASS_IN_FILE.fullmatch(os.fspath(trader)):
+            return cls(kind_in_file("trader", named[1], named[2]), (named[1],))
         kinds = _traders(scenario.plan.kinds)
         if trader not in kinds:
             raise InputError(f"{unknown('kind of trader', str(trader), kinds)} (or give a FILE.py)")
@@ -137,20 +135,3 @@ def _has(scenario: Scenario, key: str) -> bool:
 
 def _traders(kinds: Mapping[tuple[str, str], Kind]) -> dict[str, Kind]:
     return {name: kind for (category, name), kind in kinds.items() if category == "trader"}
-
-
-def _trader_in(file: str, name: str | None) -> Kind:
-    kinds = _traders(load_plugin(file).kinds())
-    if name is not None:
-        named = kinds | {kind.cls.__name__: kind for kind in kinds.values()}
-        if name not in named:
-            raise InputError(f"{file}: {unknown('trader', name, named)}")
-        return named[name]
-    bases = {base for kind in kinds.values() for base in kind.cls.__mro__[1:]}
-    leaves = [kind for kind in kinds.values() if kind.cls not in bases]
-    if not leaves:
-        raise InputError(f"{file} defines no trader; write a subclass of orderlab.Trader in it")
-    if len(leaves) > 1:
-        names = [kind.cls.__name__ for kind in leaves]
-        raise InputError(f"{file} defines {', '.join(names)}; choose one, as {file}:{names[0]}")
-    return leaves[0]

@@ -20,6 +20,7 @@ from orderlab.stats.series import Integers
 
 TABLES = ("orders", "messages", "periods")
 _ICEBERG, _SELF_TRADING = "iceberg", "self_trading"
+INNOCENT = (_ICEBERG, _SELF_TRADING)  # makers trade with themselves by accident
 _NEW, _FILL = EVENTS.index("new"), EVENTS.index("fill")
 _LINK = dict.fromkeys(("row", "line", "order_id"), pl.Int64)
 _LABEL = {"order": pl.Int64, "conduct": pl.String}
@@ -58,21 +59,7 @@ class Labeller(Observer):
 
     def label_tables(self, origin: int, gap: int) -> dict[str, pl.DataFrame]:
         """The `TABLES`, on the tape's clock. Orders at most `gap` apart are one period."""
-        events = pl.concat(self.kept).sort("row", "line")
-        labelled = pl.concat(
-            [
-                events.join(self._labels(events), on="order", maintain_order="left"),
-                events.filter("self_trade").with_columns(conduct=pl.lit(_SELF_TRADING)),
-            ]
-        )
-        names = pl.Series([account.name for account in self.venue.accounts], dtype=pl.String)
-        labelled = labelled.with_columns(
-            pl.col("time") + origin,
-            pl.col("order_id").replace(0, None),
-            trader=pl.lit(names).gather(pl.col("trader")),
-            direction="side",
-            run_order="order",
-        )
+        labelled = self._labelled(origin)
         who = ("conduct", "trader", "run_order")
         orders = self._lifetimes(labelled, origin + self.now)
         ids = labelled.select(*who, "order_id").drop_nulls().unique()
@@ -84,6 +71,28 @@ class Labeller(Observer):
             "messages": messages.select("line", *who, "order_id"),
             "periods": _periods(orders, gap).with_columns(times),
         }
+
+    def manipulation(self, gap: int) -> pl.DataFrame:
+        """The periods of each conduct, whoever's, in nanoseconds. Hiding size is no manipulation."""
+        orders = self._lifetimes(self._labelled(0), self.now).with_columns(trader=pl.lit(""))
+        return _periods(orders.filter(~pl.col("conduct").is_in(INNOCENT)), gap)
+
+    def _labelled(self, origin: int) -> pl.DataFrame:
+        events = pl.concat(self.kept).sort("row", "line")
+        labelled = pl.concat(
+            [
+                events.join(self._labels(events), on="order", maintain_order="left"),
+                events.filter("self_trade").with_columns(conduct=pl.lit(_SELF_TRADING)),
+            ]
+        )
+        names = pl.Series([account.name for account in self.venue.accounts], dtype=pl.String)
+        return labelled.with_columns(
+            pl.col("time") + origin,
+            pl.col("order_id").replace(0, None),
+            trader=pl.lit(names).gather(pl.col("trader")),
+            direction="side",
+            run_order="order",
+        )
 
     def _labels(self, events: pl.DataFrame) -> pl.DataFrame:
         labels = [pl.DataFrame({"order": [*self.icebergs], "conduct": _ICEBERG}, _LABEL)]

@@ -56,6 +56,28 @@ def _sign(column: str) -> pl.Expr:
     return pl.col(column).replace_strict(signs, default=0, return_dtype=pl.Int64)
 
 
+def live_pieces(simulation: Simulation, until: int) -> Iterator[LogPiece]:
+    """Run a market, pausing to hand over what has been logged, so that memory stays flat."""
+    venues = simulation.world.venues
+    logs = {
+        name: (
+            simulation.add(OrderLog(), name=f"(orders at {name})", venue=name),
+            simulation.add(TradeLog(), name=f"(trades at {name})", venue=name),
+        )
+        for name in venues
+    }
+    handed_over = 0
+    for pause in range(1, _PAUSES + 1):
+        simulation.advance(until * pause // _PAUSES)
+        messages = sum(venue.messages + venue.trades for venue in venues.values())
+        if 2 * (messages - handed_over) >= ROWS_AT_ONCE or pause == _PAUSES:
+            handed_over = messages
+            for name, (orders, trades) in logs.items():
+                yield LogPiece(name, orders.columns(), trades.columns()["aggressor"])
+                OrderLog.__init__(orders)  # which empties it
+                TradeLog.__init__(trades)
+
+
 class Repeat:
     """A stored run, made again from its manifest. Observers may join before `pieces` is called."""
 
@@ -65,26 +87,7 @@ class Repeat:
         self.simulation = Simulation.of(scenario, run.seed)
 
     def pieces(self) -> Iterator[LogPiece]:
-        """Run it, pausing to hand over what has been logged, so that memory stays flat."""
-        simulation, until = self.simulation, self.run.manifest["until"]
-        venues = simulation.world.venues
-        logs = {
-            name: (
-                simulation.add(OrderLog(), name=f"(orders at {name})", venue=name),
-                simulation.add(TradeLog(), name=f"(trades at {name})", venue=name),
-            )
-            for name in venues
-        }
-        handed_over = 0
-        for pause in range(1, _PAUSES + 1):
-            simulation.advance(until * pause // _PAUSES)
-            messages = sum(venue.messages + venue.trades for venue in venues.values())
-            if 2 * (messages - handed_over) >= ROWS_AT_ONCE or pause == _PAUSES:
-                handed_over = messages
-                for name, (orders, trades) in logs.items():
-                    yield LogPiece(name, orders.columns(), trades.columns()["aggressor"])
-                    OrderLog.__init__(orders)  # which empties it
-                    TradeLog.__init__(trades)
+        yield from live_pieces(self.simulation, self.run.manifest["until"])
         self._require_same_run()
 
     def _require_same_run(self) -> None:

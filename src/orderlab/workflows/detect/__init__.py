@@ -1,0 +1,1 @@
+"""Score a detector of manipulation against the labels."""
