@@ -15,8 +15,8 @@ import orderlab as ol
 from orderlab import rl
 from orderlab.engine.broadcast import MarketTrade
 from orderlab.engine.crowd import CrowdRng, Fills
-from orderlab.engine.detector import Message
 from orderlab.engine.desk import OpenOrder
+from orderlab.engine.detector import Message
 from orderlab.engine.indicative import Indicative
 from orderlab.engine.listener import REASONS, Trade
 from orderlab.engine.market import Market

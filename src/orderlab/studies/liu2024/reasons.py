@@ -1,6 +1,15 @@
 """Our likely explanation of each finding that fails. A report shows one only if it does."""
 
-_GIFTS = "Under our readings a spoofer raises the mid by about a tick, and the others gain from it."
+_FOOLED = (
+    "The spoofer raises the mid by one to three ticks. But surplus values a fill as its trader "
+    "did, error included, so the others' loss shows only in final wealth."
+)
+BY_WEALTH = {
+    "L15": "The spoofer's bid is probably hit when the value has fallen. The value then reverts, "
+    "so what it bought too dearly at the time is worth more at the end.",
+    "L16": "The others' wealth falls in all four cells, but in one by too little to tell from 0.",
+    "L17": "Total wealth falls clearly in five of the eight cells, but volume rises in six.",
+}
 _ALL_LEARN = (
     "In one cell of the call market everyone turns to learning, and then almost nobody hits the "
     "spoofer's bid."
@@ -21,9 +30,9 @@ REASONS = {
     "one, and in one cell everyone learns.",
     "L13": "It holds in three cells. With 200 traders and a volatile value, the CDA leads.",
     "L14": f"It holds in three cells. {_ALL_LEARN}",
-    "L15": f"The spoofer loses in three cells, and the others clearly gain in two. {_ALL_LEARN}",
-    "L16": _GIFTS,
-    "L17": _GIFTS,
+    "L15": "The spoofer loses in all four cells, and the others clearly gain in three.",
+    "L16": _FOOLED,
+    "L17": _FOOLED,
     "L18": "A call market's mid is older, so it follows a quickly moving value less well.",
     "L20": "The spoofer does lose more. But the equilibrium moves too, and efficiency with it.",
     "L21": _SMALL_ORDER,

@@ -8,17 +8,22 @@ from orderlab.studies.liu2024 import (
 )
 from orderlab.studies.liu2024.exhibits import EXHIBITS
 from orderlab.studies.liu2024.judging import unsettled_if_rough
-from orderlab.studies.liu2024.reasons import REASONS
-from orderlab.workflows.replicate.study import Study
+from orderlab.studies.liu2024.reasons import BY_WEALTH, REASONS
+from orderlab.workflows.replicate.study import Finding, Study
 
 _CHAPTERS = (shading_findings, spoofing_findings, iceberg_findings, clearing_findings)
+
+
+def _reason(finding: Finding) -> str:
+    return (BY_WEALTH if finding.preset.endswith("wealth") else REASONS).get(finding.id, "")
+
 
 STUDY = Study(
     title="Strategic traders in continuous and call markets (Liu 2024)",
     source="Buhong Liu (2024), Agent-based Modeling and Market Microstructure, PhD thesis, "
     "King's College London, chapters 4 to 7.",
     findings=[
-        replace(unsettled_if_rough(finding), reason=REASONS.get(finding.id, ""))
+        replace(unsettled_if_rough(finding), reason=_reason(finding))
         for chapter in _CHAPTERS
         for finding in chapter.FINDINGS
     ],

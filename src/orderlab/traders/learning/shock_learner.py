@@ -29,7 +29,7 @@ class ShockLearner(NoisyValue):
     first belief drawn at random it weighs the published orders, and its neighbours' intentions,
     until it is sure. If the verdict is fake it returns to the old value. With neighbours it ignores
     the totals of a batch, in which their orders cannot be told from the rest. Those numbers of
-    traders, their mean noise and the intentions are the thesis's assumptions; no real feed has them.
+    traders, their mean noise and the intentions are the thesis's assumptions. No feed has them.
     """
 
     kind = "shock_learner"

@@ -55,7 +55,7 @@ class EpisodicSpoofer(Episodic):
 
 
 class Layerer(EpisodicSpoofer):
-    """An `episodic_spoofer` that spreads its feigned size over several prices, so none stands out."""
+    """An `episodic_spoofer` that spreads its feigned size over several prices."""
 
     kind = "layerer"
     Params = LayererParams

@@ -27,6 +27,8 @@ class ManipulatorParams(FeignParams):
     def _sells_after_it_buys(self) -> Self:
         if self.sell_from < self.start:
             raise InputError("sell_from is before start; it must finish buying first")
+        if self.sell_off is not None and self.sell_off < self.sell_from:
+            raise InputError("sell_off is before sell_from; make it later, or leave it out")
         return self
 
 
@@ -75,7 +77,7 @@ class Manipulator(Spoofer):
             self.fair = self.params.fair_price / self.venue.tick
         Spoofer.on_start(self)
         self.venue.shared(GenuinePrice, -self.side).enrol(self)
-        self.venue.shared(Clears).manipulators.append(self)
+        self.venue.shared(Clears).enrol(self)
         for time in (self.sell_from, self.sell_off):
             if self.clock.now < time < 1 << 62:
                 self.wake_at(time)
@@ -101,13 +103,9 @@ class Manipulator(Spoofer):
             price = self.best[-side]
             if price is None:
                 return
-            is_cheap: bint = side * (self.fair - price) > 0
-            if side == self.side:
-                if not is_cheap:
-                    return
-            elif now < self.sell_from or self.side * self.position <= 0:
-                return
-            elif not is_cheap and now < self.sell_off:
+            is_good: bint = side * (self.fair - price) > 0
+            may_sell: bint = now >= self.sell_from and self.side * self.position > 0
+            if not (now < self.start or may_sell) or not (is_good or now >= self.sell_off):
                 return
             if self.remaining(self.order_id) and self.side * (self.order_price - price) >= 0:
                 self.feign(False)  # or it would trade with itself
@@ -135,10 +133,13 @@ class Manipulator(Spoofer):
 class Clears(Observer):
     """Gives manipulators a look after each auction, even one that moved no best price."""
 
-    manipulators = cython.declare(list, visibility="readonly")
+    manipulators: list[Manipulator]
 
     def __init__(self) -> None:
         self.manipulators = []
+
+    def enrol(self, manipulator: Manipulator) -> None:
+        self.manipulators.append(manipulator)
 
     @cython.ccall
     def on_clear(self) -> None:

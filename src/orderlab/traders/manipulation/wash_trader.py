@@ -54,7 +54,7 @@ class WashTrader(Episodic):
             if self.touch(self.side) != self.price:
                 self.cancel(self.resting)
             elif not self.taking and self.queue_ahead(self.resting) == 0:
-                self._take()
+                self._cross()
         elif self.partner.remaining(self.taking):
             self.partner.cancel(self.taking)  # another trader got there first
         elif self.left:
@@ -71,9 +71,9 @@ class WashTrader(Episodic):
         self.resting, self.taking = self.limit(self.side, self.price, self.qty), 0
         self.left -= 1
         if has_room:
-            self._take()
+            self._cross()
 
-    def _take(self) -> None:
+    def _cross(self) -> None:
         if qty := self.remaining(self.resting):
             self.taking = self.partner.limit(-self.side, self.price, qty)
 

@@ -26,6 +26,7 @@ class LargeCancel(Detector):
             self.volume += message.qty
             if message.qty * self.orders >= self.size * self.volume:
                 self.large[message.order_id] = message.time
-        elif (came := self.large.pop(message.order_id, None)) is not None:
-            if message.kind == "cancel" and message.time - came <= self.within:
-                self.alert()
+            return
+        came = self.large.pop(message.order_id, None)
+        if came is not None and message.kind == "cancel" and message.time - came <= self.within:
+            self.alert()

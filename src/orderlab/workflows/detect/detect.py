@@ -93,6 +93,11 @@ def detect(
         tables = tabulate(samples, watch.grace, watch.end)
         heard = "the tape and its accounts" if watch.accounts else "the anonymous tape"
         notes.append(f"The detector heard {heard} at the venue {venue!r}.")
+        if not tables["periods"].height:
+            notes.append(
+                f"No labelled order came from {', '.join(_culprits(market))}. Check their settings "
+                "and their venue, or run for longer."
+            )
         if tables["runs"].filter(market=CLEAN)["messages"].n_unique() == 1:
             notes.append(
                 "Every seed seems to give the same market without the manipulators, so the "

@@ -50,12 +50,12 @@ class Detection(Result):
     def describe(self) -> str:
         name, periods = self.manifest["detector"], self.periods.height
         score = dict(self._written().filter(of=ALL).select("metric", "score").iter_rows())
-        if not self.alerts.height:
-            return f"{name} raised no alert, so it found none of {periods:,} labelled periods."
         alarms = f"{score['false alarms an hour']} false alarms an hour"
         if not periods:
             return f"Nothing was labelled, so {name} had nothing to find. It raised {alarms}."
-        chance = _percent(self.scores.filter(metric="precision")["by_chance"][0])
+        if not self.alerts.height:
+            return f"{name} raised no alert, so it found none of {periods:,} labelled periods."
+        chance = self._written().filter(metric="precision")["by chance"][0]
         return (
             f"{name} found {score['recall']} of {periods:,} labelled periods, with {alarms}. "
             f"Of its alerts {score['precision']} were hits, against {chance} by chance."
@@ -68,8 +68,8 @@ class Detection(Result):
         from orderlab.results.charts.estimates import intervals
 
         caption = (
-            f"{self.manifest['runs']:,} seeds, each run with the manipulators and without. An alert "
-            f"within a labelled period, or up to {format_duration(self.manifest['grace'])} after "
+            f"{self.manifest['runs']:,} seeds, each run with the manipulators and without. An "
+            f"alert in a labelled period, or up to {format_duration(self.manifest['grace'])} after "
             "it, is a hit. False alarms are per hour of the other time. Intervals are 95%. By "
             "chance is what as many alerts would score at random times."
         )
@@ -84,7 +84,3 @@ class Detection(Result):
             chart = intervals(both, "of", group="alerts", x_title="Periods found (%)")
             blocks.append(Figure("recall", chart, "Recall by kind of manipulation"))
         return blocks
-
-
-def _percent(share: float) -> str:
-    return Metric("", "fraction").format(share)

@@ -133,7 +133,7 @@ def _rate(runs: pl.DataFrame) -> Estimate | Undefined:
 
 
 def _wider(found: Estimate | Undefined, exact: Estimate | Undefined) -> Estimate | Undefined:
-    """Resampling cannot see what never happened, so the interval of independent counts is a floor."""
+    """Resampling cannot see what never happened, so the exact interval is a floor."""
     if isinstance(found, Undefined) or isinstance(exact, Undefined):
         return found
     ends = [end for each in (found, exact) for end in (each.low, each.high) if end is not None]

@@ -73,7 +73,7 @@ class Labeller(Observer):
         }
 
     def manipulation(self, gap: int) -> pl.DataFrame:
-        """The periods of each conduct, whoever's, in nanoseconds. Hiding size is no manipulation."""
+        """The periods of each conduct but the `INNOCENT`, whoever's, in nanoseconds."""
         orders = self._lifetimes(self._labelled(0), self.now).with_columns(trader=pl.lit(""))
         return _periods(orders.filter(~pl.col("conduct").is_in(INNOCENT)), gap)
 
