@@ -98,9 +98,10 @@ def detect(
                 f"No labelled order came from {', '.join(_culprits(market))}. Check their settings "
                 "and their venue, or run for longer."
             )
-        if tables["runs"].filter(market=CLEAN)["messages"].n_unique() == 1:
+        is_replay = any(each.recipe.kind.name == "replay" for each in market.plan.groups.values())
+        if is_replay or tables["runs"].filter(market=CLEAN)["messages"].n_unique() == 1:
             notes.append(
-                "Every seed seems to give the same market without the manipulators, so the "
+                "Without the manipulators every seed gives much the same order flow, so the "
                 "intervals of false alarms and precision are too narrow."
             )
         hours = tables["runs"].filter(market=MANIPULATED).select("^.*labelled_hours$").sum().row(0)
