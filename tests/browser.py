@@ -31,20 +31,27 @@ def texts(page, role):
 
 
 @contextmanager
+def chromium():
+    playwright = pytest.importorskip("playwright.sync_api")
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        pytest.skip("install Chromium and put it on PATH to run the browser tests")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=program, args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@contextmanager
 def open_report(path, width=1280, allow_empty=False, **browser_context):
     """Yield a report's Playwright page: `with open_report(path) as page`.
 
     Every figure must draw marks, and until the block ends nothing may use the network or log
     an error. A figure's Vega view is the `view` of its `.figure` element.
     """
-    playwright = pytest.importorskip("playwright.sync_api")
-    names = ("chromium", "chromium-browser", "google-chrome")
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    if chromium is None:
-        pytest.skip("install Chromium and put it on PATH to run the browser tests")
     address, requests, errors = Path(path).resolve().as_uri(), [], []
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium, args=_QUIET)
+    with chromium() as browser:
         viewport = {"width": width, "height": 900}
         page = browser.new_page(viewport=viewport, offline=True, **browser_context)
         page.on("request", lambda request: requests.append(request.url))
@@ -60,4 +67,3 @@ def open_report(path, width=1280, allow_empty=False, **browser_context):
         assert not errors, errors
         remote = [url for url in requests if not url.startswith((address, "data:", "blob:"))]
         assert not remote, remote
-        browser.close()

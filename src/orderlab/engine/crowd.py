@@ -22,7 +22,7 @@ Real = NDArray[np.float64]
 # What the crowd reads and does as one, through its lead.
 _SHARED = (
     *("now", "venue", "group", "quote", "best_bid", "best_ask", "mid", "last_price", "halted"),
-    *("levels", "value", "wake_in", "wake_at", "repeat_in"),
+    *("levels", "indicative", "value", "wake_in", "wake_at", "repeat_in"),
 )
 
 

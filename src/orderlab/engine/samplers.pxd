@@ -4,7 +4,7 @@ from orderlab.engine.account cimport Account
 from orderlab.engine.book cimport BookSide
 from orderlab.engine.column cimport Column
 from orderlab.engine.observer cimport Observer
-from orderlab.engine.orders cimport Level, MAX_PRICE
+from orderlab.engine.orders cimport Level, MAX_PRICE, Order
 from orderlab.engine.quotes cimport Quote
 
 cdef class Sampler(Observer):
@@ -31,6 +31,11 @@ cdef class GroupSampler(Sampler):
 
 cdef class BookSampler(Sampler):
     cdef list snapshots
+    cdef readonly dict groups
+    cdef long long stride
+    cdef double least_move
 
     cdef _sample(self)
+    cdef bint _is_kept(self, long long time, double mid) except -1
     cdef _list(self, Column rows, BookSide book, long long side)
+    cdef _list_level(self, Column rows, BookSide book, Level level, long long side)

@@ -13,7 +13,7 @@ from orderlab.engine.account import Account
 from orderlab.engine.book import BookSide
 from orderlab.engine.column import Column
 from orderlab.engine.observer import Observer
-from orderlab.engine.orders import Level
+from orderlab.engine.orders import Level, Order
 from orderlab.engine.quotes import Quote
 from orderlab.undefined import Columns
 
@@ -148,33 +148,67 @@ class GroupSampler(Sampler):
 
 
 class BookSampler(Sampler):
-    """The best levels of the book. The interval doubles as needed, so memory is bounded."""
+    """The best levels of the book, by group. To bound memory, a long run keeps fewer snapshots:
+    those on an ever wider `stride`, and those between after which the mid had moved far.
+    """
 
     def __init__(self, interval: i64) -> None:
         Sampler.__init__(self, interval)
-        self.snapshots: list[tuple[int, Column]] = []
+        self.snapshots: list[tuple[int, float, Column]] = []
+        self.groups: dict[str, int] = {}
+        self.stride, self.least_move = interval, 1.0
 
     def _sample(self) -> None:
+        mid: float = self.venue.quote.mid
+        if not self._is_kept(self.clock.now, mid):
+            return
         rows: Column = Column()
         self._list(rows, self.venue.bids, 1)
         self._list(rows, self.venue.asks, -1)
-        self.snapshots.append((self.clock.now, rows))
-        if len(self.snapshots) > MOST_SNAPSHOTS:
-            self.interval *= 2
-            self.snapshots = [shot for shot in self.snapshots if shot[0] % self.interval == 0]
+        self.snapshots.append((self.clock.now, mid, rows))
+        while len(self.snapshots) > MOST_SNAPSHOTS:
+            if 2 * sum([shot[0] % self.stride == 0 for shot in self.snapshots]) > MOST_SNAPSHOTS:
+                self.stride *= 2
+            else:
+                self.least_move *= 2
+            shots, self.snapshots = self.snapshots, []
+            for shot in shots:
+                if self._is_kept(shot[0], shot[1]):
+                    self.snapshots.append(shot)
+
+    def _is_kept(self, time: i64, mid: float) -> bint:
+        if time % self.stride == 0 or not self.snapshots:
+            return True
+        before: float = self.snapshots[-1][1]
+        return abs(mid - before) >= self.least_move
 
     def _list(self, rows: Column, book: BookSide, side: i64) -> None:
         level: Level | None = book.best
         left: i64 = SNAPSHOT_LEVELS
         while level is not None and left:
             if side * level.price <= MAX_PRICE:  # not the market orders waiting for a call
-                rows.append(self.clock.now)
-                rows.append(side)
-                rows.append(level.price)
-                rows.append(level.shown)
+                self._list_level(rows, book, level, side)
                 left -= 1
             level = book.after(level)
 
+    def _list_level(self, rows: Column, book: BookSide, level: Level, side: i64) -> None:
+        first: i64 = rows.size
+        order: Order | None = book.oldest(level)
+        is_alone: bint = len(self.venue.accounts) == 1
+        while order is not None:
+            group: i64 = self.groups.setdefault(self.venue.owner(order).group, len(self.groups))
+            at: i64 = first
+            while at < rows.size and rows.data[at + 4] != group:
+                at += 5
+            if at == rows.size:
+                rows.append(self.clock.now)
+                rows.append(side)
+                rows.append(level.price)
+                rows.append(0)
+                rows.append(group)
+            rows.data[at + 3] += level.shown if is_alone else order.shown
+            order = None if is_alone else book.behind(order)
+
     def columns(self) -> Columns:
-        pieces = [np.empty(0, np.int64), *[rows.to_numpy() for _, rows in self.snapshots]]
-        return unpack(np.concatenate(pieces), "time side price qty")
+        pieces = [np.empty(0, np.int64), *[rows.to_numpy() for _, _, rows in self.snapshots]]
+        return unpack(np.concatenate(pieces), "time side price qty group")

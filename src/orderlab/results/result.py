@@ -15,7 +15,7 @@ from orderlab.results import folder as folders
 from orderlab.results.calls import current_call
 from orderlab.results.manifest import Manifest, held_sources, new_manifest
 from orderlab.results.repeating import lines_for_one_run
-from orderlab.results.report.page import Block, Figure, Page, render, save_figures
+from orderlab.results.report.page import Block, Figure, Page, render, save_figures, save_tables
 
 if TYPE_CHECKING:
     import polars as pl
@@ -140,6 +140,12 @@ class Result:
     ) -> list[Path]:
         """Write each figure of the report as png, pdf or svg, and return the files."""
         return save_figures(self.page(), Path(folder), formats)
+
+    def save_tables(
+        self, folder: str | os.PathLike[str], formats: tuple[str, ...] = ("tex", "md")
+    ) -> list[Path]:
+        """Write each table of the report as LaTeX (tex) or Markdown (md), and return the files."""
+        return save_tables(self.page(), Path(folder), formats)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.headline}>"

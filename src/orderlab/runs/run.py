@@ -10,7 +10,7 @@ import polars as pl
 
 from orderlab.engine.venue import Venue
 from orderlab.engine.world import World
-from orderlab.errors import InputError
+from orderlab.errors import InputError, unknown
 from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
 from orderlab.runs.activity import activity, never_acted
@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from orderlab.results.charts.timeline import MarketFrames
 
 _LEVELS = {"accounts": "metrics", "trades": "trades", "orders": "orders"}
-_COMMON_TABLES = (*_LEVELS, "quotes", "positions", "signals", "book", "paths")
+_COMMON_TABLES = (*_LEVELS, "quotes", "positions", "signals", "book", "book_by_group", "paths")
 _MOST_TILES = 6
+_MOST_BOOKS = 4
 
 
 class Simulated(Protocol):
@@ -127,11 +128,42 @@ class Run(Result):
         if "quotes" not in self.tables:
             return {}
         signals = self.tables["signals"].with_columns(signal=pl.format("{}: {}", "group", "signal"))
-        frames = (self.quotes, self.positions, signals, self.book)
+        frames = (self.quotes, self.positions, signals)
         return {
             venue: MarketFrames(*(frame.filter(venue=venue) for frame in frames))
             for venue in self.manifest["ticks"]
         }
+
+    def plot_book(self, group: str | None = None, venue: str | None = None) -> Any:
+        """The book over time as an Altair chart, with one `group`'s orders and fills on top."""
+        return self._book_chart(group, venue)
+
+    def _book_chart(self, group: str | None, venue: str | None, detail: float = 1.0) -> Any:
+        from orderlab.results.charts.book import book_chart
+
+        ticks = self.manifest["ticks"]
+        if (venue := venue or next(iter(ticks))) not in ticks:
+            raise InputError(unknown("venue", venue, ticks))
+        groups = self.accounts.filter(venue=venue)["group"].unique(maintain_order=True).to_list()
+        if group is not None and group not in groups:
+            raise InputError(unknown("group", group, groups))
+        book = self._table("book_by_group" if "book_by_group" in self.tables else "book")
+        trades = self.trades.filter(venue=venue) if "trades" in self.tables else None
+        book, quotes = book.filter(venue=venue), self.quotes.filter(venue=venue)
+        start = self.manifest["start"] or 0
+        return book_chart(book, quotes, trades, ticks[venue], start, group, detail)
+
+    def book_figures(self, label: str = "", detail: float = 1.0) -> list[Block]:
+        """For a report: the book of each of the first few venues."""
+        used = self.book["venue"].unique(maintain_order=True) if "book" in self.tables else ()
+        venues = list(used)[:_MOST_BOOKS]
+        figures: list[Block] = []
+        for venue in venues:
+            words = [label] * bool(label) + [venue] * (len(self.manifest["ticks"]) > 1)
+            chart = self._book_chart(None, venue, detail / len(venues))
+            title = ": ".join(["The book over time", *words])
+            figures.append(Figure("-".join(["book", *words]), chart, title))
+        return figures
 
     def written(self, name: str) -> str:
         """A metric as a report shows it."""
@@ -154,6 +186,7 @@ class Run(Result):
         if markets := self.markets():
             chart = timeline(markets, self.manifest["start"] or 0)
             blocks.append(Figure("market", chart, "The market through the run"))
+        blocks += self.book_figures()
         sums = pl.col("members", "position", "bought", "sold", "profit").sum()
         groups = self.accounts.group_by("venue", "group", maintain_order=True).agg(sums)
         blocks.append(Table(groups.rename({"members": "traders"}), "Traders by group"))

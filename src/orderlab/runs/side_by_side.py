@@ -62,6 +62,7 @@ class SideBySide(Result):
         return [
             Tiles(tiles),
             Figure("markets", chart, "The same seed, side by side"),
+            *(f for label, run in runs.items() for f in run.book_figures(label, 1 / len(runs))),
             Table(self._metric_table(first.metrics), "All metrics"),
         ]
 

@@ -99,8 +99,12 @@ def _groups(frame: pl.DataFrame, venue: Venue, sampler: Any) -> dict[str, pl.Dat
     }
 
 
-def _book(frame: pl.DataFrame, venue: Venue, _: object) -> dict[str, pl.DataFrame]:
-    return {"book": frame.with_columns(_priced(venue, "price"), side=_side("side"))}
+def _book(frame: pl.DataFrame, venue: Venue, sampler: Any) -> dict[str, pl.DataFrame]:
+    by_group = frame.with_columns(
+        _priced(venue, "price"), side=_side("side"), group=_looked_up("group", list(sampler.groups))
+    )
+    levels = by_group.group_by("time", "side", "price", maintain_order=True).agg(pl.sum("qty"))
+    return {"book": levels, "book_by_group": by_group}
 
 
 def _trades(frame: pl.DataFrame, venue: Venue, _: object) -> dict[str, pl.DataFrame]:

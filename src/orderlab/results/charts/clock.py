@@ -34,6 +34,13 @@ class Clock:
         select = alt.IntervalSelectionConfig(
             type="interval", encodings=["x"], zoom="wheel![event.ctrlKey || event.metaKey]"
         )
+        zoom = alt.TopLevelSelectionParameter(
+            name="zoom", select=select, bind="scales", views=views
+        )
+        return [zoom, *self.variables()]
+
+    def variables(self) -> list[alt.VariableParameter]:
+        """The span in view and its ticks, which follow `zoom.time`."""
         start, end = self._domain()
         steps = "".join(f"least_step <= {step} ? {step} : " for step in _TICK_STEPS)
         expressions = {
@@ -42,10 +49,7 @@ class Clock:
             "least_step": f"(shown_to - shown_from) / {_MOST_TICKS}",
             "tick_step": f"{steps} ceil(least_step / {_DAY}) * {_DAY}",
         }
-        return [
-            alt.TopLevelSelectionParameter(name="zoom", select=select, bind="scales", views=views),
-            *(alt.VariableParameter(name=name, expr=expr) for name, expr in expressions.items()),
-        ]
+        return [alt.VariableParameter(name=name, expr=expr) for name, expr in expressions.items()]
 
     def encoding(self) -> alt.X:
         # Ticks are given as numbers, because Vega merges its own ticks within one second.

@@ -1,4 +1,4 @@
-"""Markets through time: price, liquidity, inventories and the book on one zoomable clock."""
+"""Markets through time: price, liquidity and inventories on one zoomable clock."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import altair as alt
 import polars as pl
 
 from orderlab.errors import InputError
-from orderlab.results.charts.book import book_cells
 from orderlab.results.charts.clock import Clock, in_view
 from orderlab.results.charts.data import distinct, finite, inline
 from orderlab.results.charts.downsample import bucket_edges, downsample
@@ -34,8 +33,6 @@ class MarketFrames:
     """time, group, position"""
     signals: pl.DataFrame
     """time, signal, value"""
-    book: pl.DataFrame
-    """time, side ("buy" or "sell"), price, qty"""
 
 
 @dataclass(frozen=True)
@@ -62,8 +59,6 @@ def timeline(markets: Mapping[str, MarketFrames], clock_start_ns: int = 0) -> al
     ]
     edges = bucket_edges(clock.start, clock.end, prices)
     rows = [(row.title, _line_panels(row, clock, edges)) for row in _rows(frames)]
-    if any(market.book.height for market in frames):
-        rows.append(("Order book", _book_panels(frames, clock)))
     grid = [_side_by_side(title, panels, list(markets)) for title, panels in rows]
     views = []
     for row_number, row in enumerate(grid):
@@ -76,11 +71,29 @@ def timeline(markets: Mapping[str, MarketFrames], clock_start_ns: int = 0) -> al
     return chart
 
 
+@themed
+def price_paths(quotes: Mapping[str, pl.DataFrame], clock_start_ns: int = 0) -> alt.VConcatChart:
+    """The mids of several runs in one panel, with the fundamental value of the first."""
+    frames = [MarketFrames(each, pl.DataFrame(), pl.DataFrame()) for each in quotes.values()]
+    clock = Clock(clock_start_ns, *_time_span(frames))
+    mids = [_long(each, pl.lit(name), pl.col("mid")) for name, each in quotes.items()]
+    value = _long(frames[0].quotes, pl.lit("Fundamental value"), pl.col("fundamental"))
+    colours = dict(zip(quotes, (BLUE, MUTED, VERMILION), strict=False))
+    row = _Row(
+        "", [pl.concat([value, *mids[::-1]])], 200, False, colours | {"Fundamental value": AMBER}
+    )
+    [panel] = _line_panels(row, clock, bucket_edges(clock.start, clock.end, mids))
+    panel.name, panel.width = "prices", _FULL_WIDTH - _AXIS_WIDTH
+    chart = alt.VConcatChart(vconcat=[panel])
+    chart.params = clock.parameters([panel.name])
+    return chart
+
+
 def _time_span(markets: Sequence[MarketFrames]) -> tuple[int, int]:
     times = [
         time
         for market in markets
-        for frame in (market.quotes, market.positions, market.signals, market.book)
+        for frame in (market.quotes, market.positions, market.signals)
         if frame.height
         for time in frame.select(first=pl.min("time"), last=pl.max("time")).row(0)
     ]
@@ -182,33 +195,6 @@ def _line_panels(row: _Row, clock: Clock, edges: pl.Series) -> list[alt.Chart]:
             )
         )
     return panels
-
-
-def _book_panels(markets: Sequence[MarketFrames], clock: Clock) -> list[alt.Chart]:
-    books = book_cells([market.book for market in markets], clock.end)
-    large = max(book.select(pl.col("size").abs().quantile(0.98)).item() or 1 for book in books)
-    colour = alt.Color(
-        "size:Q",
-        scale=alt.Scale(
-            domain=[-large, -large / 1e6, large / 1e6, large],
-            range=[VERMILION, "#fbe3cf", "#d6e9f6", BLUE],
-            interpolate="rgb",
-            clamp=True,
-        ),
-        legend=alt.Legend(
-            title="Size resting: asks (left), bids (right)",
-            labelExpr=_UNSIGNED_LABEL,
-            gradientLength=200,
-        ),
-    )
-    in_milliseconds = [clock.milliseconds("time"), clock.milliseconds("until")]
-    return [
-        alt.Chart(inline(book.with_columns(in_milliseconds)), height=240)
-        .transform_filter(in_view("datum.time", "datum.until"))
-        .mark_rect(clip=True, x2Offset=0.8, y2Offset=-0.6)  # overlap hides the seams
-        .encode(x=clock.encoding(), x2="until", y=_y("low:Q", 240, False), y2="high", color=colour)
-        for book in books
-    ]
 
 
 def _y(field: str, height: int, from_zero: bool, is_mirrored: bool = False) -> alt.Y:

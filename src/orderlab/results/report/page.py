@@ -6,12 +6,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from orderlab.errors import InputError, unknown
 
 if TYPE_CHECKING:
     import altair as alt
+    import jinja2
     import polars as pl
 
 _MOST_ROWS = 200
@@ -60,6 +61,7 @@ class Table:
 
 
 Block = Section | Text | Tiles | Figure | Table
+Saved = TypeVar("Saved", bound=Figure | Table)
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,30 @@ class Page:
 
 def render(page: Page) -> str:
     """The page as one HTML document that needs no network. Write it as UTF-8."""
+    from orderlab.results.report.libraries import vega_script
+
+    figures = specifications(page)
+    return fill(
+        "page.html.jinja", page, figures=figures, libraries=vega_script() if figures else ""
+    )
+
+
+def specifications(page: Page) -> list[dict[str, object]]:
+    """What the page's script draws each figure from."""
+    return [
+        {"file": stem, "spec": _specification(each)} for stem, each in _named(page, Figure).items()
+    ]
+
+
+def templates(*packages: str) -> jinja2.Environment:
+    """The report's templates, and those of other packages that build on them."""
     import jinja2
 
     from orderlab.results.charts.formats import format_value
-    from orderlab.results.report.libraries import vega_script
-    from orderlab.results.report.tables import tabulate
 
+    loaders = map(jinja2.PackageLoader, ("orderlab.results.report", *packages))
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("orderlab.results.report"),
+        loader=jinja2.ChoiceLoader(list(loaders)),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -90,16 +108,47 @@ def render(page: Page) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters["value"] = format_value
-    figures = [
-        {"file": stem, "spec": _specification(figure)} for stem, figure in _figures(page).items()
-    ]
-    return environment.get_template("page.html.jinja").render(
-        page=page,
-        blocks=[(type(block).__name__, block) for block in page.blocks],
-        figures=figures,
-        libraries=vega_script() if figures else "",
-        tabulate=lambda frame: tabulate(frame, _MOST_ROWS),
+    return environment
+
+
+def fill(template: str, page: Page, **more: object) -> str:
+    from orderlab.results.report.tables import tabulate, typeset
+
+    return (
+        templates()
+        .get_template(template)
+        .render(
+            page=page,
+            blocks=[(type(block).__name__, block) for block in page.blocks],
+            tabulate=lambda frame: tabulate(frame, _MOST_ROWS),
+            typeset=typeset,
+            **more,
+        )
     )
+
+
+def save_tables(page: Page, folder: str | Path, formats: Sequence[str]) -> list[Path]:
+    """Write each table, with all its rows, into `folder` as tex or md, and return the files."""
+    from orderlab.results.report.tables import TABLE_FORMATS, tabulate, typeset
+
+    for suffix in formats:
+        if suffix not in TABLE_FORMATS:
+            raise InputError(unknown("table format", suffix, TABLE_FORMATS))
+    return [
+        _write(Path(folder, f"{stem}.{suffix}"), typeset(columns, suffix).encode())
+        for stem, table in _named(page, Table).items()
+        for columns, _ in [tabulate(table.frame, table.frame.height)]
+        for suffix in formats
+    ]
+
+
+def _write(path: Path, content: bytes) -> Path:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another folder") from error
+    return path
 
 
 def save_figures(
@@ -117,32 +166,25 @@ def save_figures(
         if suffix not in converters:
             raise InputError(unknown("figure format", suffix, converters))
     paths = []
-    for stem, figure in _figures(page).items():
+    for stem, figure in _named(page, Figure).items():
         svg = convert("vegalite_to_svg", _specification(figure), allowed_base_urls=[])
-        for suffix in formats:
-            path = Path(folder, f"{stem}.{suffix}")
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(converters[suffix](svg))
-            except OSError as error:
-                message = f"cannot write {path}: {error.strerror}; choose another folder"
-                raise InputError(message) from error
-            paths.append(path)
+        paths += [_write(Path(folder, f"{stem}.{s}"), converters[s](svg)) for s in formats]
     return paths
 
 
-def _figures(page: Page) -> dict[str, Figure]:
-    """The figures by file name: safe, and distinct even where case is ignored."""
-    figures: dict[str, Figure] = {}
+def _named(page: Page, kind: type[Saved]) -> dict[str, Saved]:
+    """The figures or tables by file name: safe, and distinct even where case is ignored."""
+    found: dict[str, Saved] = {}
     for block in page.blocks:
-        if isinstance(block, Figure):
-            stem = wanted = re.sub(r"[^\w-]+", "-", block.name.lower())[:60].strip("-") or "figure"
-            copies = 1
-            while stem in figures:
+        if isinstance(block, kind):
+            name = block.name if isinstance(block, Figure) else block.title
+            wanted = re.sub(r"[^\w-]+", "-", name.lower())[:60].strip("-") or kind.__name__.lower()
+            stem, copies = wanted, 1
+            while stem in found:
                 copies += 1
                 stem = f"{wanted}-{copies}"
-            figures[stem] = block
-    return figures
+            found[stem] = block
+    return found
 
 
 def _specification(figure: Figure) -> dict[str, object]:

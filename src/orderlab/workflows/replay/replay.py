@@ -7,6 +7,7 @@ import polars as pl
 
 from orderlab.data.orders.options import OrderOptions
 from orderlab.data.orders.record import OrderRecord, in_units
+from orderlab.results import charts
 from orderlab.results.calls import repeatable
 from orderlab.results.folder import require_free
 from orderlab.results.report.page import Block, Figure, Table, Tiles
@@ -58,6 +59,12 @@ class Replay(Result):
     def quotes(self) -> pl.DataFrame:
         return self.tables["quotes"]
 
+    def plot_book(self) -> "charts.Chart":
+        """The book over time, as an Altair chart."""
+        from orderlab.results.charts.book import book_chart
+
+        return book_chart(self.tables["book"], self.quotes, self.trades)
+
     def blocks(self) -> list[Block]:
         from orderlab.results.charts.timeline import MarketFrames, timeline
 
@@ -65,10 +72,12 @@ class Replay(Result):
         shown = [name for name in _SHOWN if counts.get(name) is not None]
         shown += [name for name in _ODDITIES if counts.get(name)]
         shown += ["rows_compared", "rows_matched", "rows_corrected"] * (counts["rows_compared"] > 0)
-        market = MarketFrames(self.quotes, pl.DataFrame(), pl.DataFrame(), self.tables["book"])
+        market = MarketFrames(self.quotes, pl.DataFrame(), pl.DataFrame())
+        has_book = self.tables["book"].height
         blocks: list[Block] = [
             Tiles({name.replace("_", " "): f"{counts[name]:,.12g}" for name in shown}),
             Figure("market", timeline({"Replay": market}), "The replayed market"),
+            *([Figure("book", self.plot_book(), "The book over time")] if has_book else []),
             Table(self.tables["types"], "Messages by type"),
         ]
         return blocks + [Table(self.mismatches, "First mismatches")] * bool(self.mismatches.height)

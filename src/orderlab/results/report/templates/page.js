@@ -93,9 +93,9 @@ async function show(figure, { file, spec }) {
   }).observe(chart);
 }
 
-const figures = JSON.parse(document.getElementById("figures").textContent);
-for (const [index, figure] of document.querySelectorAll(".figure").entries()) {
-  await new Promise((resume) => setTimeout(resume)); // let the text appear first
-  await show(figure, figures[index]);
+async function showFigures(root, figures) {
+  for (const [index, figure] of root.querySelectorAll(".figure").entries()) {
+    await new Promise((resume) => setTimeout(resume)); // let the text appear first
+    await show(figure, figures[index]);
+  }
 }
-document.body.dataset.drawn = "true";
