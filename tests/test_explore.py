@@ -128,7 +128,7 @@ def test_a_knob_redraws_survives_a_reload_and_is_repeated_by_its_command(tab, fo
     monkeypatch.chdir(folder)
     command = shlex.split(page.locator("#run .command").inner_text())
     assert main([*command[1:], "--out", "again"]) == 0
-    assert ol.load("again").metrics["Dripper.position"] == -3000
+    assert ol.load("again").metrics["Dripper.position"] == -59 * 50  # the first met an empty book
     assert ol.load("again").written("volume") == volume(page)
     with page.expect_download() as download:
         page.get_by_text("scenario.toml").click()
