@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from pydantic import BaseModel
 
@@ -113,7 +114,7 @@ def _present(scenario: Scenario) -> Iterator[Part]:
             controls = _seat(prefix, resolved[section][name], "enabled") + controls
         elif recipe.kind.category == "safeguard":
             controls = _controls(prefix, schema.SafeguardSpec, {}) + controls
-        yield Part(recipe.path, name, summary(recipe.kind), controls)
+        yield Part(recipe.path, name, _about(recipe.kind), controls)
 
 
 def _seat(prefix: str, table: Document, *more: str) -> list[Control]:
@@ -126,12 +127,18 @@ def _switch(key: str, kind: Kind) -> Part:
     controls = _controls(f"{key}.", kind.params, {})
     if kind.category == "trader":
         controls += _seat(f"{key}.", {})
-    return Part(key, kind.name.replace("_", " "), summary(kind), controls, kind.name)
+    return Part(key, kind.name.replace("_", " "), _about(kind), controls, kind.name)
+
+
+@lru_cache(maxsize=512)
+def _declared(model: type[BaseModel]) -> tuple[Document, list[dict[str, str]]]:
+    return model.model_json_schema()["properties"], parameter_rows(model)
 
 
 def _controls(prefix: str, model: type[BaseModel], table: Mapping[str, object]) -> list[Control]:
-    properties, found = model.model_json_schema()["properties"], []
-    for row in parameter_rows(model):
+    properties, rows = _declared(model)
+    found = []
+    for row in rows:
         name, about = row["key"], properties[row["key"]]
         declared = model.model_fields[name]
         value = table.get(name, None if declared.is_required() else declared.default)
@@ -145,7 +152,7 @@ def _controls(prefix: str, model: type[BaseModel], table: Mapping[str, object]) 
                 prefix + name,
                 name.replace("_", " "),
                 typed(value),
-                row["meaning"],
+                row["meaning"].replace("`", ""),
                 row["unit"],
                 "" if choices else row["values"],
                 tuple(map(typed, choices)),
@@ -191,3 +198,7 @@ def typed(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None else str(value)
+
+
+def _about(kind: Kind) -> str:
+    return summary(kind).replace("`", "")

@@ -1,13 +1,17 @@
-"""Imported once by the process that jobs are forked from. It must start no thread."""
+"""Imported once by the process that jobs are forked from, to do what each would otherwise repeat.
+
+It must start no thread, so it makes no Polars frame.
+"""
 
 import signal
+from importlib import import_module
 
-from orderlab.explore import work
-from orderlab.results.charts import book, estimates
-from orderlab.results.report import page, tables
-from orderlab.scenario.registry import installed_kinds
-
-__all__ = ["book", "estimates", "page", "tables", "work"]
+from orderlab.explore.controls import panel_of
+from orderlab.results.manifest import new_manifest
+from orderlab.scenario.scenario import load_scenario
 
 signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server answers Ctrl-C for all
-installed_kinds()
+for module in ("explore.work", "results.charts.book", "results.report.tables"):
+    import_module(f"orderlab.{module}")
+panel_of(load_scenario("sandbox/crash"))
+new_manifest("run")

@@ -115,7 +115,8 @@ def _parameters(data: BookData, group: str | None, has_groups: bool) -> list[Spe
     }
     return [
         *({"name": name, "value": {} if name == "zoom" else None} for name in _HANDLERS),
-        *({"name": name, "value": getattr(data, name)} for name in ("times", "lows", "highs")),
+        # As text, since Altair is slow to walk a long list.
+        *({"name": name, "expr": str(getattr(data, name))} for name in ("times", "lows", "highs")),
         *({"name": name, "expr": expression} for name, expression in expressions.items()),
         {
             "name": "chosen",

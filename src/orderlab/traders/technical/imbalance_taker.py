@@ -38,6 +38,7 @@ class ImbalanceTaker(Trader):
     def __init__(self, params: ImbalanceTakerParams) -> None:
         self.threshold, self.depth, self.size = params.threshold, params.depth, params.size
         self.inventory_limit, self.pause = params.inventory_limit, params.pause
+        self.ready_at = 0
 
     def on_book_change(self) -> None:
         quote: Quote = self.look()

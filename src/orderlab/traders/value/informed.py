@@ -54,6 +54,7 @@ class Informed(Trader):
         self.rate, self.size, self.edge = params.rate, params.size, params.edge
         self.appetite, self.memory = params.appetite, params.memory
         self.distance, self.lifetime = params.distance, params.lifetime
+        self.burden = 0.0
 
     @cython.ccall
     def on_start(self) -> None:
