@@ -78,7 +78,7 @@ class Continuous(Mechanism):
 
     @cython.ccall
     def on_change(self) -> None:
-        self.venue.publish()
+        self.venue._publish()
 
     def self_trade_rule(self) -> str:
         if not self.prevent:

@@ -67,7 +67,7 @@ class DealerBatch(Mechanism):
 
     @cython.ccall
     def on_change(self) -> None:
-        self.venue.publish()
+        self.venue._publish()
 
     @cython.ccall
     def on_wake(self) -> None:
