@@ -30,6 +30,7 @@ from orderlab.workflows.compare.compare import compare as compare
 from orderlab.workflows.crashes.crashes import crashes as crashes
 from orderlab.workflows.detect.detect import detect as detect
 from orderlab.workflows.facts.facts import facts as facts
+from orderlab.workflows.foresee.foresee import foresee as foresee
 from orderlab.workflows.game.game import game as game
 from orderlab.workflows.repeat import repeat as repeat
 from orderlab.workflows.replay.replay import replay as replay

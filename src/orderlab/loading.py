@@ -19,6 +19,7 @@ KINDS = {
     "appraisal": "workflows.appraise.result:Appraisal",
     "check": "workflows.check.result:CheckUp",
     "detection": "workflows.detect.result:Detection",
+    "foresight": "workflows.foresee.result:Foresight",
     "facts": "workflows.facts.facts:Facts",
     "crashes": "workflows.crashes.crashes:Crashes",
     "replay": "workflows.replay.replay:Replay",

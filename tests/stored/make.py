@@ -36,6 +36,7 @@ def results():
     search = {"population": 4, "generations": 2, "fresh_runs": 3, "winners": 2}
     yield ol.search(tiny(), {"makers": (1, 5)}, {"volume": "max"}, **search, **alone)
     yield ol.game("liu2024/equilibrium", params={"steps": 5}, runs=2, players=2, **alone)
+    yield ol.foresee(tiny(duration="1m"), window="6s", horizon="6s", fall=0.001, runs=2, **alone)
     yield ol.check(tiny(), runs=2, **alone)
     longer = ol.run(tiny(duration="5m", sample="1s"))
     yield ol.facts(longer, resamples=20)

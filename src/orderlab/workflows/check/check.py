@@ -58,12 +58,7 @@ def check(
     if len(seeds := run_seeds(seed, runs)) < 2:
         raise InputError("an interval takes at least 2 runs; ask for more")
     given = load_scenario(scenario, params, prices, plugins)
-    shocks = [
-        name
-        for name, group in given.plan.groups.items()
-        if group.count and hasattr(group.recipe.kind.cls, "parent_order")
-    ]
-    market = given.with_params({f"traders.{name}.enabled": False for name in shocks})
+    market, shocks = without_shocks(given)
     design = _design(market, venue, start, end, _WINDOW)
     identity = [market.fingerprint, astuple(design), seed]
     with Lab(Options(jobs, cluster, out, overwrite, progress), CheckUp.kind, identity) as lab:
@@ -85,6 +80,16 @@ def check(
             runs=runs,
         )
         return lab.finish(result)
+
+
+def without_shocks(given: Scenario) -> tuple[Scenario, list[str]]:
+    """The same market without the groups that work a large order, and their names."""
+    shocks = [
+        name
+        for name, group in given.plan.groups.items()
+        if group.count and hasattr(group.recipe.kind.cls, "parent_order")
+    ]
+    return given.with_params({f"traders.{name}.enabled": False for name in shocks}), shocks
 
 
 def _design(

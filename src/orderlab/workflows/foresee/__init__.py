@@ -1,0 +1,1 @@
+"""Early warnings: which indicators foretell a crash?"""
