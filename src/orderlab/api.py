@@ -37,3 +37,4 @@ from orderlab.workflows.replay.replay import replay as replay
 from orderlab.workflows.replicate.replicate import replicate as replicate
 from orderlab.workflows.search.search import search as search
 from orderlab.workflows.sweep.sweep import sweep as sweep
+from orderlab.workflows.twin.twin import twin as twin

@@ -26,6 +26,7 @@ KINDS = {
     "calibration": "workflows.calibrate.result:Calibration",
     "search": "workflows.search.result:Search",
     "behaviour": "workflows.behaviour.result:Behaviour",
+    "twin": "workflows.twin.result:Twin",
     "game": "workflows.game.result:GameResult",
 }
 

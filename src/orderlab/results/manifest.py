@@ -104,6 +104,8 @@ class Manifest(TypedDict, total=False):
     players: int
     rounds: int
     per_step: int
+    # A twin
+    texts: dict[str, str]  # its scenarios and the header of its fit, by file name
     # Facts, crashes and a replay
     interval: str
     returns: dict[str, int]

@@ -1,0 +1,1 @@
+"""New order flow, drawn from pieces of a record."""
