@@ -108,10 +108,13 @@ class TwinFlow(Trader):
     decay: float
     pushed: i64
 
-    claimed: set[int]  # own orders that a take awaits in an auction
+    claimed: dict[int, int]  # how much of each own order the takes in an auction await
     claimed_at: i64
+    last_bid: i64
+    last_ask: i64
     is_unseen: bint
     unseen: i64
+    tried: i64
 
     def __init__(self, params: TwinParams) -> None:
         self.params, self.is_blind, self.full_flow = params, params.blind, FULL_FLOW
@@ -120,10 +123,12 @@ class TwinFlow(Trader):
         self.slowness, self.decay = 1 / params.activity, params.impact_decay
         self.impact_scale = params.impact * header.volatility / sqrt(header.volume)
         self.linear_volume = LINEAR_BELOW * header.volume
-        self.placed, self.claimed = Column(), set()
+        self.placed, self.claimed = Column(), {}
         self.placed.resize(LINKS)
         self.levels, self.minute_ends, self.minute, self.lacking = header.levels, 0, -1, 0.0
-        self.flow = self.pushed = self.pressed_at = self.claimed_at = self.unseen = 0
+        self.flow = self.pushed = self.pressed_at = self.unseen = self.tried = 0
+        self.last_bid = self.last_ask = 0
+        self.claimed_at = -1
         self.pressure, self.is_unseen = 0.0, False
 
     @cython.ccall
@@ -226,7 +231,7 @@ class TwinFlow(Trader):
         self.offset = self.rounded(centre + (gap - held) - self.mirror * script.mid(self.row))
         self.give_way(1)
         self.give_way(-1)
-        if self.scale == 1 and not self.venue.is_sealed:
+        if self.scale == 1:
             self.tend_depth()
 
     @cython.cfunc
@@ -351,6 +356,20 @@ class TwinFlow(Trader):
         return self.venue.published_at >= self.claimed_at or order.id not in self.claimed
 
     @cython.cfunc
+    def front(self, side: i64) -> Level | None:
+        """The best level, but for what the twin's takes will have cleared after an auction."""
+        book: BookSide = self.book(side)
+        level: Level | None = book.best
+        while level is not None and self.venue.published_at < self.claimed_at:
+            order: Order | None = book.oldest(level)
+            while order is not None:
+                if not order.immediate and self.claimed.get(order.id, 0) < order.qty:
+                    return level
+                order = book.behind(order)
+            level = book.after(level)
+        return level
+
+    @cython.cfunc
     def add(self, row: i64) -> None:
         side: i64 = self.mirror * self.script.cell(row, SIDE)
         price: i64 = self.priced(side, self.script.cell(row, PRICE))
@@ -370,6 +389,10 @@ class TwinFlow(Trader):
         if not self.venue.min_price <= price <= self.venue.max_price:
             return 0
         order_id: i64 = self._send(self._draft(side, price, size))
+        if side > 0:
+            self.last_bid = order_id
+        else:
+            self.last_ask = order_id
         self.expire_in(order_id, self.paced(life if life >= 0 else self.longer_than(-1 - life)))
         return order_id
 
@@ -414,16 +437,17 @@ class TwinFlow(Trader):
         price: i64 = self.priced(-side, self.script.cell(row, PRICE))
         size: i64 = self.script.cell(row, SIZE)
         self.flow = (self.flow + side * self.full_flow) >> 1
-        touch: Level | None = self.book(-side).best
+        touch: Level | None = self.front(-side)
         if touch is not None:
             if 0 < side * (touch.price - price) <= self.script.widest * self.scale:
                 price = touch.price
-            if size == self.queue_at(row, -side) and not self.venue.is_sealed:
+            if size == self.queue_at(row, -side):
                 size = min(max(size, touch.shown), 2 * size)  # it emptied its queue
         order: Order = self._draft(side, self.nearest_tick(price), size)
         order.immediate = True
+        self.tried += size
         self._send(order)
-        if order.qty and self.venue.is_sealed:
+        if order.qty:
             self.claim(-side, price, order.qty)
 
     @cython.cfunc
@@ -437,9 +461,10 @@ class TwinFlow(Trader):
         while level is not None and size > 0 and side * (level.price - limit) >= 0:
             order: Order | None = book.oldest(level)
             while order is not None and size > 0:
-                if self.is_free(order):
-                    self.claimed.add(order.id)
-                    size -= order.qty
+                if order.owner == self._index and not (order.cancelling or order.immediate):
+                    before: i64 = self.claimed.get(order.id, 0)
+                    self.claimed[order.id] = min(before + size, order.qty)
+                    size -= order.qty - before
                 order = book.behind(order)
             level = book.after(level)
 
@@ -456,7 +481,7 @@ class TwinFlow(Trader):
         side: i64 = self.mirror * script.cell(row, SIDE)
         size: i64 = script.cell(row, SIZE)
         book: BookSide = self.book(side)
-        level: Level | None = book.best
+        level: Level | None = self.front(side)
         price: i64 = self.priced(side, script.cell(row, PRICE))
         if level is not None and side * (level.price - price) > 0 and not self.is_blind:
             level = book.find(price)
@@ -499,10 +524,11 @@ class TwinFlow(Trader):
         if book.best is not None and side * (book.best.price - best) > 0:
             self.withdraw_to(side, best)
         slack: float = SLACK * self.script.typical_move * self.scale
-        if self.venue.per_step:
-            return
-        if book.best is None or side * (best - book.best.price) > slack:
-            self.place(side, best, self.queue_at(self.row, side), -1)
+        level: Level | None = self.front(side)
+        if level is None or side * (best - level.price) > slack:
+            latest: Order | None = self._orders.get(self.last_bid if side > 0 else self.last_ask)
+            if latest is None or latest.state == RESTING or latest.price != best:
+                self.place(side, best, self.queue_at(self.row, side), -1)
 
     @cython.cfunc
     def withdraw_to(self, side: i64, price: i64) -> None:
@@ -531,5 +557,12 @@ class TwinFlow(Trader):
             notes.append(
                 f"For {share:.0%} of the run the spread or a best queue was larger than any in the "
                 "twin's record, which cannot say how the market would answer."
+            )
+        if self.scale != 1:
+            notes.append("The tick is not the record's. The twin only rounds its prices to it.")
+        if self.tried > 4 * self.venue.volume + 100 * self.script.header.volume:
+            notes.append(
+                "Most of the twin's takes did not trade. A band, a halt or self-trade prevention "
+                "may be why: the twin is one account, so leave self_trade at allow."
             )
         return notes
