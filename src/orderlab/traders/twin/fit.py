@@ -28,12 +28,20 @@ _REMEDY = "restore it, or fit the twin again"
 
 
 class Header(Params):
-    """`levels` make up `depth`. `volume` is lots a second, and `volatility` ticks in a second."""
+    """Figures of the whole record.
+
+    Attributes:
+        levels: How many a side make up an action's `depth`.
+        whole_depth: The mean size of the whole book, in lots.
+        volume: Lots traded a second, hidden ones too.
+        volatility: Of the mid over a minute, scaled to ticks over a second.
+    """
 
     version: int = Field(VERSION, ge=1)
     tick: Positive
     lot: Positive
     levels: int = Field(ge=2, le=100)
+    whole_depth: Positive
     volume: Positive
     volatility: NonNegative
 

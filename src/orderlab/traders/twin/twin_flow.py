@@ -97,6 +97,7 @@ class TwinFlow(Trader):
     levels: i64
     minute: i64
     lacking: float
+    whole_depth: float
     minute_ends: i64
 
     # The others' signed volume, and the whole ticks of its impact that `offset` holds.
@@ -127,6 +128,7 @@ class TwinFlow(Trader):
         self.placed.resize(LINKS)
         self.levels, self.minute_ends, self.minute, self.lacking = header.levels, 0, -1, 0.0
         self.flow = self.pushed = self.pressed_at = self.unseen = self.tried = 0
+        self.whole_depth = header.whole_depth
         self.last_bid = self.last_ask = 0
         self.claimed_at = -1
         self.pressure, self.is_unseen = 0.0, False
@@ -233,6 +235,7 @@ class TwinFlow(Trader):
         self.give_way(-1)
         if self.scale == 1:
             self.tend_depth()
+        self.tend_far_book()
 
     @cython.cfunc
     def tend_depth(self) -> None:
@@ -252,7 +255,7 @@ class TwinFlow(Trader):
             turns -= 1
             side: i64 = 1 if self.rng.chance(asks / (bids + asks + 1)) else -1
             side = side if self.lacking > 0 else -side
-            level: Level | None = self.some_level_behind(self.book(side))
+            level: Level | None = self.level_behind(side, self.rng.integers(1, self.levels))
             if level is not None and self.lacking > 0:
                 size: i64 = self.script.cell(self.rng.integers(self.row, self.end), SIZE)
                 size *= max(cython.cast(i64, 0.01 * wanted / size), 1)
@@ -261,9 +264,28 @@ class TwinFlow(Trader):
                 self.cancel(level.head)
 
     @cython.cfunc
-    def some_level_behind(self, book: BookSide) -> Level | None:
+    def tend_far_book(self) -> None:
+        """A wandering price sweeps up standing orders, so those of the opening book come again."""
+        script: Script = self.script
+        if not self.rng.chance(4 * self.shortfall()):
+            return
+        row: i64 = self.rng.integers(0, script.starts.data[0])
+        side: i64 = self.mirror * script.cell(row, SIDE)
+        price: i64 = script.cell(row, PRICE) + self.rounded(script.mid(self.row) - script.mid(row))
+        price = self.priced(side, price)
+        level: Level | None = self.level_behind(side, self.levels - 1)
+        if level is not None and side * (level.price - price) > 0:
+            self.place(side, price, script.cell(row, SIZE), script.cell(row, SPAN))
+
+    @cython.cfunc
+    def shortfall(self) -> float:
+        """The share of the record's whole book that the twin's lacks."""
+        return 1 - (self.pending_buys + self.pending_sells) / self.whole_depth
+
+    @cython.cfunc
+    def level_behind(self, side: i64, steps: i64) -> Level | None:
+        book: BookSide = self.book(side)
         level: Level | None = book.best
-        steps: i64 = self.rng.integers(1, self.levels)
         while level is not None and steps:
             level, steps = book.after(level), steps - 1
         return level
@@ -424,8 +446,11 @@ class TwinFlow(Trader):
         stays: bint = not self.is_free(order)
         if order.state == RESTING and book.best is not None:
             stays |= order.level is book.best or book.depth == book.best.shown + order.shown
+        age: i64 = cython.cast(i64, (self.clock.now - order.sent_at) / self.slowness)
+        lifetimes: Column = self.script.lifetimes
+        if lifetimes.size and age > lifetimes.data[lifetimes.size - 1] + 1:
+            stays |= self.shortfall() > 0  # the record cannot say when so old an order goes
         if stays:
-            age: i64 = cython.cast(i64, (self.clock.now - order.sent_at) / self.slowness)
             self.expire_in(order_id, self.paced(self.longer_than(age) - age))
         else:
             self.cancel(order_id)

@@ -40,10 +40,12 @@ def fit_to(stretch: Stretch, tick: float, lot: float, until: int | None = None) 
     live = tape.filter("live")
     seconds = live["time"][-1] / SECOND
     hidden = stretch.hidden_volume / (stretch.tape["time"][-1] / SECOND)
+    held = _QTY.cum_sum() if stretch.is_whole else pl.col("depth")
     header = Header(
         tick=tick,
         lot=lot,
         levels=stretch.levels,
+        whole_depth=tape.select(held.filter("live").mean()).item(),
         volume=takes_of(live)["size"].sum() / seconds + hidden,
         volatility=volatility(mids_each_second(live), 60) / 60**0.5,
     )

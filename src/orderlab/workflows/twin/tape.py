@@ -14,8 +14,7 @@ from orderlab.data.orders.record import OrderRecord
 from orderlab.engine.logs import EVENTS
 from orderlab.errors import InputError
 from orderlab.undefined import Columns
-from orderlab.units import MINUTE, SECOND, format_duration, is_clock_time, parse_clock
-from orderlab.units import parse_duration as duration_of
+from orderlab.units import MINUTE, SECOND, format_duration, is_clock_time, parse_clock, parse_duration
 from orderlab.workflows.twin.changes import BOOK, CHANGE, ChangeLog, books_after
 
 MOST_CHANGES = 10_000_000
@@ -34,13 +33,16 @@ class Stretch:
     end: int
     levels: int
     hidden_volume: int
+    is_whole: bool  # or else what lies beyond its levels is stale
 
 
 def stretch_of(record: OrderRecord, start: str | None, end: str | None) -> Stretch:
     """By default it runs from a warm-up after the first trade to the record's end."""
     reading = record.reading
     if reading.book_levels == 1:
-        raise InputError("it has one level a side; a twin needs several, so give five or more")
+        raise InputError(
+            "its book file has one level a side, and a twin needs several; give five or more"
+        )
     traded = (each.filter(~pl.col("auction"), kind="trade")["time"] for each in record.batches())
     opening = next((times.dt.epoch("ns")[0] for times in traded if len(times)), None)
     if opening is None:
@@ -71,14 +73,15 @@ def stretch_of(record: OrderRecord, start: str | None, end: str | None) -> Stret
             "give its book file, of five levels or more, with --book"
         )
     levels = min(reading.book_levels or _DEEPEST, _DEEPEST)
-    return Stretch(_tape(changes, levels), first, last, levels, book.hidden_volume)
+    tape, is_whole = _tape(changes, levels), not reading.book_levels
+    return Stretch(tape, first, last, levels, book.hidden_volume, is_whole)
 
 
 def _moment(record: OrderRecord, text: str) -> int:
     """A time of day on the record's first day, or a time after its first whole second."""
     if is_clock_time(text):
         return record.midnight + parse_clock(text)
-    return record.first // SECOND * SECOND + duration_of(text)
+    return record.first // SECOND * SECOND + parse_duration(text)
 
 
 def tape_of_run(log: Columns, levels: int) -> pl.DataFrame:
