@@ -3,11 +3,13 @@
 import random
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
 from orderlab.params import Calendar
 from orderlab.scenario.registry import installed_kinds
 
 KINDS = installed_kinds()
+TWIN = Path(__file__).parent / "stored" / "format-2" / "twin"
 STEP, STEPS = 100_000_000, 120
 TIMES = ["0s", "30ms", "100ms", "100ms", "300ms", "1s", "2s", "5s"]
 LATENCIES = ["0s", "0s", "0s", "1ns", "70ms", "400ms", {"data": "200ms"}, {"order": "250ms"}]
@@ -96,6 +98,7 @@ class Composer:
         rng, default = self.rng, field.get("default")
         named = {"other": self.venues[-1], "group": "t0", "opener": "t0", "file": self.recording}
         named["groups"] = ["t0", "t1"]
+        named |= {"fit_file": str(TWIN / "fit.json"), "actions_file": str(TWIN / "fit.parquet")}
         if required and key in named:
             return named[key]
         if key == "also_halts":

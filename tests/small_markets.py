@@ -24,6 +24,16 @@ def tiny(**changes):
     return copy.deepcopy(_TINY) | changes
 
 
+def exported_tape(folder, duration, params=None):
+    """The LOBSTER message and book files of a run of the sandbox."""
+    from orderlab.workflows.export.lobster import LobsterOptions, export_lobster
+
+    params = {"duration": duration, "measures.crash.enabled": False, **(params or {})}
+    run = ol.run("sandbox/calm", params=params, record="orders")
+    export_lobster(run, folder, LobsterOptions(levels=10))
+    return sorted(folder.glob("*.csv"))
+
+
 def save(document, path):
     import tomlkit
 

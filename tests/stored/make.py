@@ -18,7 +18,7 @@ from orderlab.runs.side_by_side import SideBySide
 HERE = Path(__file__).parent.resolve()
 sys.path.insert(0, str(HERE.parent))
 
-from small_markets import tiny  # noqa: E402
+from small_markets import exported_tape, tiny  # noqa: E402
 
 
 def results():
@@ -44,6 +44,8 @@ def results():
     yield ol.calibrate(tiny(), longer, free={"rate": (0.5, 2.0)}, budget=20, runs=5, **alone)
     main(["export", "run", "--format", "lobster", "--levels", "1"])
     yield ol.replay(*sorted(Path("run/lobster").glob("*.csv")))
+    messages, book = exported_tape(Path("tape"), "6m", {"makers": 1, "informed": 2})
+    yield ol.twin(messages, book=book, runs=2, **alone)
 
 
 def reseal(file, text, **changes):

@@ -12,7 +12,7 @@ _COLUMNS = 3
 @themed
 def binned_panels(frame: pl.DataFrame, panel: str) -> alt.FacetChart:
     """A line for each `source` of the `share` in each bin. The last bin's `up_to` is null."""
-    labels = ["more" if end is None else f"{end:,.3g}" for end in frame["up_to"]]
+    labels = ["more" if end is None else f"{float(f'{end:.3g}'):,g}" for end in frame["up_to"]]
     table = frame.select(
         panel=panel,
         series="source",

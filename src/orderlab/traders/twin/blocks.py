@@ -87,9 +87,8 @@ def _starts(times: Integers, first: int) -> Integers:
 def _depths(times: Integers, depths: Integers) -> Integers:
     minutes = min(max(int(times[-1] // MINUTE), 1), times.size)
     moments = np.linspace(0, times[-1], 60 * minutes, endpoint=False)
-    return np.ceil(depths[times.searchsorted(moments)].reshape(-1, 60).mean(axis=1)).astype(
-        np.int64
-    )
+    means = depths[times.searchsorted(moments)].reshape(-1, 60).mean(axis=1)
+    return np.asarray(np.ceil(means), np.int64)
 
 
 def _tree(states: Integers) -> tuple[Integers, Integers]:

@@ -37,7 +37,7 @@ class Header(Params):
         volatility: Of the mid over a minute, scaled to ticks over a second.
     """
 
-    version: int = Field(VERSION, ge=1)
+    version: int = Field(default=VERSION, ge=1)
     tick: Positive
     lot: Positive
     levels: int = Field(ge=2, le=100)

@@ -9,16 +9,16 @@ from orderlab.engine.book import BookSide
 from orderlab.engine.column import Column
 from orderlab.engine.orders import Level, Order
 from orderlab.engine.quotes import Quote
-from orderlab.engine.trader import Trader
 from orderlab.errors import InputError
 from orderlab.params import REQUIRED, Duration, Metric, Params, param
 from orderlab.traders.twin.blocks import FULL_FLOW
+from orderlab.traders.twin.own_orders import OwnOrders
 from orderlab.traders.twin.script import Script, open_script
 from orderlab.undefined import Metrics
 from orderlab.units import format_duration
 
 if not cython.compiled:
-    from orderlab.engine.native import EXPIRE, RESTING
+    from orderlab.engine.native import RESTING
     from orderlab.traders.twin.fit import (
         ADD,
         ASK,
@@ -58,7 +58,7 @@ class TwinParams(Params):
 
 
 @cython.cclass
-class TwinFlow(Trader):
+class TwinFlow(OwnOrders):
     """Plays blocks of a record that began in a state like the book's, with everyone's orders in it.
 
     It prefers blocks that move its prices towards the fundamental, and adds the impact of what
@@ -74,9 +74,7 @@ class TwinFlow(Trader):
     stands_for_many = True
 
     params: TwinParams
-    script: Script
     is_blind: bint
-    slowness: float
     scale: float  # the venue's ticks in one of the fit's; other prices here are in the fit's
     full_flow: i64
 
@@ -89,15 +87,14 @@ class TwinFlow(Trader):
     began: i64
     due: i64
     run_start: i64  # the first row of the blocks that have followed each other as recorded
-    placed: Column
-    owed_bids: float
+    placed: Column  # the ids of the latest adds, by row
+    owed_bids: float  # what pulls have not yet found whole orders for
     owed_asks: float
     flow: i64
 
-    levels: i64
+    # The recorded minute whose depth is wanted, and the share of it that has lately been lacking.
     minute: i64
     lacking: float
-    whole_depth: float
     minute_ends: i64
 
     # The others' signed volume, and the whole ticks of its impact that `offset` holds.
@@ -109,28 +106,21 @@ class TwinFlow(Trader):
     decay: float
     pushed: i64
 
-    claimed: dict[int, int]  # how much of each own order the takes in an auction await
-    claimed_at: i64
-    last_bid: i64
-    last_ask: i64
     is_unseen: bint
     unseen: i64
     tried: i64
 
     def __init__(self, params: TwinParams) -> None:
         self.params, self.is_blind, self.full_flow = params, params.blind, FULL_FLOW
-        self.script = open_script(params.fit_file, params.actions_file)
+        OwnOrders.__init__(self, open_script(params.fit_file, params.actions_file), params.activity)
         header = self.script.header
-        self.slowness, self.decay = 1 / params.activity, params.impact_decay
+        self.decay = params.impact_decay
         self.impact_scale = params.impact * header.volatility / sqrt(header.volume)
         self.linear_volume = LINEAR_BELOW * header.volume
-        self.placed, self.claimed = Column(), {}
+        self.placed = Column()
         self.placed.resize(LINKS)
-        self.levels, self.minute_ends, self.minute, self.lacking = header.levels, 0, -1, 0.0
+        self.minute_ends, self.minute, self.lacking = 0, -1, 0.0
         self.flow = self.pushed = self.pressed_at = self.unseen = self.tried = 0
-        self.whole_depth = header.whole_depth
-        self.last_bid = self.last_ask = 0
-        self.claimed_at = -1
         self.pressure, self.is_unseen = 0.0, False
 
     @cython.ccall
@@ -176,11 +166,6 @@ class TwinFlow(Trader):
             self.count_others()
             self.push()
         self._wake_at(self.due)
-
-    @cython.cfunc
-    @cython.inline
-    def paced(self, span: i64) -> i64:
-        return cython.cast(i64, min(span * self.slowness + 0.999, 1e18))
 
     @cython.cfunc
     def rounded(self, value: float) -> i64:
@@ -255,7 +240,7 @@ class TwinFlow(Trader):
             turns -= 1
             side: i64 = 1 if self.rng.chance(asks / (bids + asks + 1)) else -1
             side = side if self.lacking > 0 else -side
-            level: Level | None = self.level_behind(side, self.rng.integers(1, self.levels))
+            level: Level | None = self.level_behind(side, self.rng.integers(1, self.ranks))
             if level is not None and self.lacking > 0:
                 size: i64 = self.script.cell(self.rng.integers(self.row, self.end), SIZE)
                 size *= max(cython.cast(i64, 0.01 * wanted / size), 1)
@@ -273,38 +258,9 @@ class TwinFlow(Trader):
         side: i64 = self.mirror * script.cell(row, SIDE)
         price: i64 = script.cell(row, PRICE) + self.rounded(script.mid(self.row) - script.mid(row))
         price = self.priced(side, price)
-        level: Level | None = self.level_behind(side, self.levels - 1)
+        level: Level | None = self.level_behind(side, self.ranks - 1)
         if level is not None and side * (level.price - price) > 0:
             self.place(side, price, script.cell(row, SIZE), script.cell(row, SPAN))
-
-    @cython.cfunc
-    def shortfall(self) -> float:
-        """The share of the record's whole book that the twin's lacks."""
-        return 1 - (self.pending_buys + self.pending_sells) / self.whole_depth
-
-    @cython.cfunc
-    def level_behind(self, side: i64, steps: i64) -> Level | None:
-        book: BookSide = self.book(side)
-        level: Level | None = book.best
-        while level is not None and steps:
-            level, steps = book.after(level), steps - 1
-        return level
-
-    @cython.cfunc
-    def own_depth(self, side: i64) -> i64:
-        book: BookSide = self.book(side)
-        is_alone: bint = book.depth == (self.pending_buys if side > 0 else self.pending_sells)
-        level: Level | None = book.best
-        depth: i64 = 0
-        rank: i64 = 0
-        while level is not None and rank < self.levels:
-            depth += level.shown
-            order: Order | None = None if is_alone else self._orders.get(level.head)
-            while order is not None:
-                depth -= order.shown * (order.owner != self._index)
-                order = self._orders.get(order.next)
-            level, rank = book.after(level), rank + 1
-        return depth
 
     @cython.cfunc
     def next_action(self) -> None:
@@ -325,7 +281,8 @@ class TwinFlow(Trader):
         going_on: float = GOING_ON if 0 <= self.block < script.blocks - 2 else 0.0
         quote: Quote = self.look()
         # In a halt or between auctions the quote is stale, and the record's own state stands in.
-        if quote.has_bid and quote.has_ask and self.venue.published_at >= self.began:
+        is_fresh: bint = self.venue.published_at >= self.began
+        if is_fresh and quote.has_bid and quote.has_ask:
             shown: i64 = max(cython.cast(i64, (quote.ask - quote.bid) / self.scale + 0.5), 1)
             apart: float = 3 * fabs(log(shown / (1.0 * spread)))
             apart += fabs(log(quote.bid_size / (1.0 * bids)))
@@ -333,6 +290,7 @@ class TwinFlow(Trader):
             going_on *= exp(-apart / 10)
             spread, bids, asks = shown, quote.bid_size, quote.ask_size
         self.is_unseen = spread > script.widest or max(bids, asks) > script.largest
+        self.is_unseen |= is_fresh and not (quote.has_bid and quote.has_ask)
         leaf: i64 = script.leaf(spread, bids, asks, self.flow)
         tilt = min(max(tilt, -1.0), 1.0)
         while True:
@@ -340,7 +298,8 @@ class TwinFlow(Trader):
             if not self.rng.chance(going_on):
                 at: i64 = self.rng.integers(script.tree.data[leaf + 2], script.tree.data[leaf + 3])
                 block = script.members.data[at]
-            if self.rng.chance(1 / (1 + exp(-0.002 * tilt * script.leanings.data[block]))):
+            kept: float = 1 / (1 + exp(-0.002 * tilt * script.leanings.data[block]))
+            if not self.rng.random() >= kept:  # a value that is no number must not loop
                 return block
 
     @cython.cfunc
@@ -365,33 +324,6 @@ class TwinFlow(Trader):
         return price
 
     @cython.cfunc
-    @cython.inline
-    def book(self, side: i64) -> BookSide:
-        return self.venue.bids if side > 0 else self.venue.asks
-
-    @cython.cfunc
-    @cython.inline
-    def is_free(self, order: Order) -> bint:
-        """Whether it is a resting order of the twin's that may be withdrawn."""
-        if order.owner != self._index or order.cancelling or order.immediate:
-            return False
-        return self.venue.published_at >= self.claimed_at or order.id not in self.claimed
-
-    @cython.cfunc
-    def front(self, side: i64) -> Level | None:
-        """The best level, but for what the twin's takes will have cleared after an auction."""
-        book: BookSide = self.book(side)
-        level: Level | None = book.best
-        while level is not None and self.venue.published_at < self.claimed_at:
-            order: Order | None = book.oldest(level)
-            while order is not None:
-                if not order.immediate and self.claimed.get(order.id, 0) < order.qty:
-                    return level
-                order = book.behind(order)
-            level = book.after(level)
-        return level
-
-    @cython.cfunc
     def add(self, row: i64) -> None:
         side: i64 = self.mirror * self.script.cell(row, SIDE)
         price: i64 = self.priced(side, self.script.cell(row, PRICE))
@@ -405,56 +337,6 @@ class TwinFlow(Trader):
             side, price, self.script.cell(row, SIZE), self.script.cell(row, SPAN)
         )
         self.placed.data[row & (LINKS - 1)] = order_id
-
-    @cython.cfunc
-    def place(self, side: i64, price: i64, size: i64, life: i64) -> i64:
-        if not self.venue.min_price <= price <= self.venue.max_price:
-            return 0
-        order_id: i64 = self._send(self._draft(side, price, size))
-        if side > 0:
-            self.last_bid = order_id
-        else:
-            self.last_ask = order_id
-        self.expire_in(order_id, self.paced(life if life >= 0 else self.longer_than(-1 - life)))
-        return order_id
-
-    @cython.cfunc
-    def longer_than(self, age: i64) -> i64:
-        """Draw a lifetime from those of the record that are above an age."""
-        lifetimes: Column = self.script.lifetimes
-        shorter: i64 = lifetimes.count_up_to(age)
-        if shorter == lifetimes.size:
-            return 2 * age + 1_000_000_000
-        return lifetimes.data[self.rng.integers(shorter, lifetimes.size)]
-
-    @cython.cfunc
-    @cython.inline
-    def expire_in(self, order_id: i64, delay: i64) -> None:
-        self.clock.queue.post(self.clock.now + delay, self._slot, EXPIRE, order_id, 0, 0)
-
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def _receive(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> cython.int:
-        """A lifetime ends. Orders at the best price are left to pulls, and two levels stay."""
-        if kind != EXPIRE:
-            return Trader._receive(self, kind, order_id, qty, cash)
-        order: Order | None = self._orders.get(order_id)
-        if order is None or order.cancelling:
-            return 0
-        self.clock.begin(self._slot)
-        book: BookSide = self.book(order.side)
-        stays: bint = not self.is_free(order)
-        if order.state == RESTING and book.best is not None:
-            stays |= order.level is book.best or book.depth == book.best.shown + order.shown
-        age: i64 = cython.cast(i64, (self.clock.now - order.sent_at) / self.slowness)
-        lifetimes: Column = self.script.lifetimes
-        if lifetimes.size and age > lifetimes.data[lifetimes.size - 1] + 1:
-            stays |= self.shortfall() > 0  # the record cannot say when so old an order goes
-        if stays:
-            self.expire_in(order_id, self.paced(self.longer_than(age) - age))
-        else:
-            self.cancel(order_id)
-        return 0
 
     @cython.cfunc
     def take(self, row: i64) -> None:
@@ -474,24 +356,6 @@ class TwinFlow(Trader):
         self._send(order)
         if order.qty:
             self.claim(-side, price, order.qty)
-
-    @cython.cfunc
-    def claim(self, side: i64, limit: i64, size: i64) -> None:
-        """A take awaits an auction, and what it would have traded at once must wait for it."""
-        if self.venue.published_at >= self.claimed_at:
-            self.claimed.clear()
-        self.claimed_at = self.clock.now + 1
-        book: BookSide = self.book(side)
-        level: Level | None = book.best
-        while level is not None and size > 0 and side * (level.price - limit) >= 0:
-            order: Order | None = book.oldest(level)
-            while order is not None and size > 0:
-                if order.owner == self._index and not (order.cancelling or order.immediate):
-                    before: i64 = self.claimed.get(order.id, 0)
-                    self.claimed[order.id] = min(before + size, order.qty)
-                    size -= order.qty - before
-                order = book.behind(order)
-            level = book.after(level)
 
     @cython.cfunc
     def pull(self, row: i64) -> None:
@@ -526,22 +390,6 @@ class TwinFlow(Trader):
             self.owed_asks = owed
 
     @cython.cfunc
-    def most_like(self, book: BookSide, level: Level, size: i64, age: i64) -> Order | None:
-        """The twin's order at a level that is nearest in the logs of size and age."""
-        nearest: Order | None = None
-        least: float = 1e300
-        order: Order | None = self._orders.get(level.head)
-        while order is not None:
-            if self.is_free(order):
-                sizes: float = order.qty / (1.0 * size)
-                ages: float = (self.clock.now - order.sent_at + 1e6) / (age * self.slowness + 1e6)
-                apart: float = max(sizes, 1 / sizes) * max(ages, 1 / ages)
-                if apart < least:
-                    nearest, least = order, apart
-            order = self._orders.get(order.next)
-        return nearest
-
-    @cython.cfunc
     def give_way(self, side: i64) -> None:
         """Withdraw what stands before the record's best price, and stand there if none is near."""
         best: i64 = self.best_at(self.row, side)
@@ -555,20 +403,6 @@ class TwinFlow(Trader):
             if latest is None or latest.state == RESTING or latest.price != best:
                 self.place(side, best, self.queue_at(self.row, side), -1)
 
-    @cython.cfunc
-    def withdraw_to(self, side: i64, price: i64) -> None:
-        """Cancel the twin's orders at better prices than this."""
-        book: BookSide = self.book(side)
-        level: Level | None = book.best
-        while level is not None and side * (level.price - price) > 0:
-            order: Order | None = self._orders.get(level.head)
-            while order is not None:
-                following: i64 = order.next
-                if self.is_free(order):
-                    self.cancel(order.id)
-                order = self._orders.get(following)
-            level = book.after(level)
-
     def metrics(self) -> Metrics:
         return {"unseen_time": self.unseen / max(self.clock.now, 1)}
 
@@ -580,8 +414,8 @@ class TwinFlow(Trader):
         ]
         if (share := self.unseen / max(self.clock.now, 1)) > MOST_UNSEEN:
             notes.append(
-                f"For {share:.0%} of the run the spread or a best queue was larger than any in the "
-                "twin's record, which cannot say how the market would answer."
+                f"For {share:.0%} of the run a side was empty, or the spread or a best queue "
+                "larger than any in the twin's record, which cannot say what would follow."
             )
         if self.scale != 1:
             notes.append("The tick is not the record's. The twin only rounds its prices to it.")

@@ -27,17 +27,8 @@ CHANGE = ("time", "side", "price", "qty", "order", "executed", "quiet", "trading
 BOOK = ("bid", "bid_size", "ask", "ask_size", "depth")
 
 
-@cython.cclass
 class ChangeLog(Book):
     """Logs a record from `start`, when it lists what the book holds, until `end`."""
-
-    log = cython.declare(Column, visibility="readonly")
-    hidden_volume = cython.declare(i64, visibility="readonly")
-    start: i64
-    end: i64
-    orders: i64
-    is_on: bint
-    is_quiet: bint
 
     def watch(self, start: i64, end: i64) -> None:
         self.start, self.end, self.log = start, end, Column()
@@ -62,7 +53,6 @@ class ChangeLog(Book):
                 self.note(1, 0, 0, 0, False)
         return True
 
-    @cython.cfunc
     def open(self, time: i64) -> None:
         self.time, self.is_on, self.is_quiet = time, True, True
         queue: Queue
@@ -72,7 +62,6 @@ class ChangeLog(Book):
                 if entry.left:
                     self.note(entry.side, entry.price, entry.left, entry.placed, False)
 
-    @cython.cfunc
     def note(self, side: i64, price: i64, qty: i64, order: i64, executed: bint) -> None:
         if self.is_on:
             cell: i64
@@ -82,36 +71,24 @@ class ChangeLog(Book):
             self.log.append(self.is_quiet)
             self.log.append(self.state == TRADING)
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def _placed(self, entry: Entry) -> cython.int:
+    def _placed(self, entry: Entry) -> None:
         self.orders += 1
         entry.placed = self.orders
         self.note(entry.side, entry.price, entry.left, entry.placed, False)
-        return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def _shrunk(self, entry: Entry, qty: i64, executed: bint) -> cython.int:
+    def _shrunk(self, entry: Entry, qty: i64, executed: bint) -> None:
         self.note(entry.side, entry.price, -qty, entry.placed, executed)
-        return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def _unshown(self, side: i64, fine_price: i64, qty: i64, flags: i64) -> cython.int:
+    def _unshown(self, side: i64, fine_price: i64, qty: i64, flags: i64) -> None:
         self.hidden_volume += qty * (self.is_on and not self.is_quiet)
-        return 0
 
-    @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def _trade_at_level(self, side: i64, fine_price: i64, qty: i64) -> cython.int:
+    def _trade_at_level(self, side: i64, fine_price: i64, qty: i64) -> None:
         """The size goes at once, so that the level's next total shows no cancel for it."""
         price: i64 = fine_price // 1000
         if side == 0:
             side = -1 if self._crosses(1, price) else 1
         queue: Queue | None = self._side(side).find(price) if fine_price % 1000 == 0 else None
         self._unshown(side, fine_price, qty - self._take(queue, qty, False, True), 0)
-        return 0
 
 
 def books_after(sides: Ints, prices: Ints, changes: Ints, levels: i64) -> np.ndarray:

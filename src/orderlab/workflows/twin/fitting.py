@@ -36,7 +36,7 @@ def require_enough(tape: pl.DataFrame, what: str = "the stretch to fit", share: 
 
 def fit_to(stretch: Stretch, tick: float, lot: float, until: int | None = None) -> Fit:
     """Fit the whole stretch, or only what happened before `until` on its tape's clock."""
-    tape = stretch.tape if until is None else stretch.tape.filter(_TIME < until)
+    tape = stretch.tape if until is None else stretch.tape.filter(_TIME.lt(until))
     live = tape.filter("live")
     seconds = live["time"][-1] / SECOND
     hidden = stretch.hidden_volume / (stretch.tape["time"][-1] / SECOND)
@@ -68,7 +68,7 @@ def _actions(tape: pl.DataFrame) -> pl.DataFrame:
     kind = pl.when(_QTY > 0).then(ADD).when("executed").then(TAKE).otherwise(PULL)
     # The executions of one instant and side are one take, which reaches as far as the last.
     starts = ~(pl.col("executed") & pl.col("executed").shift(fill_value=False))
-    starts |= (_TIME != _TIME.shift()) | (_SIDE != _SIDE.shift())
+    starts |= (_TIME.diff() != 0).fill_null(True) | (_SIDE.diff() != 0)
     acts = (
         live.filter((_QTY > 0) | pl.col("executed") | _AT_BEST)
         .group_by(action=starts.cum_sum(), maintain_order=True)
@@ -87,7 +87,7 @@ def _actions(tape: pl.DataFrame) -> pl.DataFrame:
     rows = rows.join(lives, "order", "left", maintain_order="left").join(
         adds, "order", "left", maintain_order="left"
     )
-    is_last = (kinds == PULL) & (pl.col("size") == pl.col("last_size")) & (_TIME == pl.col("gone"))
+    is_last = (kinds == PULL) & (pl.col("size") == pl.col("last_size")) & (pl.col("gone") == _TIME)
     return rows.with_columns(
         side=pl.when(kinds == TAKE).then(-_SIDE).otherwise(_SIDE),
         span=pl.when(kinds <= ADD).then("life").otherwise(_TIME - pl.col("born")).fill_null(0),
@@ -102,8 +102,8 @@ def _lives(tape: pl.DataFrame, end: int) -> pl.DataFrame:
     """
     born, leaves = _TIME.first(), _QTY < 0
     orders = tape.with_columns(behind=_LIVE & leaves & ~pl.col("executed") & ~_AT_BEST)
-    orders = orders.with_columns(left=(-_QTY).clip(0).cast(pl.Float64)).group_by("order")
-    lives = orders.agg(
+    orders = orders.with_columns(left=(-_QTY).clip(0).cast(pl.Float64))
+    lives = orders.group_by("order").agg(
         born=born,
         gone=pl.when(_QTY.sum() > 0).then(end).otherwise(_TIME.last()),
         withdrawn=pl.last("behind") & (_QTY.sum() <= 0),
@@ -111,6 +111,6 @@ def _lives(tape: pl.DataFrame, end: int) -> pl.DataFrame:
         last_size=-_QTY.last(),
     )
     stayed = pl.col("mean_end").fill_nan(0).round().cast(pl.Int64) - pl.col("born")
-    life = pl.when("withdrawn").then(stayed.clip(0))
-    life = life.otherwise(-1 - (pl.col("gone") - pl.col("born")).clip(0))
+    age = (pl.col("gone") - pl.col("born")).clip(0)
+    life = pl.when("withdrawn").then(stayed.clip(0)).otherwise(-1 - age)
     return lives.select("order", "born", "gone", "last_size", life=life)

@@ -12,7 +12,10 @@ from orderlab.workflows.twin.scoring import DISTRIBUTIONS, FIGURES
 
 GOOD = 1.2  # times the floor
 _FAR_OFF = 0.2  # in total variation
-_LEAST_MEMORY = 0.1  # of signs, below which neither it nor the response is more than noise
+_NOISE = {
+    "sign_memory": 0.1,
+    "response": 0.1,
+}  # gaps too small to name, if the real figure is near 0
 _ASSUMED = """\
 Impact is assumed, since an anonymous record cannot show it. Prices move with the square root of \
 what others have bought on balance, and the move decays. Vary the knobs impact and impact_decay \
@@ -81,12 +84,13 @@ class Twin(Result):
     def faults(self) -> list[str]:
         """What this twin gets wrong, in words."""
         found = []
-        for name, real, twin in self.figures.select("figure", "record", "twin").drop_nulls().rows():
+        figures = self.figures.select("figure", pl.col("record", "twin").round_sig_figs(3))
+        for name, real, twin in figures.drop_nulls().rows():
             label, allowed = FIGURES[name]
-            is_noise = name == "sign_memory" and abs(real - twin) < _LEAST_MEMORY
+            is_noise = abs(real - twin) < _NOISE.get(name, 0)
             if abs(twin - real) > allowed * abs(real) and not is_noise:
                 way = "high" if twin > real else "low"
-                found.append(f"{label} is too {way}: {twin:,.3g} against the record's {real:,.3g}.")
+                found.append(f"{label} is too {way}: {twin:,.6g} against the record's {real:,.6g}.")
         for name, apart in self.scores.select("distribution", "twin_fitted").rows():
             if apart > _FAR_OFF:
                 found.append(
@@ -137,7 +141,7 @@ class Twin(Result):
             x_title="Quantity traded over five minutes (lots)",
             y_title="Move of the mid (ticks)",
         )
-        nothing = "No figure is far off, and no distribution. The tables give each."
+        nothing = "No figure or distribution below is far from the record's."
         return [
             Tiles({label: f"{score[name]:.3f}" for label, name in tiles.items()}),
             Figure("prices", prices, "The record and its twin", "Each run takes its own path."),

@@ -14,7 +14,14 @@ from orderlab.data.orders.record import OrderRecord
 from orderlab.engine.logs import EVENTS
 from orderlab.errors import InputError
 from orderlab.undefined import Columns
-from orderlab.units import MINUTE, SECOND, format_duration, is_clock_time, parse_clock, parse_duration
+from orderlab.units import (
+    MINUTE,
+    SECOND,
+    format_duration,
+    is_clock_time,
+    parse_clock,
+    parse_duration,
+)
 from orderlab.workflows.twin.changes import BOOK, CHANGE, ChangeLog, books_after
 
 MOST_CHANGES = 10_000_000

@@ -113,8 +113,10 @@ def twin(
     result = Twin.new(
         tables,
         title=f"A twin of {name}",
-        notes=[fitted.format(*map(record.clock, (stretch.start, stretch.end)), *lengths)]
-        + record.notes,
+        notes=[
+            fitted.format(*map(record.clock, (stretch.start, stretch.end)), *lengths),
+            *record.notes,
+        ],
         inputs=fingerprints(*record.reading.files),
         texts={
             "twin.toml": texts[1],

@@ -26,7 +26,8 @@ def command(
     """Fit a market that looks like an order file and reacts, and score it."""
     from orderlab.workflows.twin.twin import twin
 
-    where = {"out": execution.output.free_folder("twin", file.name)}
+    arguments = execution.arguments()
+    arguments["out"] = execution.output.free_folder("twin", file.name)
     result = twin(
         file,
         book=book,
@@ -35,7 +36,7 @@ def command(
         held_out=held_out,
         runs=runs,
         seed=seed,
-        **execution.arguments() | where,
+        **arguments,
         **reading.given(),
     )
     show(result, execution.output.json)
