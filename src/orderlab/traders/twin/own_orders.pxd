@@ -21,6 +21,7 @@ cdef class OwnOrders(Trader):
     cdef inline int expire_in(self, long long order_id, long long delay) except -1
     cdef int _receive(self, long long kind, long long order_id, long long qty,
                       long long cash) except -1
+    cdef inline expire(self, long long order_id)
     cdef inline bint is_free(self, Order order) except -1
     cdef int withdraw_to(self, long long side, long long price) except -1
     cdef Order most_like(self, BookSide book, Level level, long long size, long long age)

@@ -56,10 +56,13 @@ class OwnOrders(Trader):
         self.clock.queue.post(self.clock.now + delay, self._slot, EXPIRE, order_id, 0, 0)
 
     def _receive(self, kind: i64, order_id: i64, qty: i64, cash: i64) -> None:
-        """A lifetime ends. Orders at the best price are left to pulls, and two levels stay."""
-        if kind != EXPIRE:
+        if kind == EXPIRE:
+            self.expire(order_id)
+        else:
             Trader._receive(self, kind, order_id, qty, cash)
-            return
+
+    def expire(self, order_id: i64) -> None:
+        """A lifetime ends. Orders at the best price are left to pulls, and two levels stay."""
         order: Order | None = self._orders.get(order_id)
         if order is None or order.cancelling:
             return

@@ -404,7 +404,7 @@ class TwinFlow(OwnOrders):
                 self.place(side, best, self.queue_at(self.row, side), -1)
 
     def metrics(self) -> Metrics:
-        return {"unseen_time": self.unseen / max(self.clock.now, 1)}
+        return {"unseen_time": self.unseen / max(self.clock.now, 1.0)}
 
     def notes(self) -> list[str]:
         notes = [
@@ -412,7 +412,7 @@ class TwinFlow(OwnOrders):
             f"with impact = {self.params.impact:g}, decaying over "
             f"{format_duration(self.params.impact_decay)}. Costs depend on both."
         ]
-        if (share := self.unseen / max(self.clock.now, 1)) > MOST_UNSEEN:
+        if (share := self.unseen / max(self.clock.now, 1.0)) > MOST_UNSEEN:
             notes.append(
                 f"For {share:.0%} of the run a side was empty, or the spread or a best queue "
                 "larger than any in the twin's record, which cannot say what would follow."
