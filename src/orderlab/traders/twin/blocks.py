@@ -32,6 +32,7 @@ class Blocks:
         lifetimes: Of the orders that were withdrawn from behind the best price, in order.
         depths: The mean depth in each minute.
         typical_move: The root mean square move of the mid across a block, in ticks.
+        slack: Ticks by which the twin's best price may trail the record's.
         limits: The widest spread and the largest size at a best price.
     """
 
@@ -42,6 +43,7 @@ class Blocks:
     lifetimes: Integers
     depths: Integers
     typical_move: float
+    slack: float
     limits: tuple[int, int]
 
 
@@ -68,6 +70,7 @@ def blocks_of(fit: Fit) -> Blocks:
         np.sort(span[(kind == ADD) & (span >= 0)]),
         _depths(column["time"], column["depth"]),
         typical_move,
+        min(typical_move, float(np.median(spreads))) / 2,
         (int(spreads.max()), int(np.max(sizes))),
     )
 

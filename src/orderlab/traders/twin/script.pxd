@@ -16,7 +16,7 @@ cdef class Script:
     cdef object files
     cdef Column cells, starts, tree, members, leanings, lifetimes, depths
     cdef long long blocks, widest, largest
-    cdef double typical_move
+    cdef double typical_move, slack
 
     cdef inline long long cell(self, long long row, long long column) noexcept
     cdef inline double mid(self, long long row) noexcept

@@ -48,7 +48,7 @@ class Script:
         self.tree, self.members = _column(blocks.tree), _column(blocks.members)
         self.leanings, self.depths = _column(blocks.leanings), _column(blocks.depths)
         self.blocks: int = self.members.size
-        self.typical_move = blocks.typical_move
+        self.typical_move, self.slack = blocks.typical_move, blocks.slack
         self.widest, self.largest = blocks.limits
 
     def __reduce__(self) -> tuple[object, ...]:

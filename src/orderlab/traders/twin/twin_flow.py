@@ -39,7 +39,6 @@ if not cython.compiled:
 TILT = cython.declare(float, 0.3)  # log odds of a leaning, for each typical move from the anchor
 LEASH = cython.declare(float, 6.0)  # the furthest from the anchor, in typical moves
 GOING_ON = cython.declare(float, 0.8)  # the chance of the record's next block, in its very state
-SLACK = cython.declare(float, 0.5)  # typical moves by which a best price may trail the record's
 LINEAR_BELOW = cython.declare(float, 1.0)  # seconds of volume under which impact is about linear
 LINKS = cython.declare(i64, 1024)  # how many rows back a pull finds its own add
 A_MINUTE = cython.declare(i64, 60_000_000_000)
@@ -396,7 +395,7 @@ class TwinFlow(OwnOrders):
         book: BookSide = self.book(side)
         if book.best is not None and side * (book.best.price - best) > 0:
             self.withdraw_to(side, best)
-        slack: float = SLACK * self.script.typical_move * self.scale
+        slack: float = self.script.slack * self.scale
         level: Level | None = self.front(side)
         if level is None or side * (best - level.price) > slack:
             latest: Order | None = self._orders.get(self.last_bid if side > 0 else self.last_ask)
