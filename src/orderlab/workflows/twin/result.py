@@ -119,8 +119,8 @@ class Twin(Result):
 
     def blocks(self) -> list[Block]:
         from orderlab.results.charts.estimates import line_band
-        from orderlab.results.charts.panels import binned_panels
         from orderlab.results.charts.samples import lines
+        from orderlab.workflows.twin.panels import binned_panels
 
         score, named = self.score, pl.col("distribution").replace(DISTRIBUTIONS)
         tiles = {"twin": "twin_later", "floor": "floor", "control": "control_later"}
