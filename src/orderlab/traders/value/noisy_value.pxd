@@ -6,3 +6,4 @@ cdef class NoisyValue(TurnTaker):
     cdef long long discount_from
 
     cpdef long long intend(self, double bid, double ask) except? -2
+    cpdef on_start(self)

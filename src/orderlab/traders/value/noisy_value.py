@@ -27,6 +27,9 @@ class NoisyValue(TurnTaker):
         self.discount = 0.0  # news that it has stopped believing, in ticks
         self.discount_from = 0
 
+    def on_start(self) -> None:
+        self.venue.value_at(0)  # so that a market without a value is refused before it runs
+
     def intend(self, bid: float, ask: float) -> i64:
         valuation: float
         if type(self.venue.fundamental) is Announcement:  # `value`, without its call into Python
