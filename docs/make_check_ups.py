@@ -20,7 +20,7 @@ HEADER = "| Market | One lot | Impact | Round trips | Level | Shortest delay fel
 
 
 def checked(name: str) -> dict[str, str]:
-    result = ol.check(name)
+    result = ol.check(name, runs=20)
     print(result.headline, *result.verdicts["finding"], sep="\n  ", flush=True)
     verdicts = dict(result.verdicts.select("id", "verdict").iter_rows())
     felt = result.evidence.filter(id="delay").filter(

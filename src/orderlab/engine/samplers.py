@@ -76,6 +76,8 @@ class QuoteSampler(Sampler):
         quote: Quote = self.venue.quote
         rows: Column = self.rows
         now: i64 = self.clock.now
+        if now == 0:  # the mids on the way to an opening book were never prices
+            self.low = self.high = NAN
         self.on_publish(False)
         # C's NAN is single precision, and so would be a choice between it and an integer.
         bid: float = quote.bid

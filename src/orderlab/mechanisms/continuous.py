@@ -88,7 +88,9 @@ class Continuous(Mechanism):
     @cython.cfunc
     def prevented(self, order: Order, resting: Order) -> bint:
         # Two orders of a crowd belong to different people.
-        if order.owner != resting.owner or self.venue.owner(order).members > 1:
+        if order.owner != resting.owner:
+            return False
+        if self.venue.owner(order).members > 1 or self.venue.owner(order).stands_for_many:
             return False
         loser: Order = resting if self.cancel_resting else order
         self.venue.withdraw(loser, loser.qty, SELF_TRADE)

@@ -183,7 +183,7 @@ class Uncrossing:
     def _meets_its_own(self, order: Order) -> bint:
         """Prevent a self-trade, and say whether that was the end of the incoming order."""
         account: Account = self.venue.owner(order)
-        if account.members > 1:  # two orders of a crowd belong to different people
+        if account.members > 1 or account.stands_for_many:  # its orders are different people's
             return False
         own: Order | None = self.venue.orders.get(account._first_order)
         while own is not None:

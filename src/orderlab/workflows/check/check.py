@@ -22,14 +22,15 @@ from orderlab.runs.wording import scenario_manifest
 from orderlab.scenario.scenario import Plugins, PricesLike, Scenario, ScenarioLike, load_scenario
 from orderlab.units import MINUTE, format_duration
 from orderlab.workflows.check.probes import Design, probe, survey
-from orderlab.workflows.check.result import CheckUp
-from orderlab.workflows.check.verdicts import PROPERTIES
+from orderlab.workflows.check.result import AT_RISK, CheckUp
+from orderlab.workflows.check.verdicts import FAILS, PROPERTIES, UNCLEAR
 
 _WINDOW = 5 * MINUTE  # unless the run is short, or too few trades fall in it
 _LEAST_TRADES = 100
 # Each probe is the larger of a share of the window's volume and a multiple of the touch.
 _SIZES = ((0.025, 0.5), (0.1, 2), (0.4, 8))
 _SURVEYS = 4
+_LOOKS = (20, 60)
 
 
 @repeatable(CheckUp.kind, scenarios=["scenario"])
@@ -39,7 +40,7 @@ def check(
     venue: str | None = None,
     start: int | str | None = None,
     end: int | str | None = None,
-    runs: int = 20,
+    runs: int | None = None,
     seed: int = 1,
     params: Mapping[str, object] | None = None,
     prices: PricesLike | None = None,
@@ -53,9 +54,11 @@ def check(
     """Test whether a market is fit for questions of cost, profit and speed.
 
     Probes begin at `start`, by default after a warm-up, and runs stop at
-    `end`. Groups that work a large order are a shock, so they are left out.
+    `end`. Groups that work a large order are a shock, so they are left out. By default it
+    takes 20 seeds, and 60 if none fails but some are unclear.
     """
-    if len(seeds := run_seeds(seed, runs)) < 2:
+    looks = _LOOKS if runs is None else (runs,)
+    if len(run_seeds(seed, looks[0])) < 2:
         raise InputError("an interval takes at least 2 runs; ask for more")
     given = load_scenario(scenario, params, prices, plugins)
     market, shocks = without_shocks(given)
@@ -68,16 +71,22 @@ def check(
             design = _design(market, venue, start, end, ceil(longer / MINUTE) * MINUTE)
             pilot = _survey(lab, market, design, seed)
         design = replace(design, sizes=_sizes(pilot["volume"], pilot["touch"]))
-        [sample] = lab.run([Request(market, seeds, {}, partial(probe, design=design))], "Probing")
+        for count in looks:
+            request = Request(market, run_seeds(seed, count), {}, partial(probe, design=design))
+            [sample] = lab.run([request], "Probing")
+            tables = _judged(sample, design)
+            judged = tables["verdicts"].filter(pl.col("id").is_in(list(AT_RISK)))["verdict"]
+            if FAILS in judged or UNCLEAR not in judged:
+                break
         notes = [f"The group {name!r} works a large order, so it is left out." for name in shocks]
         result = CheckUp.new(
-            {**_judged(sample, design), "runs": frames.runs_frame([{}], [sample])},
+            {**tables, "runs": frames.runs_frame([{}], [sample])},
             scenario_manifest(given, ()),
             title=f"Check-up of {given.name}",
             notes=[*given.notes(), *notes, *frames.caveats([sample], ()), *_alike(sample)],
             design=asdict(design),
             seed=seed,
-            runs=runs,
+            runs=count,
         )
         return lab.finish(result)
 

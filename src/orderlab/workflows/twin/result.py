@@ -1,5 +1,6 @@
 """A twin, with how well it matches its record."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -145,6 +146,7 @@ class Twin(Result):
         return [
             Tiles({label: f"{score[name]:.3f}" for label, name in tiles.items()}),
             Figure("prices", prices, "The record and its twin", "Each run takes its own path."),
+            *self._books(),
             Section("What this twin gets wrong"),
             Text("\n\n".join(self.faults()) or nothing),
             Section("What is assumed"),
@@ -164,6 +166,18 @@ class Twin(Result):
             ),
             Figure("impact", impact, "Impact against size", self._growth()),
         ]
+
+    def _books(self) -> Iterator[Block]:
+        from orderlab.results.charts.book import book_chart
+
+        for source in ("record", "twin"):
+            book, quotes, trades = (
+                self.tables[f"{source}_{n}"] for n in ("book", "quotes", "trades")
+            )
+            if book.height:
+                chart = book_chart(book, quotes, trades, detail=0.5)
+                caption = "The first minutes of the fitted stretch, timed from its start."
+                yield Figure(f"book-{source}", chart, f"The {source}'s book over time", caption)
 
     def _growth(self) -> str:
         said = "Assumed, and not fitted. Bands are 95% intervals."

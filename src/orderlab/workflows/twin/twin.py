@@ -21,9 +21,11 @@ from orderlab.lab.options import Options, ProgressLike
 from orderlab.lab.sample import Sample
 from orderlab.results.calls import repeatable
 from orderlab.results.folder import require_free
+from orderlab.runs.simulation import Simulation
 from orderlab.scenario.scenario import Scenario, load_scenario
 from orderlab.stats import Estimate, mean_interval
 from orderlab.stats.series import Floats
+from orderlab.traders.recorded.windows import record_scenario
 from orderlab.traders.twin.fit import Fit
 from orderlab.units import MINUTE, SECOND, format_duration
 from orderlab.workflows.sources import fingerprints, save_if_asked
@@ -34,6 +36,7 @@ from orderlab.workflows.twin.scenarios import recorded_toml, twin_toml
 from orderlab.workflows.twin.scoring import DISTRIBUTIONS, FIGURES, shares, total_variation
 from orderlab.workflows.twin.tape import stretch_of
 
+_DRAWN = 10 * MINUTE  # of the record and of one run, whose books the report shows
 _PARTICIPATIONS = (0.025, 0.1, 0.4)
 _Samples = Mapping[str, Mapping[str, Floats]]  # by part of the record, then by distribution
 
@@ -67,7 +70,8 @@ def twin(
         raise InputError(f"held_out is {held_out!r}; give a share from 0.1 to 0.9")
     if out is not None:
         require_free(out, overwrite)
-    record = open_record(file, OrderOptions(book=book, **reading))
+    reading_options = OrderOptions(book=book, **reading)
+    record = open_record(file, reading_options)
     with naming(Path(file)):
         stretch = stretch_of(record, start, end)
         tape = stretch.tape
@@ -96,6 +100,10 @@ def twin(
         more = run_seeds(seed, 2 * runs)
         requests += [Request(kept, more, {}, partial(trials.pushed, size=size)) for size in sizes]
         found = lab.run(requests, "Scoring")
+        end = min(stretch.end, stretch.start + _DRAWN)
+        replay = record_scenario(file, reading_options, stretch.start // SECOND * SECOND, end)
+        drawn = {"record": Simulation.from_scenario(replay).run()}
+        drawn["twin"] = Simulation.of(kept, seeds[0], "trades").run(end - stretch.start)
     if errors := [error for sample in found for error in sample.errors.values()]:
         raise InputError(f"{file}: its twin could not be run ({errors[0]}); try another stretch")
     made = dict(zip(markets, found, strict=False))
@@ -107,6 +115,11 @@ def twin(
         "prices": _prices(mids, made["kept"], record.tick),
         "impact": _impact(dict(zip(sizes, found[len(markets) :], strict=True)), volume),
         "fit": whole.actions,
+        **{
+            f"{source}_{name}": run.tables[name].drop("venue", "^(buy|sell).*$", strict=False)
+            for source, run in drawn.items()
+            for name in ("book", "quotes", "trades")
+        },
     }
     lengths = (format_duration(each // SECOND * SECOND) for each in (tape["time"][-1], split))
     fitted = "It is fitted from {} to {}, which is {} of open market; the first fit saw {} of it."

@@ -14,7 +14,9 @@ def command(
     end: Annotated[
         str | None, flag("TIME", "When runs stop; by default with the scenario.")
     ] = None,
-    runs: Annotated[int, flag("N", "Seeds to probe.")] = 20,
+    runs: Annotated[
+        int | None, flag("N", "Seeds; by default 20, or 60 if those are unclear.")
+    ] = None,
     seed: Seed = 1,
     execution: Execution,
     prices: Prices,
