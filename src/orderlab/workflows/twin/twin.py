@@ -100,10 +100,10 @@ def twin(
         more = run_seeds(seed, 2 * runs)
         requests += [Request(kept, more, {}, partial(trials.pushed, size=size)) for size in sizes]
         found = lab.run(requests, "Scoring")
-        end = min(stretch.end, stretch.start + _DRAWN)
-        replay = record_scenario(file, reading_options, stretch.start // SECOND * SECOND, end)
+        last = min(stretch.end, stretch.start + _DRAWN)
+        replay = record_scenario(file, reading_options, stretch.start // SECOND * SECOND, last)
         drawn = {"record": Simulation.from_scenario(replay).run()}
-        drawn["twin"] = Simulation.of(kept, seeds[0], "trades").run(end - stretch.start)
+        drawn["twin"] = Simulation.of(kept, seeds[0], "trades").run(last - stretch.start)
     if errors := [error for sample in found for error in sample.errors.values()]:
         raise InputError(f"{file}: its twin could not be run ({errors[0]}); try another stretch")
     made = dict(zip(markets, found, strict=False))
