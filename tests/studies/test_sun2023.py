@@ -12,7 +12,8 @@ from orderlab.lab.lab import Lab, Options
 from orderlab.lab.sample import Sample
 from orderlab.scenario.scenario import load_scenario
 from orderlab.stats import Estimate
-from orderlab.studies.sun2023 import experiments, learner_findings, trials
+from orderlab.studies.sun2023 import authors_runs, experiments, learner_findings, trials
+from orderlab.studies.sun2023.authors_figures import CRASH_SIZES
 from orderlab.studies.sun2023.criteria import reduction
 from orderlab.studies.sun2023.markets import SIGMAS, STRONG, STRUCTURES, Markets
 from orderlab.studies.sun2023.study import STUDY
@@ -42,7 +43,7 @@ def test_a_crash_is_the_same_to_the_bit_uncompiled(tmp_path):
 
 
 def test_the_study_has_every_finding_and_structure():
-    assert [finding.id for finding in STUDY.findings] == [f"S{i}" for i in range(1, 34)]
+    assert [finding.id for finding in STUDY.findings] == [f"S{i}" for i in range(1, 35)]
     assert (len(STRUCTURES), len(STRONG)) == (45, 10)
 
 
@@ -51,9 +52,30 @@ def test_variants_share_no_seeds_but_their_controls_do():
     own = [replace(each, structures=[(1, 1), (9, 1)]) for each in used if not each.is_control]
     seeds = [seed for each in own for request in each.requests("full", 1) for seed in request.seeds]
     assert len(seeds) == len(set(seeds))
-    ours, printed = (each.requests("full", 1)[0] for each in (own[0], own[0].without_renewal))
-    assert ours.seeds == printed.seeds
-    assert printed.scenario.knobs["renewal"] == 0
+    readings = [each.requests("full", 1)[0] for each in (own[0], *own[0].controls.values())]
+    assert len({each.seeds for each in readings}) == 1
+    assert [each.scenario.knobs["renewal"] for each in readings] == [1, 0.05, 0]
+
+
+@pytest.mark.parametrize(("errors", "count"), [(1.9, 90), (2.1, 0)])
+def test_a_cell_agrees_with_the_author_within_two_standard_errors(errors, count):
+    labels, samples = [], []
+    for (a, b), figures in CRASH_SIZES.items():
+        for sigma, (runs, mean, sd) in zip((0.05, 0.25), figures, strict=True):
+            ours = mean + errors * (sd**2 / runs + 0.01) ** 0.5  # two runs 0.2 apart: 0.1 squared
+            labels.append({"informed": a, "uninformed": b, "sigma": sigma})
+            samples.append(Sample(np.arange(2), {"crash_size": ours + np.array([-0.1, 0.1])}))
+    (check,) = authors_runs.CLAIMS[0].checks([Markets(labels, samples)])
+    assert (check.text, check.holds) == (f"in {count} of 90", count == 90)
+
+
+def test_the_recentred_dealer_agrees_with_the_author_where_the_other_does_not():
+    """At (2,6) and noise 0.25 the author's mean crash is 0.99, with a standard error of 0.04."""
+    recentred, renewed = (
+        ol.sweep(name, vary={}, params={"batch": 2, "sigma": 0.25}, runs=60, jobs=1).runs
+        for name in ("sun2023/recentred", "sun2023/fake-shock")
+    )
+    assert renewed["crash_size"].mean() < 0.85 < recentred["crash_size"].mean() < 1.15
 
 
 @pytest.mark.parametrize("real", [False, True])
@@ -99,11 +121,12 @@ def test_a_check_is_settled_only_if_resamples_agree(level, outcome):
     assert CLAIMS["S17"].outcome([markets]) == outcome
 
 
-def test_a_finding_says_whether_it_holds_without_renewal():
-    ours, printed = (invented("final_drop", lambda _, x=x: x, 0) for x in (0.01, 0.2))
-    own, note = CLAIMS["S13"].finding().judge(ours, printed)
-    assert own.holds
-    assert (note.text, note.holds) == ("without renewal it fails", True)
+def test_a_finding_says_whether_it_holds_under_the_other_readings():
+    readings = (invented("final_drop", lambda _, x=x: x, 0) for x in (0.01, 0.02, 0.2))
+    checks = CLAIMS["S13"].finding().judge(*readings)
+    assert all(check.holds for check in checks)
+    notes = [check.text for check in checks[1:]]
+    assert notes == ["with 5% renewal it holds", "without renewal it fails"]
 
 
 def test_close_is_within_a_quarter_or_three_standard_errors():

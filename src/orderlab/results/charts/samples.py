@@ -126,6 +126,19 @@ def scatter(
 
 
 @themed
+def against_equality(
+    frame: pl.DataFrame, x: str, y: str, *, colour: str, x_title: str, y_title: str
+) -> alt.LayerChart:
+    """A scatter of two measurements of one thing, over the line on which they are equal."""
+    points = scatter(frame, x, y, colour=colour, x_title=x_title, y_title=y_title)
+    points.config = alt.Undefined  # only the outermost chart may have a theme
+    ends = pl.DataFrame({"at": data.numbers(frame, x)}).select(pl.min("at").append(pl.max("at")))
+    line = alt.Chart(data.inline(ends)).mark_line(color=INK, strokeDash=[4, 3], strokeWidth=1)
+    line = line.encode(alt.X("at:Q", title=x_title), alt.Y("at:Q", title=y_title))
+    return alt.LayerChart(layer=[points, line], width=WIDTH, height=HEIGHT)
+
+
+@themed
 def lines(
     frame: pl.DataFrame,
     x: str = "x",

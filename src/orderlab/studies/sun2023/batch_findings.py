@@ -10,6 +10,7 @@ from orderlab.stats.inference import InferenceRates, inference_rates
 from orderlab.studies.sun2023 import experiments
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
+    at_high_noise,
     between,
     changes,
     each_noise,
@@ -63,8 +64,8 @@ def _growing_effect(continuous: Markets, *batched: Markets) -> Iterator[Check]:
     yield Check("under a quarter for 2", all(few), sure or not all(few))
 
 
-def _vanishing_profit(*markets: Markets) -> Iterator[Check]:
-    profits = [each.runs("informed_profit", WORST, 0.05) for each in markets]
+def _vanishing_profit(*markets: Markets, sigma: float = 0.05) -> Iterator[Check]:
+    profits = [each.runs("informed_profit", WORST, sigma) for each in markets]
     yield together("profit for 1, 2, 4 and 6:", [descending(*profits)])
     pairs = zip(profits[1:], (1 - 24.20 / 58.95, 0.9231, 1.0), strict=True)
     yield together(
@@ -149,6 +150,7 @@ CLAIMS = [
         "It falls with each larger batch, and each cut is close",
         _SIZES,
         _vanishing_profit,
+        aside=lambda *markets: at_high_noise(_vanishing_profit(*markets, sigma=0.25)),
         reason="The thesis does not say who trades with the dealer. Here the informed also "
         "gain from orders that cross within a batch, which probably keeps their profit "
         "up.",

@@ -1,10 +1,10 @@
-"""A finding that is judged twice: with our renewal rule, and with the dealer as printed."""
+"""A finding that is judged with the re-centred dealer, and again under each other reading."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import repeat
+from itertools import islice, repeat
 
-from orderlab.studies.sun2023.experiments import Variant
+from orderlab.studies.sun2023.experiments import OTHER_READINGS, Variant
 from orderlab.studies.sun2023.markets import Markets
 from orderlab.workflows.replicate.checks import Check
 from orderlab.workflows.replicate.replicate import verdict
@@ -34,7 +34,10 @@ class Claim:
 
     @property
     def controls(self) -> tuple[Variant, ...]:
-        return tuple(variant.without_renewal for variant in self.uses)
+        return tuple(each for reading in OTHER_READINGS for each in self.under(reading))
+
+    def under(self, reading: str) -> tuple[Variant, ...]:
+        return tuple(variant.controls[reading] for variant in self.uses)
 
     def checks(self, markets: Sequence[Markets]) -> list[Check]:
         """With few runs, a check is settled only if every resample of them agrees with it."""
@@ -53,11 +56,14 @@ class Claim:
         return _OUTCOMES[verdict(self.checks(markets), _few_runs(markets))]
 
     def _judged(self, *markets: Markets) -> list[Check]:
-        count = len(self.uses)
-        own, controls, others = markets[:count], markets[count : 2 * count], markets[2 * count :]
-        asides = self.aside(*own, *others) if self.aside else ()
-        printed = Check(f"without renewal it {self.outcome(controls)}", True)
-        return [*self.checks(own), *asides, printed]
+        rest = iter(markets)
+        own = list(islice(rest, len(self.uses)))
+        readings = [
+            Check(f"{reading} it {self.outcome(list(islice(rest, len(own))))}", True)
+            for reading in OTHER_READINGS
+        ]
+        asides = self.aside(*own, *rest) if self.aside else ()
+        return [*self.checks(own), *asides, *readings]
 
     def finding(self) -> Finding:
         return Finding(

@@ -41,6 +41,13 @@ def reported(name: str, value: Callable[[float], Value], unit: Unit = "") -> Che
     return each_noise(name, lambda sigma: Check(written(value(sigma), unit), True))
 
 
+def at_high_noise(checks: Iterable[Check]) -> list[Check]:
+    """Report a criterion again at noise 0.25, where the author's own map puts its figure."""
+    found = list(checks)
+    outcome = "holds" if all(check.holds for check in found) else "fails"
+    return [Check(f"read at noise 0.25 it {outcome}: {', '.join(c.text for c in found)}", True)]
+
+
 def by_noise(markets: Markets, metric: str, structure: Structure) -> list[Floats]:
     return [markets.runs(metric, structure, sigma) for sigma in SIGMAS]
 

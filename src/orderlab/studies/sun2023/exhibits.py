@@ -12,7 +12,7 @@ from orderlab.studies.sun2023 import experiments as variants
 from orderlab.studies.sun2023.batch_findings import rates
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import advantage
-from orderlab.studies.sun2023.experiments import PATH_ROUNDS, Variant
+from orderlab.studies.sun2023.experiments import OTHER_READINGS, PATH_ROUNDS, Variant
 from orderlab.studies.sun2023.markets import (
     SHOWCASE,
     SIGMAS,
@@ -26,7 +26,6 @@ from orderlab.studies.sun2023.trials import POSITIONS
 from orderlab.workflows.replicate.checks import mean
 from orderlab.workflows.replicate.study import Exhibit
 
-_CALIBRATED = ("S4", "S7", "S29")
 _RESTS = {
     ("holds", "fails"): "yes",
     ("holds", "holds"): "no",
@@ -41,18 +40,23 @@ def dependence_on_renewal(claims: Sequence[Claim]) -> Exhibit:
         found, rows = dict(zip(uses, markets, strict=True)), []
         for claim in claims:
             ours = claim.outcome([found[each] for each in claim.uses])
-            printed = claim.outcome([found[each] for each in claim.controls])
+            renewed, printed = (
+                claim.outcome([found[each] for each in claim.under(reading)])
+                for reading in OTHER_READINGS
+            )
             rests = _RESTS.get((ours, printed), "fails with it" if ours == "fails" else "unclear")
-            rests += "; used to choose its weight" * (claim.id in _CALIBRATED)
-            rows.append((claim.id, claim.claim, ours, printed, rests))
-        names = ["id", "claim", "with renewal", "as printed", "rests on renewal"]
+            rows.append((claim.id, claim.claim, ours, renewed, printed, rests))
+        names = ["id", "claim", "re-centred", "with renewal", "as printed", "rests on renewal"]
         return pl.DataFrame(rows, schema=names, orient="row")
 
     caption = (
-        "Each criterion again, on the same seeds, with the dealer as the thesis prints it. Below "
-        "the full size those runs are few, and what they cannot settle is unclear."
+        "Each criterion again, on the same seeds, with a dealer who renews 5% of its belief, and "
+        "with the dealer as the thesis prints it, who renews none. Below the full size those runs "
+        "are few, and what they cannot settle is unclear."
     )
-    return Exhibit("renewal", "Which findings rest on our renewal rule", uses, table, None, caption)
+    return Exhibit(
+        "renewal", "Which findings rest on how the dealer is read", uses, table, None, caption
+    )
 
 
 def _draw_map(value_title: str, table: pl.DataFrame) -> "charts.Chart":

@@ -18,6 +18,11 @@ _PRICE_PATHS = {"measures.crash_course.path_interval": f"{PATH_ROUNDS} rounds"}
 _PATHS = _PRICE_PATHS | {"measures.information_profit.path_interval": f"{PATH_ROUNDS} rounds"}
 _NO_SPREADS = {"measures.spread_phases": False}
 _DRAWN_ONLY = Sized(4, 20, 100)  # for maps that no criterion reads
+# The dealer's `renewal`, then the runs of a cell, and of one whose figures are quoted singly.
+OTHER_READINGS = {
+    "with 5% renewal": (0.05, Sized(4, 12, 100), Sized(8, 50, 500)),
+    "without renewal": (0.0, Sized(4, 6, 100), Sized(8, 20, 500)),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,23 +40,24 @@ class Variant(Planned):
     trial: Trial = trials.to_the_end
     runs: Sized[int] = field(default=Sized(10, 100, 100))
     focus_runs: Sized[int] = field(default=Sized(50, 500, 500))
+    sigmas: Sequence[float] = markets.SIGMAS
     is_control: bool = False
+    cuts_controls: bool = True
 
     @cached_property
-    def without_renewal(self) -> Variant:
-        """The same with the dealer as printed, to show what a finding rests on."""
-        return replace(
-            self,
-            name=f"{self.name}, without renewal",
-            params={**self.params, "renewal": 0},
-            runs=Sized(4, 6, 100),
-            focus_runs=Sized(8, 20, 500),
-            is_control=True,
-        )
+    def controls(self) -> dict[str, Variant]:
+        """The same under each other reading of the dealer, to show what a finding rests on."""
+        return {name: self._control(name, *each) for name, each in OTHER_READINGS.items()}
+
+    def _control(self, name: str, renewal: float, runs: Sized[int], focus: Sized[int]) -> Variant:
+        params = {**self.params, "renewal": renewal}
+        control = replace(self, name=f"{self.name}, {name}", params=params, is_control=True)
+        return replace(control, runs=runs, focus_runs=focus) if self.cuts_controls else control
 
     def requests(self, size: Size, seed: int) -> list[Request]:
-        base, requests = load_scenario("sun2023/fake-shock", self.params), []
-        for level, sigma in enumerate(markets.SIGMAS):
+        base, requests = load_scenario("sun2023/recentred", self.params), []
+        for sigma in self.sigmas:
+            level = markets.SIGMAS.index(sigma)
             for structure in self.structures:
                 informed, uninformed = structure
                 cell = {"informed": informed, "uninformed": uninformed, "sigma": sigma}
@@ -121,6 +127,14 @@ SKIPPING = replace(
     runs=_DRAWN_ONLY,
 )
 REAL_SKIPPING = _real(SKIPPING)
+# Fewer runs would widen the standard errors and so flatter a reading: all three get the same.
+AUTHORS_CELLS = replace(
+    _fake("The author's cells", 10, [], batch=2),
+    sigmas=(0.05, 0.25),
+    runs=Sized(10, 60, 60),
+    focus_runs=Sized(10, 60, 60),
+    cuts_controls=False,
+)
 # E4
 CYCLE = replace(
     _fake("Cycle", 8, [markets.WORST, (1, 3)], network="cycle"), trial=trials.by_position

@@ -8,6 +8,7 @@ import numpy as np
 from orderlab.studies.sun2023.claims import Claim
 from orderlab.studies.sun2023.criteria import (
     advantage,
+    at_high_noise,
     between,
     by_noise,
     changes,
@@ -84,6 +85,11 @@ def _false_alarms(real: Markets) -> Iterator[Check]:
     yield within("at most", most, 0.05, 1, "fraction")
 
 
+def _peak_profit(markets: Markets, sigma: float) -> Check:
+    profit = mean(markets.runs("informed_profit", WORST, sigma))
+    return together("at (1,7)", [roughly(profit, 58.95)])
+
+
 def _profits(markets: Markets) -> Iterator[Check]:
     def losing(group: str, sigma: float) -> float:
         return fraction(
@@ -93,7 +99,7 @@ def _profits(markets: Markets) -> Iterator[Check]:
         )
 
     yield peak_at("peak", markets, "informed_profit", next_to(WORST, (1, 8)))
-    yield together("at (1,7)", [roughly(mean(markets.runs("informed_profit", WORST, 0.05)), 58.95)])
+    yield _peak_profit(markets, 0.05)
     for group in ("informed", "uninformed", "random"):
         yield between(f"{group} lose in", partial(losing, group), 0.8, unit="fraction")
 
@@ -201,6 +207,7 @@ CLAIMS = [
         "structures (for the informed, those with under half as many random traders)",
         (LEARNERS,),
         _profits,
+        aside=lambda markets: at_high_noise([_peak_profit(markets, 0.25)]),
         reason="The signs hold, and the profit is flat from about (1,5) to (1,7), so its peak "
         "moves with the seeds. It is under half the thesis's, whose learners probably take "
         "longer to decide.",
