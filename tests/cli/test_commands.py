@@ -137,15 +137,24 @@ def test_bad_input_exits_2_with_one_message(capsys, line, message):
     assert not Path("results").exists()
 
 
-def test_the_demo_draws_both_markets_and_saves_its_figures(answer):
-    demo = answer("demo")
-    crash, control = (run["metrics"] for run in demo["runs"].values())
-    assert crash["morning.depth"] == control["morning.depth"] == pytest.approx(5650, rel=0.05)
-    assert crash["morning.spread"] == pytest.approx(1.8, abs=0.1)
+def test_the_demo_draws_the_runs_that_it_compares(answer):
+    demo = answer("demo --runs 2 --jobs 1")
+    crash, control, halted = (run["metrics"] for run in demo["runs"].values())
     assert crash["seller.sent"] > control["seller.sent"] == 0
+    assert halted["time_not_open"] > crash["time_not_open"] == 0
+    falls = ol.load(demo["folder"]).tables["paths"].group_by("market", "run").min()
+    for effect in demo["effects"]:
+        drawn = -falls.filter(market=effect["variant"])["change"].mean() / 100
+        assert drawn == pytest.approx(effect["value"], abs=0.002)
     with open_report(demo["report"]) as page:
         assert demo["headline"] in page.inner_text("body")
-        assert "14:00" in texts(page, "axis-label")[0]
+        assert "`" not in page.inner_text("body")
+        assert {"14:00", "15:00"} & set(texts(page, "axis-label")[0]) == {"15:00"}
+        figure = page.locator(".figure").first.bounding_box()
+        assert figure["y"] + figure["height"] < page.viewport_size["height"]
+
+
+def test_a_report_saves_its_figures(answer):
     answer("run tiny.toml --out small")
     png, pdf = map(Path, answer("report small --figures png,pdf")["figures"])
     assert (png.read_bytes()[1:4], pdf.read_bytes()[1:4]) == (b"PNG", b"PDF")

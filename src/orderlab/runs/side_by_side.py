@@ -1,4 +1,4 @@
-"""Runs of one seed under different settings, drawn beside each other."""
+"""Runs of one seed under different settings, drawn beside each other, perhaps with more seeds."""
 
 from collections.abc import Collection, Mapping
 from typing import Self, cast
@@ -6,14 +6,17 @@ from typing import Self, cast
 import polars as pl
 
 from orderlab.results.manifest import Manifest, new_manifest
-from orderlab.results.report.page import Block, Figure, Table, Tiles
+from orderlab.results.report.page import Block, Figure, Section, Table, Text, Tiles
 from orderlab.results.result import Result
 from orderlab.runs.run import Run
 from orderlab.runs.wording import in_words
 
 
 class SideBySide(Result):
+    """With the tables `paths` and `effects`, of several seeds, the report opens with those."""
+
     kind = "side_by_side"
+    _json_tables = ("effects",)
 
     @classmethod
     def of(cls, runs: Mapping[str, Run], headline: str, notes: list[str]) -> Self:
@@ -59,6 +62,13 @@ class SideBySide(Result):
             for label, run in runs.items()
         }
         chart = timeline(markets, first.manifest["start"] or 0)
+        if "paths" in self.tables:
+            return [
+                *self._over_seeds(),
+                Section("The first seed in full"),
+                Figure("markets", chart, "The same seed, side by side"),
+                Table(self._metric_table(first.metrics), "All metrics"),
+            ]
         return [
             Tiles(tiles),
             Figure("markets", chart, "The same seed, side by side"),
@@ -66,7 +76,23 @@ class SideBySide(Result):
             Table(self._metric_table(first.metrics), "All metrics"),
         ]
 
+    def _over_seeds(self) -> list[Block]:
+        from orderlab.results.charts.bands import paths_by_market
+
+        start = next(iter(self.runs.values())).manifest["start"] or 0
+        paths = self.tables["paths"].select(
+            "time", "market", series=pl.format("Seed {}", "run"), value="change"
+        )
+        count = paths["series"].n_unique()
+        title = f"The price on the first {count} seeds (% from its opening level)"
+        return [
+            Figure("paths", paths_by_market(paths, start), title),
+            Text(self.manifest["source"]),
+        ]
+
     def brief(self) -> list[pl.DataFrame]:
+        if "paths" in self.tables:
+            return []  # one seed's figures would be taken for the answer
         first = next(iter(self.runs.values()))
         return [self._metric_table(first.manifest["key_metrics"]).drop("meaning")]
 

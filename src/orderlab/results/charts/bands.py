@@ -1,4 +1,4 @@
-"""Means over runs through time, with their intervals, on one zoomable clock."""
+"""Many runs through time, as means with intervals or one by one, on one zoomable clock."""
 
 from collections.abc import Mapping
 
@@ -11,6 +11,7 @@ from orderlab.results.charts.theme import WIDTH, colour_by, themed
 
 _PANEL_HEIGHT = 150
 _AXIS_WIDTH = 60
+_TALL_PANEL = 260
 
 
 @themed
@@ -47,4 +48,30 @@ def bands(panels: Mapping[str, pl.DataFrame], clock_start_ns: int = 0) -> alt.VC
     hint = "Pinch, or hold Ctrl and scroll, to zoom in time."
     chart = alt.VConcatChart(vconcat=layers, spacing=22, usermeta={"hint": hint})
     chart.params = clock.parameters(views)
+    return chart
+
+
+@themed
+def paths_by_market(paths: pl.DataFrame, clock_start_ns: int = 0) -> alt.ConcatChart:
+    """A panel for each market, on one scale. The frame has time, market, series and value."""
+    clock = Clock(clock_start_ns, *paths.select(a=pl.min("time"), b=pl.max("time")).row(0))
+    colour = colour_by(data.distinct(data.labels(paths, "series")))
+    markets = paths.partition_by("market")
+    panels = []
+    for number, frame in enumerate(markets):
+        points = frame.select(
+            clock.milliseconds("time"),
+            data.finite(pl.col("value")).round_sig_figs(4),
+            series=data.labels(frame, "series"),
+        )
+        panel = alt.Chart(
+            data.inline(points),
+            name=f"panel_{number}",
+            title=alt.TitleParams(frame["market"][0], offset=6),
+            width=WIDTH // len(markets),
+            height=_TALL_PANEL,
+        ).mark_line(strokeWidth=1.4, clip=True)
+        panels.append(panel.encode(clock.encoding(), alt.Y("value:Q", title=None), colour))
+    chart = alt.ConcatChart(concat=panels, spacing=12, resolve=alt.Resolve(scale={"y": "shared"}))
+    chart.params = clock.parameters([panel.name for panel in panels])
     return chart

@@ -80,7 +80,7 @@ EXHIBITS = [
         (experiments.CRASH, experiments.CONTROL),
         _both_amplitudes,
         _histogram,
-        "The paper shows one run. `orderlab demo` draws one as its Figures 4 to 8 do.",
+        "The paper shows one run. To draw one as its Figures 4 to 8 do: orderlab run gao2024/crash",
     ),
     Exhibit(
         "autocorrelations",
