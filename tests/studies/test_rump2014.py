@@ -24,7 +24,7 @@ def test_the_delays_of_each_profile(profile, late, is_shared):
         assert len({d.think for d in delays}) > 10
 
 
-def test_the_crash_needs_the_frozen_average():
+def test_at_the_usual_horizon_the_crash_needs_the_frozen_average():
     params = {"chartists": 400, "chartist_latency": 10, "chartist_latency_sd": 0, "duration": "25s"}
     frozen, moving = (
         ol.run("rump2014/as-run", params=params | {"frozen_average": each}, record="metrics")

@@ -28,6 +28,7 @@ def test_the_four_measures():
     run = measured([(5, 90), (6, 100), (12, 95), (14, 90), (14, 80), (15, 85), (20, 94), (30, 93)])
     assert [run.metrics[name] for name in FOUR] == [4, 3, pytest.approx(np.std([85, 94, 93])), 10]
     assert [run.metrics[name] for name in ("largest_stray", "reached", "final_gap")] == [5, 1, 3]
+    assert (run.metrics["overshoot_below"], run.metrics["overshoot_above"]) == (3, 2)
 
 
 def test_a_price_that_jumps_over_the_value_reaches_it_unless_it_must_be_exact():

@@ -37,6 +37,8 @@ class ShockResponse(Observer):
     Params = ShockResponseParams
     METRICS: ClassVar = {
         "overshoot": Metric("Furthest later trade from the new value, less the allowance", "ticks"),
+        "overshoot_below": Metric("The overshoot, counting only trades below the value", "ticks"),
+        "overshoot_above": Metric("The overshoot, counting only trades above the value", "ticks"),
         "response_time": Metric("From the shock to the first trade at the new value", "steps"),
         "flicker": Metric("Standard deviation of the later trades' prices", "ticks"),
         "settling_time": Metric("From the shock to the last trade outside the margin", "steps"),
@@ -57,7 +59,8 @@ class ShockResponse(Observer):
     later_trades: i64
     gaps: float
     squares: float
-    stray: float
+    below: float
+    above: float
 
     def __init__(self, params: ShockResponseParams) -> None:
         self.params = params
@@ -66,7 +69,7 @@ class ShockResponse(Observer):
         self.has_traded = False
         self.reached_at = -1
         self.later_trades = 0
-        self.target = self.gaps = self.squares = self.stray = 0.0
+        self.target = self.gaps = self.squares = self.below = self.above = 0.0
 
     @cython.ccall
     def on_start(self) -> None:
@@ -93,7 +96,7 @@ class ShockResponse(Observer):
             self.later_trades += 1
             self.gaps += gap
             self.squares += gap * gap
-            self.stray = max(self.stray, fabs(gap))
+            self.below, self.above = max(self.below, -gap), max(self.above, gap)
 
     @cython.cfunc
     def begin(self, price: float) -> None:
@@ -118,9 +121,12 @@ class ShockResponse(Observer):
             found["response_time"] = (self.reached_at - self.time) / unit
         if self.later_trades:
             mean: float = self.gaps / self.later_trades
-            found["overshoot"] = self.stray - self.params.allowance
+            stray: float = max(self.below, self.above)
+            found["overshoot"] = stray - self.params.allowance
+            found["overshoot_below"] = self.below - self.params.allowance
+            found["overshoot_above"] = self.above - self.params.allowance
             found["flicker"] = sqrt(max(self.squares / self.later_trades - mean * mean, 0.0))
-            found["largest_stray"] = self.stray
+            found["largest_stray"] = stray
         return found
 
     def notes(self) -> list[str]:

@@ -20,6 +20,8 @@ STUDY = Study(
         "The criteria are ours, and the fundamental is our stand-in for the paper's prices.",
         "We chose four readings (quote rule, units, seller's rate, empty side) by comparing them "
         "with the paper's results, so agreement is not independent confirmation.",
+        "The seller sends ten orders an interval, as the paper's algorithm has it. With its text's "
+        "one, we found no clear effect on the crash, so G9 holds only for this tenfold seller.",
         "The calibration findings fit days that the model itself made, so they test the method "
         "and not how well the model describes a real market.",
     ),

@@ -184,8 +184,9 @@ FINDINGS = [
         "At 0.125% the power is at least 20%",
         [experiments.RAMPING],
         _headline,
-        otherwise="That is under two ramping orders a run. The thesis's state was probably run "
-        "at 1.25%, which fits its count of ramp trades (Y9).",
+        otherwise="That is under two ramping orders, spread through the day; so few do move the "
+        "close if sent just before it. The thesis's state was probably run at 1.25%, which fits "
+        "its count of ramp trades (Y9).",
     ),
     *for_each_preset(
         "Y16",

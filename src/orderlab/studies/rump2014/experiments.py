@@ -51,8 +51,12 @@ CALMEST = _grid("The calmest cluster", _CLUSTER_CELLS[:1])
 _CRASHING: Document = {"chartists": 300, "chartist_latency": 10}
 CRASHES = _grid("Crashes", {"makers": [0, 52]}, **_CRASHING)
 MOVING_AVERAGE = _grid("Crashes with a moving average", {}, frozen_average=False, **_CRASHING)
+SLOW_AVERAGE = _grid(
+    "Crashes with a slow average", {}, frozen_average=False, horizon=15_000, **_CRASHING
+)
 
 TEXT_SLOW_ONLY = _grid("Text: slow traders alone", {}, TEXT, makers=0, chartists=0)
 TEXT_CHARTISTS = _grid("Text: chartists", {"chartists": [0, 200]}, TEXT)
 TEXT_MAKER_SPEED = _grid("Text: makers' latency", {"maker_latency": [10, 100]}, TEXT, makers=100)
 TEXT_CRASHES = _grid("Text: crashes", {}, TEXT, **_CRASHING)
+TEXT_SLOW_AVERAGE = _grid("Text: a slow average", {}, TEXT, horizon=15_000, **_CRASHING)

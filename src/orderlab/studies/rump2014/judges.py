@@ -44,8 +44,17 @@ def _settled(runs: Cells) -> NDArray[np.bool_]:
     return runs["settling_time"] < grids.SETTLED_BY
 
 
-def _crashed(runs: Cells) -> Value:
-    return share(runs["overshoot"] > grids.CRASH_OVERSHOOT)
+def _crashed(runs: Cells, metric: str = "overshoot") -> Value:
+    """As in the thesis, a rally counts too, unless the metric is for one side."""
+    return share(runs[metric] > grids.CRASH_OVERSHOOT)
+
+
+def _by_side(name: str, runs: Cells) -> Check:
+    falls, rallies = (
+        checks.written(_crashed(runs, f"overshoot_{side}"), "fraction")
+        for side in ("below", "above")
+    )
+    return Check(f"{name} {falls} crash downwards and {rallies} rally", True)
 
 
 def calm(runs: Cells) -> Check:
@@ -122,15 +131,18 @@ def levels(runs: Cells) -> Iterator[Check]:
             yield near(label, mean(sample[metric]), level, margin)
 
 
-def needs_both(crashes: Cells, chartists: Cells, thawed: Cells) -> Iterator[Check]:
+def needs_both(crashes: Cells, chartists: Cells, thawed: Cells, slow: Cells) -> Iterator[Check]:
     yield above("with both", _crashed(crashes.at(makers=52)), 0.5, "fraction")
     yield below("without makers", _crashed(crashes.at(makers=0)), 0, "fraction")
     yield below("without chartists", _crashed(chartists.at(chartists=0)), 0, "fraction")
-    yield shown("with both and a true moving average", _crashed(thawed), "fraction")
+    yield _by_side("with both,", crashes.at(makers=52))
+    yield _by_side("with a true moving average over 5,000 steps,", thawed)
+    yield _by_side("over 15,000,", slow)
 
 
-def text_crashes(runs: Cells) -> Iterator[Check]:
+def text_crashes(runs: Cells, slow: Cells) -> Iterator[Check]:
     yield above("with both", _crashed(runs), 0.5, "fraction")
+    yield _by_side("with an average over 15,000 steps,", slow)
     yield shown("overshoot", mean(runs["overshoot"]))
 
 

@@ -12,7 +12,10 @@ STUDY = Study(
     exhibits=EXHIBITS,
     notes=(
         "The preset as-run is the author's program, faults included, and text is the model as "
-        "described. The thesis's crashes depend on the program's frozen moving average.",
+        "described. At the thesis's horizon its crashes need the program's frozen moving average; "
+        "a working one over 15,000 steps gives both crashes and rallies in as-run (R14).",
+        "As in the thesis, a crash is an overshoot of over 25 ticks either way, so a rally counts. "
+        "R14 gives the two apart.",
         "The criteria are ours. We chose one reading (newest order first) for its fit to Tables 12 "
         "and 13, so R13 is not independent confirmation.",
     ),

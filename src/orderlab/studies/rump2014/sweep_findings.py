@@ -38,7 +38,7 @@ _R14 = as_run(
     "A crash needs both kinds of fast trader",
     "stated in section 17",
     "With 300 chartists at a latency of 10, half the runs crash; none do without either kind",
-    (grids.CRASHES, grids.CHARTISTS, grids.MOVING_AVERAGE),
+    (grids.CRASHES, grids.CHARTISTS, grids.MOVING_AVERAGE, grids.SLOW_AVERAGE),
     judges.needs_both,
 )
 FINDINGS = [
@@ -133,9 +133,10 @@ FINDINGS = [
         _R14,
         preset="text",
         criterion="With 300 chartists at a latency of 10, half the runs crash",
-        uses=grids.TEXT_CRASHES,
+        uses=(grids.TEXT_CRASHES, grids.TEXT_SLOW_AVERAGE),
         judge=judges.text_crashes,
-        reason="The crashes depend on the program's frozen average, which the text does not have.",
+        reason="The crashes need the program's departures from the text: its frozen average, or "
+        "the others together with a slow average.",
     ),
     Finding(
         "R18",
