@@ -75,7 +75,8 @@ def test_the_recentred_dealer_agrees_with_the_author_where_the_other_does_not():
         ol.sweep(name, vary={}, params={"batch": 2, "sigma": 0.25}, runs=60, jobs=1).runs
         for name in ("sun2023/recentred", "sun2023/fake-shock")
     )
-    assert renewed["crash_size"].mean() < 0.85 < recentred["crash_size"].mean() < 1.15
+    author = pytest.approx(0.99, abs=3 * 0.06)  # standard errors of the difference
+    assert renewed["crash_size"].mean() != author == recentred["crash_size"].mean()
 
 
 @pytest.mark.parametrize("real", [False, True])

@@ -129,8 +129,8 @@ CLAIMS = [
         _softer,
         also=(experiments.SKIPPING,),
         aside=_softer_skipping,
-        reason="The direction holds, but our cuts are larger. About two fifths of each comes "
-        "from the window that straddles the shock.",
+        reason="The direction holds, but our cuts are about twice as large. About two thirds of "
+        "each comes from the window that straddles the shock.",
     ),
     Claim(
         "S24",
@@ -140,8 +140,8 @@ CLAIMS = [
         "under a quarter of structures for 2",
         _SIZES,
         _growing_effect,
-        reason="The effect grows with the batch, but it is already significant in about half "
-        "the structures for batches of 2.",
+        reason="The effect grows with the batch, but it is already significant in about two "
+        "fifths of the structures for batches of 2.",
     ),
     Claim(
         "S25",
@@ -151,9 +151,9 @@ CLAIMS = [
         _SIZES,
         _vanishing_profit,
         aside=lambda *markets: at_high_noise(_vanishing_profit(*markets, sigma=0.25)),
-        reason="The thesis does not say who trades with the dealer. Here the informed also "
-        "gain from orders that cross within a batch, which probably keeps their profit "
-        "up.",
+        reason="The profit falls, but slowly until batches of 6. The thesis does not say who "
+        "trades with the dealer. Here the informed also gain from orders that cross within a "
+        "batch, which probably keeps their profit up.",
     ),
     Claim(
         "S26",
@@ -182,7 +182,7 @@ CLAIMS = [
         "Each mean over the structures is within 25% of that in continuous trading",
         _SIZES,
         _same_durations,
-        reason="Batches of 6 bring verdicts sooner, probably because learners take the "
-        "straddling window for proof of a fake.",
+        reason="Batches of 6 shorten the crash and bring verdicts sooner, probably because "
+        "learners take the straddling window for proof of a fake.",
     ),
 ]

@@ -205,8 +205,8 @@ CLAIMS = [
         "The profit at (6,2), (4,4) and (2,6) is close",
         _USES,
         _showcase_profits,
-        reason="Two of the three figures agree. At (6,2) the price moves by only about 0.12, which "
-        "leaves half the thesis's profit; its dealer probably differs from ours.",
+        reason="Two of the three figures are close. At (6,2) the price moves by only about 0.15, "
+        "which leaves about half the thesis's profit.",
     ),
     Claim(
         "S5",
@@ -215,6 +215,8 @@ CLAIMS = [
         "So ordered in 90% of adjacent structures",
         _USES,
         _profit_order,
+        reason="It always falls with the informed. It mostly rises with the uninformed, but at "
+        "the higher noises too many neighbouring structures go the other way.",
     ),
     Claim(
         "S6",
@@ -232,6 +234,8 @@ CLAIMS = [
         "traders than from 0 to 2",
         _USES,
         _quiet_spread,
+        reason="The spread scales with noise and falls with random traders, but under the re- "
+        "centred dealer it falls ever more slowly. The 5% renewal was chosen to meet this.",
     ),
     Claim(
         "S8",
@@ -242,8 +246,7 @@ CLAIMS = [
         _USES,
         _quiet_components,
         reason="The order of the two parts and the fall in the cost hold, but adverse selection "
-        "peaks with fewer random traders, probably because the thesis's dealer differs from "
-        "ours.",
+        "is greatest with no random traders.",
     ),
     Claim(
         "S9",
@@ -252,8 +255,8 @@ CLAIMS = [
         "Correlations of at least 0.9, and within 0.5 of zero",
         _USES,
         _crash_spread,
-        reason="The direction holds, but the correlation with the uninformed is weaker than the "
-        "thesis's, probably because its dealer differs from ours.",
+        reason="A re-centred belief always has the same width, so the spread follows the number "
+        "of traders with a signal, informed or not.",
     ),
     Claim(
         "S10",
@@ -262,6 +265,8 @@ CLAIMS = [
         "The peak is near (4,4); at (2,6) the spread in the crash is higher than before and after",
         _USES,
         _later_spread,
+        reason="The peak is in a balanced market. But a re-centred belief never widens, so the "
+        "spread does not spike in the crash.",
     ),
     Claim(
         "S11",
@@ -281,6 +286,6 @@ CLAIMS = [
         _USES,
         _variability,
         reason="Runs differ more with noise, not less: probably a balanced price wanders in steps "
-        "that scale with the noise, and at low noise it has not gone far by the end.",
+        "that scale with the noise. At the highest noise the ratio also just misses.",
     ),
 ]

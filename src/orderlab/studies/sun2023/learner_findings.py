@@ -208,9 +208,8 @@ CLAIMS = [
         (LEARNERS,),
         _profits,
         aside=lambda markets: at_high_noise([_peak_profit(markets, 0.25)]),
-        reason="The signs hold, and the profit is flat from about (1,5) to (1,7), so its peak "
-        "moves with the seeds. It is under half the thesis's, whose learners probably take "
-        "longer to decide.",
+        reason="The signs hold, but the profit peaks with fewer uninformed. At either noise it is "
+        "under half the thesis's, whose learners probably take longer to decide.",
     ),
     Claim(
         "S20",
@@ -220,8 +219,6 @@ CLAIMS = [
         "structures with more informed",
         (LEARNERS, BELIEVERS),
         _advantage,
-        reason="The pattern holds, but at high noise a little more of a lone trader's advantage "
-        "remains than the criterion allows.",
     ),
     Claim(
         "S21",
@@ -232,8 +229,8 @@ CLAIMS = [
         _smaller_crashes,
         aside=_like_for_like,
         reason="The thesis compares a lowest price, with learning, against a settled level, "
-        "without. That hides the gain at (1,5) to (1,8) when noise is 0.1; like for like, "
-        "the crash is lower.",
+        "without. That hides the gain in half the strong structures when noise is 0.1; like for "
+        "like, the crash is lower.",
     ),
     Claim(
         "S22",

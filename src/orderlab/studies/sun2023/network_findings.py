@@ -89,8 +89,8 @@ CLAIMS = [
         "At (1,7) each is lower than the last; the largest means are within a quarter of those",
         (LEARNERS, CYCLE, COMPLETE),
         _smaller,
-        reason="The order holds, and so does the complete network's level. The cycle's crash "
-        "varies more with noise than the thesis's range allows.",
+        reason="The order holds, and so do the levels at the two lower noises. At the highest, "
+        "both networks' crashes are about twice the thesis's.",
     ),
     Claim(
         "S30",
