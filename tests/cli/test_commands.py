@@ -156,8 +156,9 @@ def test_the_demo_draws_the_runs_that_it_compares(answer):
 
 def test_a_report_saves_its_figures(answer):
     answer("run tiny.toml --out small")
-    png, pdf = map(Path, answer("report small --figures png,pdf")["figures"])
-    assert (png.read_bytes()[1:4], pdf.read_bytes()[1:4]) == (b"PNG", b"PDF")
+    files = map(Path, answer("report small --figures png,pdf")["figures"])
+    kinds = {(file.suffix, file.read_bytes()[1:4]) for file in files}
+    assert kinds == {(".png", b"PNG"), (".pdf", b"PDF")}
 
 
 @pytest.mark.parametrize(
