@@ -1,6 +1,6 @@
 """The errors that a user can cause, and the wording that they share."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -24,6 +24,11 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     if not choices:
         return f"unknown {what} {name!r}; there are none, so remove it"
     return f"unknown {what} {name!r}; choose from {', '.join(choices)}"
+
+
+def require_known(what: str, name: object, known: Collection[str]) -> None:
+    if name not in known:
+        raise InputError(unknown(what, name, known))
 
 
 def one_line(text: str) -> str:

@@ -17,14 +17,8 @@ from orderlab.engine.latency import Latency
 from orderlab.engine.orders import BUY, SELL
 from orderlab.engine.trader import Trader
 from orderlab.errors import InputError, unknown
-from orderlab.runs.metrics import profits
-from orderlab.runs.simulation import (
-    Record,
-    Simulation,
-    checked_count,
-    checked_seed,
-    sample_interval,
-)
+from orderlab.runs.metrics import Record, profits
+from orderlab.runs.simulation import Simulation, checked_count, checked_seed, sample_interval
 from orderlab.runs.span import Span
 from orderlab.scenario.scenario import Plugins, PricesLike, ScenarioLike, load_scenario
 from orderlab.traders.recorded.windows import windowed
@@ -308,11 +302,9 @@ class MarketEnv(gymnasium.Env[Any, Any]):
         """The best price on a side, or a tick from the mid while that side is empty."""
         trader = self.trader
         best = trader.best_bid if side == BUY else trader.best_ask
-        return (
-            trader.nearest_tick(trader.mid - side)
-            if best is None and trader.mid is not None
-            else best
-        )
+        if best is None and trader.mid is not None:
+            return trader.nearest_tick(trader.mid - side)
+        return best
 
     def _room(self, side: int) -> int:
         """The size that keeps the position within its limit even if every open order fills."""

@@ -15,7 +15,6 @@ from typer import Argument, Option
 from orderlab.cli.values import parse_settings
 
 if TYPE_CHECKING:
-    from orderlab.data.options import ReadOptions
     from orderlab.scenario.scenario import Scenario
 
 
@@ -64,11 +63,6 @@ class Reading:
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
-
-    def options(self) -> "ReadOptions":
-        from orderlab.data.options import ReadOptions
-
-        return ReadOptions(**self.given())
 
 
 @dataclass(frozen=True)

@@ -104,13 +104,8 @@ def _has_row_names(body: list[list[str]], head: bytes) -> bool:
 def _score(head: bytes, separator: str) -> tuple[bool, int]:
     """Whether this separator splits most lines into several values, else how well it does."""
     lines = head.decode().split("\n", 100)[:100]
-    rows = [
-        next(
-            csv.reader([line[:2000].replace("\r", "")], delimiter=separator, skipinitialspace=True)
-        )
-        for line in lines
-        if line.strip()
-    ]
+    starts = [line[:2000].replace("\r", "") for line in lines if line.strip()]
+    rows = [next(csv.reader([text], delimiter=separator, skipinitialspace=True)) for text in starts]
     good = sum(count_values(row) >= 2 for row in rows)
     if good > len(rows) / 2:
         return True, 0

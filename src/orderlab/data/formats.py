@@ -42,23 +42,19 @@ def open_table(source: Source, options: ReadOptions) -> Table:
 def _parquet(source: Source) -> Table:
     try:
         scan = pl.scan_parquet(io.BytesIO(source.whole()))
-        flat = [
-            name
-            for name, kind in scan.collect_schema().items()
-            if not kind.is_nested() and kind != pl.Binary
-        ]
+        schema = scan.collect_schema()
+        flat = [name for name, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]
         rows = scan.select(pl.len()).collect().item()
         # Constant columns rightly pack very far, so count a byte a row against the ratio.
         source.check_size(rows)
         frame = scan.select(pl.selectors.by_name(flat)).collect()
         as_text = pl.selectors.by_dtype(pl.Float32, pl.Boolean, pl.Date) | pl.selectors.decimal()
-        return frame_table(
-            frame.with_columns(
-                as_text.cast(pl.String),  # the shortest decimal is what a 32-bit price stood for
-                pl.col(pl.Time).dt.to_string("%T%.9f"),
-                pl.selectors.duration().dt.total_nanoseconds().cast(pl.Time).dt.to_string("%T%.9f"),
-            )
+        frame = frame.with_columns(
+            as_text.cast(pl.String),  # the shortest decimal is what a 32-bit price stood for
+            pl.col(pl.Time).dt.to_string("%T%.9f"),
+            pl.selectors.duration().dt.total_nanoseconds().cast(pl.Time).dt.to_string("%T%.9f"),
         )
+        return frame_table(frame)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise EOFError(str(error).splitlines()[0]) from None
 

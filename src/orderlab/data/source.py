@@ -61,9 +61,8 @@ class Source:
                 f"it comes to more than the limit of {MAX_UNPACKED_BYTES // MIB:,} MiB; "
                 "split it into shorter periods"
             )
-        if unpacked > max(
-            RATIO_APPLIES_FROM_BYTES, MAX_PACKING_RATIO * (packed or self.packed_bytes)
-        ):
+        plausible = MAX_PACKING_RATIO * (packed or self.packed_bytes)
+        if unpacked > max(RATIO_APPLIES_FROM_BYTES, plausible):
             raise InputError(
                 f"it unpacks to more than the limit of {MAX_PACKING_RATIO} times its size; "
                 "if you trust it, unpack it yourself and read the result"

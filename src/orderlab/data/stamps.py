@@ -89,13 +89,8 @@ def _by_minute(texts: pl.Series, day_first: bool | None) -> pl.DataFrame | None:
     if starts["wall"].has_nulls() or starts["dated"].n_unique() > 1:
         return None
     wall = pl.Series("wall", starts["wall"].to_numpy().repeat(runs["len"].to_numpy()))
-    return (
-        (wall + within)
-        .to_frame()
-        .with_columns(
-            dated=pl.lit(starts["dated"][0]), offset=pl.lit(starts["offset"][0], pl.Int64)
-        )
-    )
+    dated, offset = pl.lit(starts["dated"][0]), pl.lit(starts["offset"][0], pl.Int64)
+    return (wall + within).to_frame().with_columns(dated=dated, offset=offset)
 
 
 def _parts(texts: pl.Series) -> pl.DataFrame:

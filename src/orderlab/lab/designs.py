@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.scenario.files import plain
 from orderlab.stats import Estimate
 from orderlab.stats.series import Floats
@@ -77,8 +77,7 @@ def unit_points(design: str, keys: int, points: int, seed: int) -> Floats:
     """
     from scipy.stats import qmc
 
-    if design not in ("sobol", "lhs"):
-        raise InputError(unknown("design", design, ("sobol", "lhs")))
+    require_known("design", design, ("sobol", "lhs"))
     if not isinstance(points, Integral) or points < 4:
         raise InputError(f"a design cannot have {points!r} points; give 4 or more")
     _require_few(points * (keys + 2 if design == "sobol" else 1))

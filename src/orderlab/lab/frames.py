@@ -24,9 +24,8 @@ def as_numbers(values: pl.Series, step: int = 0) -> pl.Series:
     if values.dtype != pl.String:
         return values.cast(pl.Float64)
     try:
-        seconds = {
-            text: parse_duration(text, step) / SECOND for text in values.drop_nulls().unique()
-        }
+        texts = values.drop_nulls().unique()
+        seconds = {text: parse_duration(text, step) / SECOND for text in texts}
     except InputError:
         return values
     return values.replace_strict(seconds, return_dtype=pl.Float64)

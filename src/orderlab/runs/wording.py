@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypeVar, cast
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import require_known
 from orderlab.params import Metric
 from orderlab.results.manifest import Manifest
 from orderlab.runs.activity import ACTED, ACTED_METRIC
@@ -80,8 +80,7 @@ def key_metrics(scenario: Scenario, known: Iterable[str], asked: Iterable[str] =
     """The metrics to lead with: those asked for, or the scenario's own choice, or all."""
     known, asked = list(known), [asked] if isinstance(asked, str) else list(asked)
     for name in asked:
-        if name not in known:
-            raise InputError(unknown("metric", name, known))
+        require_known("metric", name, known)
     chosen = asked or [name for name in scenario.plan.spec.report.metrics if name in known]
     return list(dict.fromkeys(chosen or (name for name in known if not name.endswith(ACTED))))
 

@@ -46,9 +46,8 @@ def override(document: Document, changes: Mapping[str, object], top_keys: list[s
                 raise InputError(unknown("knob", key.split(".")[1], knobs))
             document = _set(document, key, changes[key], key)
         else:
-            raise InputError(
-                unknown("knob or key", key, [*knobs, *_paths(document, key, top_keys)])
-            )
+            known = [*knobs, *_paths(document, key, top_keys)]
+            raise InputError(unknown("knob or key", key, known))
     return document
 
 

@@ -32,9 +32,8 @@ def plan_safeguards(
                 continue
             if not isinstance(table, dict):
                 raise KeyedError(path, f"it should be a table, true or false, not {given!r}")
-            recipe = Recipe(
-                "safeguard", {"kind": name, **table}, path, calendar, kinds, ["enabled"]
-            )
+            table = {"kind": name, **table}
+            recipe = Recipe("safeguard", table, path, calendar, kinds, ["enabled"])
             switch = {"enabled": table.get("enabled", True)}
             if checked(SafeguardSpec, switch, path, calendar).enabled:
                 prefix = f"{venue}.{name}." if place else f"{name}."

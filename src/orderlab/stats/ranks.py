@@ -8,15 +8,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import require_known
 from orderlab.stats.intervals import NO_VALUES, Estimate, normal_margin
 from orderlab.stats.series import Floats, as_floats, as_pairs, require_fraction
 from orderlab.undefined import Undefined
 
 Alternative = Literal["two-sided", "higher", "lower"]
 
-_ScipyAlternative = Literal["two-sided", "greater", "less"]
-_IN_SCIPY: dict[str, _ScipyAlternative] = {
+_IN_SCIPY: dict[str, Literal["two-sided", "greater", "less"]] = {
     "two-sided": "two-sided",
     "higher": "greater",
     "lower": "less",
@@ -46,13 +45,13 @@ def mann_whitney(
     """The Mann-Whitney U test. "higher" asks whether the variant lies above the baseline."""
     from scipy.stats import mannwhitneyu
 
-    side = _scipy_alternative(alternative)
+    require_known("alternative", alternative, _IN_SCIPY)
     before, after = as_floats(baseline, "baseline"), as_floats(variant, "variant")
     if min(before.size, after.size) == 0:
         return NO_VALUES
     if np.ptp(np.concatenate([before, after])) == 0:
         return RankTest(0.5, 1.0)
-    result = mannwhitneyu(after, before, alternative=side)
+    result = mannwhitneyu(after, before, alternative=_IN_SCIPY[alternative])
     return RankTest(float(result.statistic) / (before.size * after.size), float(result.pvalue))
 
 
@@ -89,13 +88,13 @@ def spearman(
     from scipy.stats import rankdata, spearmanr
 
     require_fraction(level=level)
-    side = _scipy_alternative(alternative)
+    require_known("alternative", alternative, _IN_SCIPY)
     first, second = as_pairs(x, y, ("x", "y"))
     if first.size < 3:
         return Undefined("a correlation needs at least three pairs")
     if np.ptp(first) == 0 or np.ptp(second) == 0:
         return Undefined("one of the two variables is constant")
-    result = spearmanr(first, second, alternative=side)
+    result = spearmanr(first, second, alternative=_IN_SCIPY[alternative])
     value, p_value = float(result.statistic), float(result.pvalue)
     if first.size <= _MOST_PAIRS_TO_PERMUTE:
         p_value = _exact_p_value(rankdata(first), rankdata(second), alternative)
@@ -112,9 +111,3 @@ def _exact_p_value(first: Floats, second: Floats, alternative: Alternative) -> f
     higher, lower = float(np.mean(products >= observed)), float(np.mean(products <= observed))
     both = min(1.0, 2 * min(higher, lower))
     return {"higher": higher, "lower": lower, "two-sided": both}[alternative]
-
-
-def _scipy_alternative(alternative: Alternative) -> _ScipyAlternative:
-    if alternative not in _IN_SCIPY:
-        raise InputError(unknown("alternative", alternative, _IN_SCIPY))
-    return _IN_SCIPY[alternative]

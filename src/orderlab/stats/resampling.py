@@ -8,13 +8,7 @@ from numpy.typing import ArrayLike
 
 from orderlab.errors import InputError
 from orderlab.stats.moments import log_returns
-from orderlab.stats.series import (
-    Floats,
-    Integers,
-    as_floats,
-    as_series,
-    require_positive,
-)
+from orderlab.stats.series import Floats, Integers, as_floats, as_series, require_positive
 from orderlab.undefined import Undefined
 from orderlab.units import DAY, HOUR, MINUTE, SECOND, format_duration
 

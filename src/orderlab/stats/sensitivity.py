@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.stats.differences import TOO_FEW, paired_difference, welch
 from orderlab.stats.intervals import Estimate, normal_margin
 from orderlab.stats.ranks import rank_p_values
@@ -59,8 +59,7 @@ def power(
 
 def require_power_settings(sizes: list[int], test: str, alpha: float) -> None:
     """Refuse bad settings, which an experiment does before it makes any run."""
-    if test not in get_args(Test):
-        raise InputError(unknown("test", test, get_args(Test)))
+    require_known("test", test, get_args(Test))
     if not isinstance(alpha, int | float):
         raise InputError(f"alpha is {alpha!r}; give a fraction above 0 and below 1")
     require_fraction(alpha=alpha)

@@ -227,9 +227,8 @@ def _of_frame(frame: pl.DataFrame) -> PriceSource:
     if not (isinstance(times, pl.Datetime) and prices is not None and prices.is_numeric()):
         raise InputError("the frame needs the columns time and price, as read_prices gives them")
     frame = frame.select(pl.col("time").dt.epoch("ns"), pl.col("price").cast(pl.Float64))
-    if frame.is_empty() or frame.drop_nulls().filter(pl.col("price").is_finite()).height < len(
-        frame
-    ):
+    usable = frame.drop_nulls().filter(pl.col("price").is_finite())
+    if frame.is_empty() or usable.height < frame.height:
         raise InputError("the frame is empty or has missing values; give times and finite prices")
     return PriceSource("prices", frame.sort("time", maintain_order=True), times.time_zone)
 

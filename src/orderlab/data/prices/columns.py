@@ -53,15 +53,10 @@ def choose_columns(table: Table, cells: Cells, layout: Layout, options: ReadOpti
         if roles["price"] in (roles.get("bid"), roles.get("ask")):
             kind = "quotes"
     elif kind != "quotes":
-        spare = [
-            key
-            for key in cells.numbers
-            if key not in times and not (key == "1" and table.is_numbered)
-        ]
         taken = {key for role in (*SIZES, "side", "symbol") for key in found.get(role, [])}
-        candidates = (
-            found.get("close") or found.get("price") or [k for k in spare if k not in taken]
-        )
+        taken |= {*times, "1"} if table.is_numbered else set(times)
+        spare = [key for key in cells.numbers if key not in taken]
+        candidates = found.get("close") or found.get("price") or spare
         roles["price"] = _only(table, candidates, "prices", "price_column")
     priced = [roles["price"]] if "price" in roles else [roles["bid"], roles["ask"]]
     if shared := [key for key in priced if key in times]:
@@ -71,11 +66,8 @@ def choose_columns(table: Table, cells: Cells, layout: Layout, options: ReadOpti
         )
     for role in (*PRICES[1:], *SIZES):
         needed = kind == "quotes" and role in ("bid", "ask")
-        if (
-            role in roles
-            and not needed
-            and (roles[role] not in cells.numbers or roles[role] in times)
-        ):
+        key = roles.get(role)
+        if key is not None and not needed and (key not in cells.numbers or key in times):
             del roles[role]
     if kind != "quotes":
         roles.pop("exchange", None)
@@ -97,12 +89,10 @@ def _times(table: Table, layout: Layout, options: ReadOptions) -> list[str]:
         return found.get("date", [])[:1] + times if alone else times
     if "time" in found:
         roles = ["date", "time"]
+    elif {"date", "minute"} <= set(found):
+        roles = ["date", "hour", "minute", "second"]
     else:
-        roles = (
-            ["date", "hour", "minute", "second"]
-            if {"date", "minute"} <= set(found)
-            else ["date", "hour"]
-        )
+        roles = ["date", "hour"]
     times = [_only(table, found[role], "times", "time_column") for role in roles if role in found]
     return times or [_only(table, [], "times", "time_column")]
 

@@ -26,9 +26,8 @@ _FILING = r"(?<![A-Z\d])(?:\d+H?|TICKS?|BI5|RAW|DATA)(?![A-Z\d])"
 def is_ticks(head: bytes) -> bool:
     """Whether unpacked bytes start with tick records: a time within the hour, an ask and a bid."""
     ticks = np.frombuffer(head, _RECORD, len(head) // _RECORD.itemsize)
-    near = (ticks["bid"] > 0) & (
-        np.abs(ticks["ask"] - ticks["bid"].astype(float)) < ticks["bid"] / 2
-    )
+    spreads = np.abs(ticks["ask"] - ticks["bid"].astype(float))
+    near = (ticks["bid"] > 0) & (spreads < ticks["bid"] / 2)
     return (
         len(ticks) > 0
         and bool(((ticks["ms"] < 3_600_000) & near).all())

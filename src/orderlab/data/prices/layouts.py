@@ -125,12 +125,9 @@ def _adapt_to_databento(layout: Layout, cells: Cells, keys: dict[str, str]) -> N
 
 
 def _find_times(cells: Cells) -> dict[str, list[str]]:
-    dates = [
-        key
-        for key in cells.text.columns
-        if cells.match(key, _DATE) and not is_numeric_time(cells.text[key])
-    ]
-    clocks = [key for key in cells.text.columns if cells.match(key, _CLOCK)]
+    keys = cells.text.columns
+    dates = [k for k in keys if cells.match(k, _DATE) and not is_numeric_time(cells.text[k])]
+    clocks = [k for k in keys if cells.match(k, _CLOCK)]
     if dates and clocks:
         return {"date": dates, "time": clocks}
     found = dates or clocks or cells.epochs()

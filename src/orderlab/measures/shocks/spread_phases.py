@@ -14,6 +14,7 @@ _PHASES = {
     "during": "from the shock until the price settles",
     "after": "once the price has settled",
 }
+_UNQUOTED = Undefined("the phase had no round with both a bid and an ask")
 _PARTS = {
     "spread": "Mean spread",
     "adverse_selection": "Lasting move of the price with an order",
@@ -50,11 +51,7 @@ class SpreadPhases(PhaseMeasure):
 def _parts(rounds: Columns, start: int, end: int) -> tuple[Measured, ...]:
     spreads = rounds["spread"][start:end]
     spreads = spreads[np.isfinite(spreads)]
-    spread = (
-        float(spreads.sum() / spreads.size)
-        if spreads.size
-        else Undefined("the phase had no round with both a bid and an ask")
-    )
+    spread = float(spreads.sum() / spreads.size) if spreads.size else _UNQUOTED
     if start and not np.isnan(rounds["price"][start - 1]):
         start -= 1  # the first change is from the round before
     live = rounds["open"][start:end]

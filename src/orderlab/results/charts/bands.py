@@ -36,15 +36,9 @@ def bands(panels: Mapping[str, pl.DataFrame], clock_start_ns: int = 0) -> alt.VC
         line = line.encode(y=alt.Y("mean:Q", title=None), tooltip="series:N")
         line.name = f"panel_{len(views)}"
         views.append(line.name)
-        layers.append(
-            alt.LayerChart(
-                data=data.inline(points),
-                layer=[band, line],
-                title=alt.TitleParams(title, offset=6),
-                width=WIDTH,
-                height=_PANEL_HEIGHT,
-            )
-        )
+        panel = alt.LayerChart(layer=[band, line], width=WIDTH, height=_PANEL_HEIGHT)
+        panel.data, panel.title = data.inline(points), alt.TitleParams(title, offset=6)
+        layers.append(panel)
     hint = "Pinch, or hold Ctrl and scroll, to zoom in time."
     chart = alt.VConcatChart(vconcat=layers, spacing=22, usermeta={"hint": hint})
     chart.params = clock.parameters(views)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import altair as alt
 import polars as pl
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.results.charts.formats import VEGA_ALIASES, format_value
 
 
@@ -25,8 +25,7 @@ def finite(values: pl.Expr) -> pl.Expr:
 
 def column(frame: pl.DataFrame, name: str) -> pl.Series:
     """Look a column up by its exact name, where `pl.col` would read some names as patterns."""
-    if name not in frame.columns:
-        raise InputError(unknown("column", name, frame.columns))
+    require_known("column", name, frame.columns)
     return frame.get_column(name).alias("column")
 
 

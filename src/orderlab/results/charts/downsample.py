@@ -48,16 +48,9 @@ def downsample(series: pl.DataFrame, edges: pl.Series) -> pl.DataFrame:
         .agg(first=row.first(), length=pl.len())
         .top_k(_MOST_GAPS, by=["length", "first"])
     )
-    kept = pl.concat(
-        [
-            pl.Series([0, series.height - 1]),
-            *extremes.drop("bucket"),
-            gaps["first"] - 1,
-            gaps["first"],
-            gaps["first"] + gaps["length"] - 1,
-            gaps["first"] + gaps["length"],
-        ]
-    )
+    first, after = gaps["first"], gaps["first"] + gaps["length"]
+    around_gaps = [first - 1, first, after - 1, after]
+    kept = pl.concat([pl.Series([0, series.height - 1]), *extremes.drop("bucket"), *around_gaps])
     return rows.filter(row.is_in(kept.implode())).drop("row")
 
 

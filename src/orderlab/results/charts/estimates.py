@@ -44,9 +44,7 @@ def line_band(
     titles = {"series": series, "x": x_title, "estimate": y_title}
     every_x, names = pl.concat([table["x"], marked["x"]]), data.distinct(table["series"])
     colour = colour_by(names, series)
-    base = alt.Chart(data.with_tooltip(table, titles | {"interval": "interval"})).encode(
-        color=colour
-    )
+    base = alt.Chart(data.with_tooltip(table, titles | {"interval": "interval"})).encode(colour)
     y = alt.Y("estimate:Q", title=y_title, scale=data.number_scale(table["estimate"], y_title))
     if is_numeric:
         across = alt.X("x:Q", title=x_title, scale=data.number_scale(every_x, x_title, log_x))
@@ -61,9 +59,8 @@ def line_band(
     layers[0] = layers[0].encode(y=alt.Y("low:Q", title=y_title), y2="high")
     layers.append(base.mark_circle(size=55, opacity=1).encode(y, tooltip="tooltip:N"))
     if marked.height:
-        shape = alt.Shape(
-            "source:N", title=" " if series else None, scale=alt.Scale(range=["diamond"])
-        )
+        diamonds = alt.Scale(range=["diamond"])
+        shape = alt.Shape("source:N", title=" " if series else None, scale=diamonds)
         points = (
             alt.Chart(data.with_tooltip(marked, {**titles, "source": "source"}))
             .mark_point(size=90, strokeWidth=1.5, opacity=1, color=INK)
@@ -91,9 +88,8 @@ def intervals(
 ) -> alt.LayerChart:
     """A forest plot: an interval for each label, in the frame's order, against a reference line."""
     x_title = x_title or estimate
-    table = _estimates(frame, estimate, low, high, group).with_columns(
-        label=data.labels(frame, label)
-    )
+    table = _estimates(frame, estimate, low, high, group)
+    table = table.with_columns(label=data.labels(frame, label))
     rows, names = data.distinct(table["label"]), data.distinct(table["series"])
     titles = {"label": label, "series": group, "estimate": x_title, "interval": "interval"}
     axis = alt.Axis(labelLimit=alt.ExprRef("max(110, width / 2)"), labelColor=INK, labelFontSize=12)
@@ -151,13 +147,9 @@ def heat_map(
         }
     )
     columns, rows = _ordered(frame, x), _ordered(frame, y)[::-1]
+    axis = data.category_axis(columns)
     base = alt.Chart(data.with_tooltip(table, titles)).encode(
-        alt.X(
-            "x:N",
-            title=titles["x"],
-            scale=alt.Scale(domain=columns),
-            axis=data.category_axis(columns),
-        ),
+        alt.X("x:N", title=titles["x"], scale=alt.Scale(domain=columns), axis=axis),
         alt.Y("y:N", title=titles["y"], scale=alt.Scale(domain=rows)),
         tooltip="tooltip:N",
     )

@@ -56,9 +56,8 @@ def text_matrix(
     )
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
     legend = alt.Legend(orient="bottom", symbolStrokeWidth=0.5)
-    cells = base.mark_rect(stroke=RULE, strokeWidth=0.5).encode(
-        alt.Color("shade:N", title=None, scale=scale, legend=legend)
-    )
+    fill = alt.Color("shade:N", title=None, scale=scale, legend=legend)
+    cells = base.mark_rect(stroke=RULE, strokeWidth=0.5).encode(fill)
     words = base.mark_text(
         color=INK,
         lineBreak="\n",

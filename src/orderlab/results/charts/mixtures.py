@@ -25,17 +25,14 @@ def mixture_bars(frame: pl.DataFrame) -> alt.Chart:
     table = _weights(frame, label=data.labels(frame, "label"))
     rows, names = data.distinct(table["label"]), data.distinct(table["series"])
     table = table.with_columns(place=pl.Series([names.index(name) for name in table["series"]]))
-    chart: alt.Chart = (
-        alt.Chart(data.with_tooltip(table, {"series": "strategy", "weight": "weight"}))
-        .mark_bar(stroke="white")
-        .encode(
-            alt.X("weight:Q", title="Weight", scale=alt.Scale(domain=[0, 1])),
-            alt.Y("label:N", title=None, scale=alt.Scale(domain=rows), axis={"labelLimit": 260}),
-            colour_by(names),
-            order="place:Q",
-            tooltip="tooltip:N",
-        )
-        .properties(width=WIDTH, height=26 * max(len(rows), 2))
+    titles = {"series": "strategy", "weight": "weight"}
+    base = alt.Chart(data.with_tooltip(table, titles), width=WIDTH, height=26 * max(len(rows), 2))
+    chart: alt.Chart = base.mark_bar(stroke="white").encode(
+        alt.X("weight:Q", title="Weight", scale=alt.Scale(domain=[0, 1])),
+        alt.Y("label:N", title=None, scale=alt.Scale(domain=rows), axis={"labelLimit": 260}),
+        colour_by(names),
+        order="place:Q",
+        tooltip="tooltip:N",
     )
     return chart
 
@@ -44,15 +41,12 @@ def mixture_bars(frame: pl.DataFrame) -> alt.Chart:
 def mixture_path(frame: pl.DataFrame, x_title: str) -> alt.Chart:
     """A line for each `strategy`, of its `weight` against `index`."""
     table = _weights(frame, x=data.numbers(frame, "index"))
-    chart: alt.Chart = (
-        alt.Chart(data.inline(table.with_columns(pl.col("weight").round(4))))
-        .mark_line(strokeWidth=1.5)
-        .encode(
-            alt.X("x:Q", title=x_title, axis=alt.Axis(tickMinStep=1)),
-            alt.Y("weight:Q", title="Weight", scale=alt.Scale(domain=[0, 1])),
-            colour_by(data.distinct(table["series"])),
-        )
-        .properties(width=WIDTH, height=HEIGHT)
+    table = table.with_columns(pl.col("weight").round(4))
+    base = alt.Chart(data.inline(table), width=WIDTH, height=HEIGHT)
+    chart: alt.Chart = base.mark_line(strokeWidth=1.5).encode(
+        alt.X("x:Q", title=x_title, axis=alt.Axis(tickMinStep=1)),
+        alt.Y("weight:Q", title="Weight", scale=alt.Scale(domain=[0, 1])),
+        colour_by(data.distinct(table["series"])),
     )
     return chart
 

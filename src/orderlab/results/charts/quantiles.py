@@ -32,17 +32,12 @@ def normal_qq(
         colour_by(data.distinct(table["series"]), group),
     )
     scale = data.number_scale(points["y"], y_title)
+    normal, y = (alt.Y(field, title=y_title, scale=scale) for field in ("normal:Q", "y:Q"))
     titles = {"series": group, "x": x_title, "y": y_title}
     base = alt.Chart(data.with_tooltip(points, titles)).encode(*shared)
-    layers = [
-        base.mark_line(strokeWidth=1, strokeDash=[4, 3]).encode(
-            alt.Y("normal:Q", title=y_title, scale=scale)
-        ),
-        base.mark_circle(size=18, opacity=0.8).encode(
-            alt.Y("y:Q", title=y_title, scale=scale), tooltip="tooltip:N"
-        ),
-    ]
-    return alt.LayerChart(layer=layers, width=WIDTH, height=HEIGHT)
+    line = base.mark_line(strokeWidth=1, strokeDash=[4, 3]).encode(normal)
+    dots = base.mark_circle(size=18, opacity=0.8).encode(y, tooltip="tooltip:N")
+    return alt.LayerChart(layer=[line, dots], width=WIDTH, height=HEIGHT)
 
 
 def _points(sample: pl.DataFrame) -> pl.DataFrame:

@@ -29,21 +29,14 @@ def histogram(
     if bins is not None and bins < 1:
         raise InputError(f"a histogram cannot have {bins} bins; ask for at least one")
     x_title = x_title or value
-    table = pl.DataFrame(
-        {"value": data.numbers(frame, value), "series": data.labels(frame, group)}
-    ).drop_nulls()
+    table = pl.DataFrame({"value": data.numbers(frame, value), "series": data.labels(frame, group)})
+    table = table.drop_nulls()
     names = data.distinct(table["series"]) or [""]
     edges = _bin_edges(table["value"], bins)
+    heights = {name: np.histogram(table.filter(series=name)["value"], edges)[0] for name in names}
     counts = pl.concat(
-        pl.DataFrame(
-            {
-                "from": edges[:-1],
-                "to": edges[1:],
-                "count": np.histogram(table.filter(series=name)["value"], edges)[0],
-                "series": name,
-            }
-        )
-        for name in names
+        pl.DataFrame({"from": edges[:-1], "to": edges[1:], "count": count, "series": name})
+        for name, count in heights.items()
     )
     titles = {"series": group, "from": "from", "to": "to", "count": y_title}
     # Outlines keep overlapping groups apart, where solid bars would blend into a third colour.

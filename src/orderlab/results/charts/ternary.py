@@ -94,15 +94,11 @@ def _triangle(table: pl.DataFrame, titles: dict[str, str], colour: alt.Color) ->
     x0, x1, y0, y1 = table.select(pl.min("x0"), pl.max("x1"), pl.min("y0"), pl.max("y1")).row(0)
     margin = (y1 - y0) / 12
     across = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[x0, x1], nice=False, zero=False))
-    up = alt.Y(
-        "y:Q", axis=None, scale=alt.Scale(domain=[y0 - margin, y1 + margin], nice=False, zero=False)
-    )
+    extent = [y0 - margin, y1 + margin]
+    up = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=extent, nice=False, zero=False))
     cells = alt.Chart(data.with_tooltip(table, titles)).encode(tooltip="tooltip:N")
-    layers = [
-        cells.mark_rect(stroke="white", strokeWidth=1.5).encode(
-            alt.X("x0:Q", axis=None), alt.X2("x1"), alt.Y("y0:Q", axis=None), alt.Y2("y1"), colour
-        )
-    ]
+    edges = alt.X("x0:Q", axis=None), alt.X2("x1"), alt.Y("y0:Q", axis=None), alt.Y2("y1")
+    layers = [cells.mark_rect(stroke="white", strokeWidth=1.5).encode(*edges, colour)]
     if table["y"].round(6).n_unique() <= _MOST_LABELLED_ROWS:
         ink = alt.ExprRef(f"datum.shade > 0.6 ? 'white' : '{INK}'")
         layers.append(cells.mark_text(color=ink, fontSize=10).encode(across, up, text="text:N"))

@@ -3,14 +3,3 @@
 from orderlab.stats.crashes.flash import FlashEvent, flash_events
 from orderlab.stats.crashes.moves import Move, largest_fall, largest_rise
 from orderlab.stats.crashes.prominence import MiniEvent, mini_events, minute_sigma
-
-__all__ = [
-    "FlashEvent",
-    "MiniEvent",
-    "Move",
-    "flash_events",
-    "largest_fall",
-    "largest_rise",
-    "mini_events",
-    "minute_sigma",
-]

@@ -6,13 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from orderlab.stats.crashes.moves import Move, trailing_highs, why_no_moves, window_start
-from orderlab.stats.series import (
-    Floats,
-    Integers,
-    as_series,
-    require_fraction,
-    require_positive,
-)
+from orderlab.stats.series import Floats, Integers, as_series, require_fraction, require_positive
 from orderlab.undefined import Undefined
 from orderlab.units import MINUTE
 

@@ -86,9 +86,8 @@ def _stability(runs: Cells) -> Iterator[Check]:
     yield every("SACM less CDA", (exceeds("", *pair) for pair in pairs))
     pairs = zip(stable, efficiency("DCM"), strict=True)
     yield every("less DCM", (alike("", own - fixed, 0.08) for own, fixed in pairs))
-    yield shown(
-        "locked runs", float(runs.at(market="SACM", interval=4)["locked"].mean()), "fraction"
-    )
+    locked = runs.at(market="SACM", interval=4)["locked"]
+    yield shown("locked runs", float(locked.mean()), "fraction")
 
 
 def _extreme(runs: Cells) -> Iterator[Check]:

@@ -26,10 +26,8 @@ def _weights(runs: Cells) -> pl.DataFrame:
         if name.startswith("weight.") and values[0]
     ]
     frame = pl.DataFrame(rows, schema=["label", "strategy", "weight"], orient="row")
-    return frame.sort("strategy", maintain_order=True).sort(
-        pl.col("label").cast(pl.Enum(frame["label"].unique(maintain_order=True))),
-        maintain_order=True,
-    )
+    as_listed = pl.col("label").cast(pl.Enum(frame["label"].unique(maintain_order=True)))
+    return frame.sort("strategy", maintain_order=True).sort(as_listed, maintain_order=True)
 
 
 def _mixtures(name: str, title: str, games: Experiment) -> Exhibit:

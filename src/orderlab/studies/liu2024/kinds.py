@@ -101,9 +101,8 @@ class Games(Experiment):
         if self.probed:
             requests = deviation_requests(lineup, weights, runs, seed)
             tried = played(lab, [requests[names.index(name)] for name in self.probed], self.name)
-            more |= {
-                f"payoff.{n}": each[DEVIANT] for n, each in zip(self.probed, tried, strict=True)
-            }
+            for name, each in zip(self.probed, tried, strict=True):
+                more[f"payoff.{name}"] = each[DEVIANT]
         elif probes:
             regret = _regret(lab, lineup, weights, probes, seed)
             payoff = abs(regret.role_payoffs[0])
@@ -210,10 +209,8 @@ class EachStep(Experiment):
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
         """One step stands for each of a run's, since a whole run takes far too long to time."""
-        return [
-            (
-                self._request(label, scenario.with_params({"steps": 1}), size, seed),
-                at_size(self.runs, size) * scenario.knobs["steps"],
-            )
-            for label, scenario in scenarios_of(self, size)
-        ]
+        load = []
+        for label, scenario in scenarios_of(self, size):
+            request = self._request(label, scenario.with_params({"steps": 1}), size, seed)
+            load.append((request, at_size(self.runs, size) * scenario.knobs["steps"]))
+        return load

@@ -57,9 +57,8 @@ def _call_market(runs: Cells) -> Iterator[Check]:
     yield every("S1's weight", (above("", weight(cell, "S1"), 0.9) for cell in at["FCM"]))
     for market, papers in _EQUILIBRIUM_EFFICIENCY.items():
         levels = zip(at[market], papers, strict=True)
-        yield every(
-            market, (near("", mean(cell["efficiency"]), paper, 0.05) for cell, paper in levels)
-        )
+        checks = (near("", mean(cell["efficiency"]), paper, 0.05) for cell, paper in levels)
+        yield every(market, checks)
     gaps = [a["efficiency"] - b["efficiency"] for a, b in zip(at["FCM"], at["CDA"], strict=True)]
     yield every("gap", (above("", mean(gap), 0.05) for gap in gaps))
 
@@ -86,9 +85,8 @@ def _halves(runs: Cells) -> Iterator[Check]:
 
 def _utilities(runs: Cells) -> Iterator[Check]:
     for market in MARKETS:
-        at = {
-            name: weight(cell, "S1") for name, cell in runs.at(market=market).by("utility").items()
-        }
+        cells = runs.at(market=market).by("utility")
+        at = {name: weight(cell, "S1") for name, cell in cells.items()}
         shift = max(abs(at[name] - at["linear"]) for name in ("cara", "iara", "dara"))
         listed = ", ".join(f"{name} {value:.2f}" for name, value in at.items())
         yield Check(f"{market}: {listed}", shift > 0.15)
@@ -136,12 +134,11 @@ def _each_step(runs: Cells, solved: Cells) -> Iterator[Check]:
 
 def _generalised_variance(runs: Cells) -> Iterator[Check]:
     for market in MARKETS:
-        cells = runs.at(market=market).by("reversion").values()
+        own = runs.at(market=market)
+        cells = own.by("reversion").values()
         checks = (below("", mean(cell["generalised_variance"]), 1e-3) for cell in cells)
         yield every(market, checks)
-        yield shown(
-            "variance of S1's weight", runs.at(market=market)["first_weight_variance"].mean()
-        )
+        yield shown("variance of S1's weight", own["first_weight_variance"].mean())
 
 
 _finding = partial(Finding, preset="chapter 4")

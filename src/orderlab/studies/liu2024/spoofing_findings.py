@@ -28,9 +28,8 @@ def _effects(runs: Cells, market: str, metric: str, relative: bool = False) -> l
 def _signed(
     name: str, effects: list[Floats], sign: int, least: int | None = None, unit: Unit = ""
 ) -> checks.Check:
-    return checks.every(
-        name, (checks.clear_of_zero("", checks.mean(each), sign, unit) for each in effects), least
-    )
+    cells = (checks.clear_of_zero("", checks.mean(each), sign, unit) for each in effects)
+    return checks.every(name, cells, least)
 
 
 def _call_less_continuous(runs: Cells, spoofers: int, metric: str) -> list[Floats]:
@@ -41,9 +40,8 @@ def _call_less_continuous(runs: Cells, spoofers: int, metric: str) -> list[Float
 def _learners(runs: Cells) -> Iterator[checks.Check]:
     for name, group in (("HBL1", "short_memory"), ("HBL2", "long_memory")):
         cell = runs.at({f"traders.{group}.count": 100}, reversion=0.2)
-        yield checks.exceeds(
-            f"{name} less background", cell[f"{group}.surplus"], cell["background.surplus"]
-        )
+        own, others = cell[f"{group}.surplus"], cell["background.surplus"]
+        yield checks.exceeds(f"{name} less background", own, others)
     yield checks.shown("background earns", float(cell["background.surplus"].mean()))
 
 
@@ -131,9 +129,8 @@ def _slow(runs: Cells) -> Iterator[checks.Check]:
     payoffs = [cell["spoofer.payoff"] for cell in runs.by("delay").values()]
     listed = ", ".join(f"{each.mean():,.0f}" for each in payoffs)
     yield checks.Check(f"payoff by delay {listed}", True)
-    yield checks.every(
-        "the loss grows", (checks.exceeds("by", *pair) for pair in pairwise(payoffs))
-    )
+    steps = (checks.exceeds("by", *pair) for pair in pairwise(payoffs))
+    yield checks.every("the loss grows", steps)
     first, *_, last = (cell["surplus"] for cell in runs.by("delay").values())
     yield checks.shown("the others gain", checks.mean((last - first) / first.mean()), "fraction")
 

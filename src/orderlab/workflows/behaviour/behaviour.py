@@ -1,7 +1,5 @@
 """Behaviour analysis: what kinds of market a sweep or a search met, and what brings each about."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping, Sequence
 from itertools import combinations, product
@@ -10,7 +8,7 @@ from typing import TypeAlias, cast, get_args
 import numpy as np
 import polars as pl
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known, unknown
 from orderlab.lab.lab import Lab
 from orderlab.lab.options import Options, as_list
 from orderlab.results.calls import repeatable
@@ -60,8 +58,7 @@ def behaviour(
     """
     if out is not None:
         require_free(out, overwrite)
-    if clustering not in get_args(Clustering):
-        raise InputError(unknown("clustering", clustering, get_args(Clustering)))
+    require_known("clustering", clustering, get_args(Clustering))
     checked_count("clusters", clusters, 1, 1000)
     if len(ratios := as_list(ratios)) not in (0, 2):
         raise InputError('a map needs two ratios, such as "chartists / makers"; give two or none')
@@ -91,11 +88,10 @@ def behaviour(
         str(name): seen.where(rule, f"the group {name}") & is_usable
         for name, rule in (groups or {}).items()
     }
+    pairs = [*combinations(measures, 2), *product(keys, measures)]
     tables = {
         "runs": runs,
-        "correlations": patterns.correlations(
-            usable.filter(is_drawn), [*combinations(measures, 2), *product(keys, measures)]
-        ),
+        "correlations": patterns.correlations(usable.filter(is_drawn), pairs),
         "profiles": patterns.profiles(usable, keys, measures, bands),
         "deciles": patterns.deciles(usable, keys, measures),
         "components": components,

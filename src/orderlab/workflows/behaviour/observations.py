@@ -97,12 +97,10 @@ class Observations:
         try:
             return frame.with_columns(pl.sql_expr(f"({quoted})").alias("")).get_column("")
         except pl.exceptions.PolarsError as error:
-            strangers = _strangers(str(text), frame.columns)
-            cause = (
-                unknown("key or metric", strangers[0], frame.columns)
-                if strangers
-                else f'{str(error).splitlines()[0]}; write it like "volume > 10 and trades < 5"'
-            )
+            if strangers := _strangers(str(text), frame.columns):
+                cause = unknown("key or metric", strangers[0], frame.columns)
+            else:
+                cause = f'{str(error).splitlines()[0]}; write it like "volume > 10 and trades < 5"'
             raise InputError(f"{what} {text!r}: {cause}") from None
 
     def where(self, rule: str, what: str) -> pl.Series:

@@ -103,9 +103,8 @@ class Behaviour(Result):
             title = "A typical run of each cluster" if shown in figures else "A run set apart"
             yield Figure(f"paths-{shown[0]}", chart, title)
         if "component_2" in self.runs:
-            points = self.runs.filter(status="typical").sort(
-                pl.col("cluster").str.len_chars(), "cluster"
-            )
+            typical = self.runs.filter(status="typical")
+            points = typical.sort(pl.col("cluster").str.len_chars(), "cluster")
             titles: Any = {"x_title": "First component", "y_title": "Second component"}
             chart = charts.samples.scatter(
                 points, "component_1", "component_2", colour="cluster", **titles
@@ -129,15 +128,11 @@ class Behaviour(Result):
                 is_banded = bands not in (None, key)
                 profile = profile.filter((pl.col("band") != "all") == is_banded)
                 if profile.height:
+                    rows = self._scaled(profile, measure, "mean", "sd")
+                    rows = rows.with_columns(pl.col("band").alias(f"{bands} "), **_ONE_DEVIATION)
+                    series = f"{bands} " if is_banded else None
                     chart = charts.estimates.line_band(
-                        self._scaled(profile, measure, "mean", "sd")
-                        .with_columns(**_ONE_DEVIATION)
-                        .with_columns(pl.col("band").alias(f"{bands} ")),
-                        "at",
-                        "mean",
-                        series=f"{bands} " if is_banded else None,
-                        x_title=key,
-                        y_title=self._title(measure),
+                        rows, "at", "mean", series=series, x_title=key, y_title=self._title(measure)
                     )
                     title = f"{in_words(measure).capitalize()} by {key}"
                     yield Figure(f"{measure}-by-{key}", chart, title, "Mean and one deviation.")
@@ -166,6 +161,7 @@ class Behaviour(Result):
             yield Table(self.tables["overlaps"], "Overlap", "Runs in both, over the smaller group.")
 
     def _generations(self) -> Iterator[Block]:
+        chart: charts.Chart
         table = self.tables.get("generations", pl.DataFrame())
         for source in table["source"].unique().sort() if table.height else ():
             is_pooled = self.runs["source"].n_unique() > 1
@@ -176,9 +172,7 @@ class Behaviour(Result):
                     continue
                 if name in self.manifest["keys"]:
                     rows = rows.with_columns(**_ONE_DEVIATION)
-                    chart: Any = charts.estimates.line_band(
-                        rows, "generation", "mean", y_title=name
-                    )
+                    chart = charts.estimates.line_band(rows, "generation", "mean", y_title=name)
                 else:
                     rows = self._scaled(rows, name, "mean", "median", "min").unpivot(
                         ["mean", "median", "min"], index="generation", variable_name="statistic"

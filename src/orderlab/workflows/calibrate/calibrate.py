@@ -1,7 +1,5 @@
 """Fit a scenario's parameters to a series of prices, and say how well it then fits."""
 
-from __future__ import annotations
-
 import datetime as dt
 import hashlib
 import os
@@ -13,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from orderlab.data.options import ReadOptions
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.lab.lab import Lab, run_seeds
 from orderlab.lab.options import Options, ProgressLike, as_list
 from orderlab.results.calls import repeatable
@@ -73,8 +71,7 @@ def calibrate(
     `runs` fresh seeds, and likewise against each file, or date of this file, in `test_on`.
     `reading` holds arguments of `read_prices`. With `out`, a repeat makes only the missing runs.
     """
-    if distance not in DISTANCES:
-        raise InputError(unknown("distance", distance, DISTANCES))
+    require_known("distance", distance, DISTANCES)
     run_seeds(seed, runs)
     if tick is not None:
         require_positive(tick=tick)

@@ -111,12 +111,10 @@ class MomentCriterion:
         persistence = _CONTROL_PERSISTENCE ** (target.interval / SECOND)
         deviation, drawn = np.diff(prices).std(ddof=1), []
         for _ in range(count):
-            path = trend + lfilter(
-                [1.0], [1.0, -persistence], rng.normal(0, deviation, prices.size)
-            )
-            drawn.append(
-                moments_of(np.round(path / tick) * tick if tick else path, target.interval)
-            )
+            shocks = rng.normal(0, deviation, prices.size)
+            path = trend + lfilter([1.0], [1.0, -persistence], shocks)
+            on_tick = np.round(path / tick) * tick if tick else path
+            drawn.append(moments_of(on_tick, target.interval))
         return _rows(drawn, self.names)
 
 

@@ -1,11 +1,8 @@
 """The parameters that a calibration may change, and their ranges."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 from orderlab.errors import InputError, unknown
 from orderlab.lab.designs import Range
@@ -13,7 +10,7 @@ from orderlab.scenario.document import leaves
 from orderlab.scenario.scenario import Scenario
 from orderlab.units import SECOND, format_duration, parse_duration
 
-Free: TypeAlias = "str | Iterable[str] | Mapping[str, tuple[object, object] | None]"
+Free = str | Iterable[str] | Mapping[str, tuple[object, object] | None]
 
 _REACH = 4  # a key given without a range is searched from a quarter of its value to four times
 
@@ -52,7 +49,9 @@ def free_parameters(scenario: Scenario, free: Free | None) -> list[FreeParameter
     declared = {key: (low, high) for key, low, high in scenario.plan.spec.calibration.free}
     if free is None:
         wanted: dict[str, object] = {
-            k: ends for k, ends in declared.items() if _is_open(scenario, k)
+            key: ends
+            for key, ends in declared.items()
+            if key not in scenario.changes and present_value(scenario, key) is not None
         }
     elif isinstance(free, Mapping):
         wanted = dict(free)
@@ -84,10 +83,6 @@ def present_value(scenario: Scenario, key: str) -> object:
         if recipe.path == path and name in recipe.kind.params.model_fields:
             return recipe.kind.params.model_fields[name].default
     return None
-
-
-def _is_open(scenario: Scenario, key: str) -> bool:
-    return key not in scenario.changes and present_value(scenario, key) is not None
 
 
 def _around(scenario: Scenario, key: str) -> tuple[object, object]:

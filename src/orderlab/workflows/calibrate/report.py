@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Section, Table, Tiles
 from orderlab.results.result import Result
 from orderlab.units import HOUR, MINUTE
@@ -97,44 +98,40 @@ def blocks(result: Result) -> Iterator[Block]:
 
 
 def _gaps(result: Result) -> Block:
-    from orderlab.results.charts.estimates import intervals
-
     gaps = _moments(result, "model").with_columns(
         (pl.col("median", "low", "high") - pl.col("observed")) / pl.col("bootstrap_sd")
     )
-    chart = intervals(gaps, "moment", "median", x_title="Model less target, in bootstrap sd")
+    axis = "Model less target, in bootstrap sd"
+    chart = charts.estimates.intervals(gaps, "moment", "median", x_title=axis)
     caption = "The median run, and 90% of runs. Within 1.96 of zero counts as covered."
     return Figure("moments", chart, "The gap in each moment", caption)
 
 
 def _distances(result: Result) -> Iterator[Block]:
-    from orderlab.results.charts.samples import histogram
-
     draws = result.tables["distances"].filter(day=0)
     draws = draws.with_columns(pl.col("series").replace(_SERIES).alias(" "))
     for name, title in _DISTANCES.items():
         limit = result.tables["tests"]["threshold" if name == "paper" else "strict_threshold"][0]
-        chart = histogram(draws, name, group=" ", x_title=title, bins=40, marked={"Limit": limit})
+        chart = charts.samples.histogram(
+            draws, name, group=" ", x_title=title, bins=40, marked={"Limit": limit}
+        )
         caption = "The p-value is the share of runs left of the limit, the resamples' 95% point."
         yield Figure(f"{name}-distance", chart, title, caption)
 
 
 def _prices(result: Result) -> Block:
-    from orderlab.results.charts.samples import lines
-
     start = result.manifest["start"]
     time = pl.col("time") / MINUTE if start is None else (pl.col("time") + start) / HOUR
     prices = result.tables["prices"].with_columns(time, pl.col("series").alias(" "))
     title = "Minutes" if start is None else "Hour of the day"
-    chart = lines(prices, "time", "price", series=" ", x_title=title, y_title="Price")
+    chart = charts.samples.lines(
+        prices, "time", "price", series=" ", x_title=title, y_title="Price"
+    )
     caption = "A fundamental taken from the target gives the runs its slow moves: that is no test."
     return Figure("prices", chart, "The target and runs of the model", caption)
 
 
 def _parameters(result: Result) -> Iterator[Block]:
-    from orderlab.results.charts.estimates import intervals
-    from orderlab.results.charts.samples import scatter
-
     yield Table(
         parameter_table(result),
         "Parameters",
@@ -142,16 +139,15 @@ def _parameters(result: Result) -> Iterator[Block]:
         "run-to-run sd of the best distance. The search judges that, so the true span may be "
         "wider. Pinned down means within a third of the range, and loosely within two thirds.",
     )
-    shares = result.tables["parameters"].with_columns(
-        pl.col("share", "share_low", "share_high") * 100
-    )
+    place = ("share", "share_low", "share_high")
+    shares = result.tables["parameters"].with_columns(pl.col(place) * 100)
     axis = "Place in the searched range (%)"
-    chart = intervals(shares, "parameter", "share", "share_low", "share_high", x_title=axis)
+    chart = charts.estimates.intervals(shares, "parameter", *place, x_title=axis)
     caption = "The fitted value, and those that fit about as well. A short bar is pinned down."
     yield Figure("parameters", chart, "Values that fit about as well", caption)
     search = result.tables["search"].with_row_index("run", 1).filter(pl.col("distance") > 0)
     title = _DISTANCES[result.manifest["distance"]]
-    points = scatter(
+    points = charts.samples.scatter(
         search, "run", "distance", colour="stage", x_title="Run", y_title=title, log_y=True
     )
     yield Figure("search", points, "The search", "Each point is one run of one candidate.")

@@ -1,7 +1,5 @@
 """Minimise a noisy distance over the unit cube, guided by boosted trees (Lamperti et al. 2018)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -61,7 +59,7 @@ class Evaluations:
     distances: Floats
     stages: tuple[str, ...]
 
-    def extended(self, points: Floats, score: Score, stage: str, title: str) -> Evaluations:
+    def extended(self, points: Floats, score: Score, stage: str, title: str) -> "Evaluations":
         return Evaluations(
             np.concatenate([self.points, points]),
             np.concatenate([self.distances, score(points, title)]),
@@ -103,9 +101,8 @@ def explore(score: Score, dimensions: int, budget: Budget, seed: int) -> Evaluat
         at_random = int(budget.batch * _RANDOM_SHARE)
         chosen = pool[np.argsort(predict(pool), kind="stable")[: budget.batch - at_random]]
         points = np.concatenate([chosen, rng.random((at_random, dimensions))])
-        evaluations = evaluations.extended(
-            points, score, "surrogate", f"Round {number} of {budget.rounds}"
-        )
+        title = f"Round {number} of {budget.rounds}"
+        evaluations = evaluations.extended(points, score, "surrogate", title)
     centres = evaluations.best(evaluations.surrogate(), _GRID_CENTRES)
     return evaluations.extended(_grid(centres, budget.grid, rng), score, "grid", "Grid")
 

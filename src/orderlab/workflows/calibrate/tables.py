@@ -23,18 +23,16 @@ def validation_tables(tests: Sequence[Validation]) -> dict[str, pl.DataFrame]:
         criterion, about = test.criterion, {"day": day, "target": test.setup.target.name}
         for series, rows in (("model", test.model), ("control", test.control)):
             coverage = criterion.paper_coverage(rows)
-            verdicts.append(
-                about
-                | {
-                    "series": series,
-                    "p_value": float(criterion.passes(rows, "paper").mean()),
-                    "strict_p_value": float(criterion.passes(rows, "strict").mean()),
-                    "covered": sum(share >= 0.5 for share in coverage.values()),
-                    "moments": len(coverage),
-                    "threshold": criterion.threshold("paper"),
-                    "strict_threshold": criterion.threshold("strict"),
-                }
-            )
+            verdict = {
+                "series": series,
+                "p_value": float(criterion.passes(rows, "paper").mean()),
+                "strict_p_value": float(criterion.passes(rows, "strict").mean()),
+                "covered": sum(share >= 0.5 for share in coverage.values()),
+                "moments": len(coverage),
+                "threshold": criterion.threshold("paper"),
+                "strict_threshold": criterion.threshold("strict"),
+            }
+            verdicts.append(about | verdict)
             low, median, high = np.array([_quantiles(column) for column in rows.T]).T
             columns = {
                 "series": series,

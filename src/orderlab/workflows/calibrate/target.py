@@ -1,12 +1,10 @@
 """The series that a model is fitted to: one session of evenly spaced prices."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Self
 
 import numpy as np
 import polars as pl
@@ -22,7 +20,7 @@ from orderlab.stats.series import Floats, Integers
 from orderlab.units import DAY, format_clock, format_duration
 from orderlab.workflows.calibrate import trading_day
 
-Series: TypeAlias = "str | os.PathLike[str] | pl.DataFrame | Run"
+Series = str | os.PathLike[str] | pl.DataFrame | Run
 
 SMOOTHED, OWN = "smoothed", "scenario"
 FEWEST_PRICES, MOST_PRICES = 200, 1_000_000
@@ -50,7 +48,7 @@ class Target:
     def duration(self) -> int:
         return self.prices.size * self.interval
 
-    def first(self, duration: int) -> Target:
+    def first(self, duration: int) -> Self:
         count = -(-duration // self.interval)
         if count >= self.prices.size:
             return self
@@ -107,11 +105,10 @@ def _sampled(source: _Source, series: Series, sampling: Sampling) -> Target:
     prices = frame["price"].to_numpy()
     if (prices <= 0).any():
         raise InputError("it has prices of zero or less, which have no returns; leave them out")
-    interval = sampling.interval or (
-        int(times[1] - times[0])
-        if source.is_simulated and times.size > 1
-        else trading_day.natural_interval(times)
-    )
+    if source.is_simulated and times.size > 1:
+        interval = sampling.interval or int(times[1] - times[0])
+    else:
+        interval = sampling.interval or trading_day.natural_interval(times)
     if (times[-1] - times[0]) // interval > MOST_PRICES:
         raise InputError(f"that is over {MOST_PRICES:,} prices; give a longer --interval")
     sessions = resample(times, prices, interval=interval)

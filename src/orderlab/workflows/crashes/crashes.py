@@ -85,12 +85,8 @@ class Crashes(Result):
         marked = self.events if self.events.height else self.mini_events
         chart = marked_prices(self.tables["prices"], marked.head(_MOST_MARKED), dated)
         which = "events" if self.events.height else "mini events"
-        blocks: list[Block] = [
-            Tiles(tiles),
-            Figure(
-                "prices", chart, f"The price and its largest {which}" if len(marked) else "Price"
-            ),
-        ]
+        title = f"The price and its largest {which}" if len(marked) else "Price"
+        blocks: list[Block] = [Tiles(tiles), Figure("prices", chart, title)]
         if close_up.height:
             chart = marked_prices(close_up, self.events.head(1), dated)
             blocks.append(Figure("largest", chart, "The largest event"))

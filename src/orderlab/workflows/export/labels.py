@@ -79,12 +79,9 @@ class Labeller(Observer):
 
     def _labelled(self, origin: int) -> pl.DataFrame:
         events = pl.concat(self.kept).sort("row", "line")
-        labelled = pl.concat(
-            [
-                events.join(self._labels(events), on="order", maintain_order="left"),
-                events.filter("self_trade").with_columns(conduct=pl.lit(_SELF_TRADING)),
-            ]
-        )
+        by_conduct = events.join(self._labels(events), on="order", maintain_order="left")
+        self_trades = events.filter("self_trade").with_columns(conduct=pl.lit(_SELF_TRADING))
+        labelled = pl.concat([by_conduct, self_trades])
         names = pl.Series([account.name for account in self.venue.accounts], dtype=pl.String)
         return labelled.with_columns(
             pl.col("time") + origin,

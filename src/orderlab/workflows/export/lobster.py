@@ -64,10 +64,9 @@ class _VenueFiles:
         log["shown"] = np.where(is_market, 0, log["shown"])
         messages, book, links = self.tape.convert(log, piece.aggressors)
         frame = pl.DataFrame(messages, MESSAGE_COLUMNS, orient="row")
+        frame = frame.with_columns(time=in_seconds(pl.col("time")))
         with (folder / self.messages).open("ab") as file:
-            frame.with_columns(time=in_seconds(pl.col("time"))).write_csv(
-                file, include_header=False
-            )
+            frame.write_csv(file, include_header=False)
         with (folder / self.book).open("ab") as file:
             step = _CELLS_AT_ONCE // book.shape[1]
             for row in range(0, len(book), step):

@@ -152,9 +152,8 @@ def _moments(
                 break
     kurtosis = found["log_kurtosis"]
     if isinstance(kurtosis, Estimate):
-        bounds = (
-            None if log is None else math.exp(log) - 3 for log in (kurtosis.low, kurtosis.high)
-        )
+        logs = kurtosis.low, kurtosis.high
+        bounds = (None if log is None else math.exp(log) - 3 for log in logs)
         kurtosis = Estimate(math.exp(kurtosis.value) - 3, *bounds)
     kept = {name: found[name] for name in (*PAPER_MOMENTS, "return_acf_1")}
     return kept | {"excess_kurtosis": kurtosis}

@@ -113,14 +113,9 @@ class Facts(Result):
             rows = self.summary.filter(source=name).drop("source").to_dicts()
             curves = self.curves.filter(source=name)
             points = {each: curves.filter(curve=each).select("x", "value") for each in _CHARTS}
-            sources.append(
-                {
-                    "name": name,
-                    "returns": returns,
-                    "facts": {row.pop("fact"): row for row in rows},
-                    "curves": {each: frame.to_dicts() for each, frame in points.items()},
-                }
-            )
+            figures = {row.pop("fact"): row for row in rows}
+            drawn = {each: frame.to_dicts() for each, frame in points.items()}
+            sources.append({"name": name, "returns": returns, "facts": figures, "curves": drawn})
         return super().to_json() | {"interval": self.manifest["interval"], "sources": sources}
 
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args
 
 import polars as pl
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.fingerprints import file_digest
 from orderlab.lab import frames
 from orderlab.lab.lab import Lab, Request, run_seeds
@@ -64,8 +64,7 @@ def game(
     number of runs in which the game is solved anew at every step.
     """
     options = Options(jobs, cluster, out, overwrite, progress)
-    if method not in get_args(Method):
-        raise InputError(unknown("method", method, get_args(Method)))
+    require_known("method", method, get_args(Method))
     sizes = {"runs": runs, "players": players, "rounds": rounds, "per_step": per_step or None}
     if isinstance(source, str | os.PathLike) and is_game_file(source):
         given = sizes | {"settings": params or None, "prices": prices, "plug-ins": plugins or None}

@@ -17,10 +17,11 @@ from orderlab.runs.metrics import measure
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.document import SEAT_KEYS
 from orderlab.scenario.scenario import Scenario
+from orderlab.stats.series import Integers
 from orderlab.undefined import Measured, Undefined
 from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.payoffs import Payoffs
-from orderlab.workflows.game.plays import DEVIANT, Choices, Play, tallies
+from orderlab.workflows.game.plays import DEVIANT, Play, tallies
 from orderlab.workflows.game.sampling import RUNS_A_ROUND, Learner
 from orderlab.workflows.game.theory import solvers
 from orderlab.workflows.game.theory.normal_form import Floats
@@ -67,7 +68,7 @@ class PerStep:
         simulation = setup.seated(seed, firsts)
         simulation.advance(0)
 
-        def step(world: World, play: Play, draws: int) -> tuple[Choices, int]:
+        def step(world: World, play: Play, draws: int) -> tuple[Integers, int]:
             choices, seat = play.choices(setup, draws)
             chosen = zip(setup.players(world), choices.tolist(), strict=True)
             for player, (trader, strategy) in enumerate(chosen):
@@ -99,12 +100,11 @@ class PerStep:
                 learner.learn(*np.sum([tallies(run, learner.logs.size) for run in runs], axis=0))
             return learner.mixture()
         reduction = Reduction(setup.roles, self.players, seed=0)
-        game = reduction.game(
-            {
-                cell: [tried(Play.of_cell(cell), n)[DEVIANT] for n in range(self.effort)]
-                for cell in set(reduction.sources.values())
-            }
-        )
+        samples = {
+            cell: [tried(Play.of_cell(cell), n)[DEVIANT] for n in range(self.effort)]
+            for cell in set(reduction.sources.values())
+        }
+        game = reduction.game(samples)
         ends = solvers.replicator_dynamics(game, _REPLICATOR_STEPS)
         best: Floats = ends[game.regret(ends).argmin()]
         return best
@@ -138,11 +138,8 @@ def _require_switching(setup: GameSetup) -> None:
     for role, where in zip(setup.roles, setup.slices, strict=True):
         first, *others = (plan.recipe.kind.cls for plan in setup.plans[where])
         changed = setup.changed_keys[role.name]
-        if (
-            not issubclass(first, SwitchesStrategy)
-            or set(others) - {first}
-            or changed & set(SEAT_KEYS)
-        ):
+        is_one_kind = set(others) <= {first}
+        if not (is_one_kind and issubclass(first, SwitchesStrategy)) or changed & set(SEAT_KEYS):
             raise InputError(
                 f"{name}: in a per-step game the strategies of {role.name!r} must be parameters "
                 "of one kind of trader that has a method adopt(params), as shading does"

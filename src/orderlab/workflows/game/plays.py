@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from orderlab.engine.rng import Rng
 from orderlab.errors import InputError
@@ -12,13 +11,13 @@ from orderlab.lab.lab import Lab, Request
 from orderlab.lab.sample import Sample
 from orderlab.runs.metrics import measure
 from orderlab.scenario.scenario import Scenario
+from orderlab.stats.series import Integers
 from orderlab.undefined import Measured
 from orderlab.workflows.game.game_setup import GameSetup
 from orderlab.workflows.game.payoffs import Payoffs
 from orderlab.workflows.game.theory.normal_form import Floats
 from orderlab.workflows.game.theory.roles import Cell
 
-Choices = NDArray[np.int64]
 DEVIANT = "game.deviant"
 
 
@@ -51,11 +50,11 @@ class Play:
         market = measure(simulation.world, scenario.plan) if self.measures_market else {}
         return market | self.outcome(choices, seat, payoffs.of(simulation.world))
 
-    def choices(self, setup: GameSetup, seed: int) -> tuple[Choices, int]:
+    def choices(self, setup: GameSetup, seed: int) -> tuple[Integers, int]:
         """Each player's strategy, and which player deviates."""
         draw, seat = Rng(seed, "game/choices").random, 0
         deviant = -1 if self.deviant is None else self.deviant
-        found: list[Choices] = []
+        found: list[Integers] = []
         for role, where in zip(setup.roles, setup.slices, strict=True):
             draws = np.array([draw() for _ in range(role.players)])
             weights = np.array(self.weights[where])
@@ -73,14 +72,13 @@ class Play:
             found.append(own)
         return np.concatenate(found), seat
 
-    def outcome(self, choices: Choices, seat: int, payoffs: Floats) -> dict[str, float]:
+    def outcome(self, choices: Integers, seat: int, payoffs: Floats) -> dict[str, float]:
         if self.deviant is not None:
             return {DEVIANT: float(payoffs[seat])}
         totals = np.bincount(choices, payoffs, len(self.weights)).tolist()
         counts = np.bincount(choices, minlength=len(self.weights)).tolist()
-        return {f"game.total.{i}": total for i, total in enumerate(totals)} | {
-            f"game.players.{i}": count for i, count in enumerate(counts)
-        }
+        earned = {f"game.total.{i}": total for i, total in enumerate(totals)}
+        return earned | {f"game.players.{i}": count for i, count in enumerate(counts)}
 
 
 def tallies(sample: Sample | Mapping[str, float], strategies: int) -> tuple[Floats, Floats]:

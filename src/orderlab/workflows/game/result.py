@@ -155,9 +155,8 @@ class GameResult(Result):
             figures.append(Figure("simplex", chart, title, caption))
         if "path" in self.tables:
             unit = "Step" if per_step else "Round"
-            lines = charts.mixtures.mixture_path(
-                self.tables["path"].with_columns(strategy=name), unit
-            )
+            path = self.tables["path"].with_columns(strategy=name)
+            lines = charts.mixtures.mixture_path(path, unit)
             figures.append(Figure("path", lines, f"Weights by {unit.lower()}"))
         return figures
 
@@ -182,6 +181,5 @@ def _payoff(entry: dict[str, Any], role: str) -> str:
 
 
 def _regret(entry: dict[str, Any]) -> str:
-    return with_interval(
-        Estimate(entry["regret"], *entry["regret_interval"] or (None, None)), _NUMBER
-    )
+    interval = entry["regret_interval"] or (None, None)
+    return with_interval(Estimate(entry["regret"], *interval), _NUMBER)

@@ -73,10 +73,11 @@ def solve_by_sampling(
         lab.options = replace(options, progress=False)  # one bar for all the rounds
         try:
             for number in range(rounds):
-                requests = [
-                    request(setup, learner.play(), _seeds(seed, repeat * rounds + number))
-                    for (setup, repeat), learner in zip(games, learners, strict=True)
-                ]
+                requests = []
+                for (setup, repeat), learner in zip(games, learners, strict=True):
+                    first = FIRST_SEED + (repeat * rounds + number) * RUNS_A_ROUND
+                    seeds = run_seeds(seed, RUNS_A_ROUND, first)
+                    requests.append(request(setup, learner.play(), seeds))
                 for learner, sample in zip(learners, played(lab, requests, title), strict=True):
                     totals, counts = tallies(sample, learner.logs.size)
                     learner.learn(totals.sum(axis=1), counts.sum(axis=1))
@@ -84,7 +85,3 @@ def solve_by_sampling(
         finally:
             lab.options = options
     return learners
-
-
-def _seeds(seed: int, number: int) -> range:
-    return run_seeds(seed, RUNS_A_ROUND, FIRST_SEED + number * RUNS_A_ROUND)

@@ -51,16 +51,13 @@ def of_game(game: Game, best: NamedMixture) -> dict[str, pl.DataFrame]:
     """The payoff samples, and the regret over the simplex of a role with three strategies."""
     names = [(role.name, name) for role in game.roles for name in role.strategies]
     cells = list(game.samples)
-    found = {
-        "payoffs": pl.DataFrame(
-            {
-                "profile": [list(profile) for profile, _ in cells],
-                "role": [names[strategy][0] for _, strategy in cells],
-                "strategy": [names[strategy][1] for _, strategy in cells],
-                "samples": [game.samples[cell].tolist() for cell in cells],
-            }
-        )
+    columns = {
+        "profile": [list(profile) for profile, _ in cells],
+        "role": [names[strategy][0] for _, strategy in cells],
+        "strategy": [names[strategy][1] for _, strategy in cells],
+        "samples": [game.samples[cell].tolist() for cell in cells],
     }
+    found = {"payoffs": pl.DataFrame(columns)}
     for role, where in zip(game.roles, game.slices, strict=True):
         if len(role.strategies) == 3:
             return found | {"simplex": _simplex(game, where, best)}
@@ -103,6 +100,5 @@ def of_markets(samples: Sequence[Sample], metrics: Sequence[str]) -> pl.DataFram
         for name in metrics
     ]
     numbers = dict.fromkeys(("mean", "low", "high"), pl.Float64)
-    return pl.DataFrame(
-        rows, {"equilibrium": pl.Int64, "metric": pl.String} | numbers, orient="row"
-    )
+    schema = {"equilibrium": pl.Int64, "metric": pl.String} | numbers
+    return pl.DataFrame(rows, schema, orient="row")

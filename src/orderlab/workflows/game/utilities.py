@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 
 UTILITIES: dict[str, Callable[[NDArray[np.float64], float], NDArray[np.float64]]] = {
     "linear": lambda surplus, _: surplus,
@@ -24,8 +24,7 @@ UTILITIES: dict[str, Callable[[NDArray[np.float64], float], NDArray[np.float64]]
 
 def utility(name: str, surplus: ArrayLike, *, scale: float = 100.0) -> NDArray[np.float64]:
     """The utility of each fill's surplus. A trader's payoff is the sum over its fills."""
-    if name not in UTILITIES:
-        raise InputError(unknown("utility", name, UTILITIES))
+    require_known("utility", name, UTILITIES)
     if not scale > 0:
         raise InputError(f"the utility's scale is {scale}; give a number above 0")
     values = np.asarray(surplus, dtype=float)

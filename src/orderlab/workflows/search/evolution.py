@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 import polars as pl
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.lab import frames
 from orderlab.lab.designs import Range
 from orderlab.lab.lab import Lab, Request, run_seeds
@@ -38,8 +38,7 @@ class SearchSpec:
 
     def __post_init__(self) -> None:
         for name, choices in (("method", get_args(Method)), ("ranking", get_args(Ranking))):
-            if getattr(self, name) not in choices:
-                raise InputError(unknown(name, getattr(self, name), choices))
+            require_known(name, getattr(self, name), choices)
         checked_count("population", self.population, 4, _MOST_MEMBERS)
         checked_count("generations", self.generations, 1, _MOST_MEMBERS)
         checked_count("runs", self.runs, 1, _MOST_MEMBERS)

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from orderlab.lab.frames import as_numbers
+from orderlab.results import charts
 from orderlab.results.report.page import Block, Figure, Table, Tiles
 from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
@@ -54,9 +55,6 @@ class Search(Result):
         estimate = None if value is None else Estimate(value, low, high)
         return with_interval(estimate, self.metric(metric), self.manifest["start"])
 
-    def _searched(self, row: dict[str, float | None], metric: str) -> str:
-        return self.metric(metric).format(row[f"{metric}_searched"], self.manifest["start"])
-
     def describe(self) -> str:
         row, metrics = self.winners.row(0, named=True), list(self.manifest["objectives"])
         tried = f"{self.candidates.height:,} settings"
@@ -75,14 +73,14 @@ class Search(Result):
         return self.tables["fresh_runs"].filter(candidate=candidate).drop("seed").n_unique() == 1
 
     def brief(self) -> list[pl.DataFrame]:
-        rows = self.winners.to_dicts()
+        rows, start = self.winners.to_dicts(), self.manifest["start"]
         measured = [
             {
                 "rank": row["rank"],
                 "metric": metric,
                 "goal": goal if isinstance(goal, str) else self.metric(metric).format(goal),
                 "on fresh seeds (95% interval)": self._fresh(row, metric),
-                "in the search": self._searched(row, metric),
+                "in the search": self.metric(metric).format(row[f"{metric}_searched"], start),
             }
             for row in rows
             for metric, goal in self.manifest["objectives"].items()
@@ -114,18 +112,14 @@ class Search(Result):
         return on_axis(frame[f"{metric}_mean"], meaning), axis_title(metric, meaning)
 
     def _course(self, values: pl.Series, title: str) -> Any:
-        from orderlab.results.charts.estimates import line_band
-
         value = pl.col("value")
         frame = pl.DataFrame({"x": self.tables["population"]["generation"], "value": values})
         spread = frame.group_by("x", maintain_order=True).agg(
             estimate=value.median(), low=value.quantile(0.1), high=value.quantile(0.9)
         )
-        return line_band(spread, x_title="Generation", y_title=title)
+        return charts.estimates.line_band(spread, x_title="Generation", y_title=title)
 
     def _objective_figures(self) -> Iterator[Block]:
-        from orderlab.results.charts.samples import scatter
-
         metrics = [
             name for name in self.manifest["objectives"] if self.candidates[f"{name}_mean"].count()
         ]
@@ -137,7 +131,9 @@ class Search(Result):
             (x, x_title), (y, y_title) = (self._axis(name, self.candidates) for name in metrics[:2])
             kinds = ["on the front" if on else "beaten" for on in self.candidates["on_front"]]
             frame = pl.DataFrame({"x": x, "y": y, "setting": kinds}).sort("setting")
-            chart = scatter(frame, colour="setting", x_title=x_title, y_title=y_title)
+            chart = charts.samples.scatter(
+                frame, colour="setting", x_title=x_title, y_title=y_title
+            )
             caption = "Every setting tried. None beats one on the front on every objective."
             yield Figure("front", chart, "The trade-off", caption)
 

@@ -103,18 +103,12 @@ class Sweep(Result):
             values = self.runs[column_of(name, keys)].drop_nulls()
             if values.len():
                 frame = pl.DataFrame({"value": on_axis(values, metric)})
-                yield Figure(
-                    name, charts.samples.histogram(frame, x_title=axis), title, metric.meaning
-                )
+                histogram = charts.samples.histogram(frame, x_title=axis)
+                yield Figure(name, histogram, title, metric.meaning)
             return
-        columns = {"estimate": "", "low": "_low", "high": "_high"}
-        frame = pl.DataFrame(
-            {
-                key: on_axis(self.summary[f"{name}_mean{end}"], metric)
-                for key, end in columns.items()
-            }
-            | {"x": self.summary[varied[0]]}
-        )
+        ends = {"estimate": "", "low": "_low", "high": "_high"}
+        means = {k: on_axis(self.summary[f"{name}_mean{end}"], metric) for k, end in ends.items()}
+        frame = pl.DataFrame(means | {"x": self.summary[varied[0]]})
         if frame["estimate"].null_count() == frame.height:
             return
         if len(varied) == 2:
@@ -128,9 +122,8 @@ class Sweep(Result):
             texts = zip(*(self.summary[key].cast(pl.String) for key in varied[1:]), strict=True)
             frame = frame.with_columns(pl.Series(others, [", ".join(map(str, t)) for t in texts]))
         chart = charts.estimates.line_band(frame, series=others, x_title=varied[0], y_title=axis)
-        yield Figure(
-            name, chart, title, f"{metric.meaning}. Means with 95% intervals.".lstrip(". ")
-        )
+        caption = f"{metric.meaning}. Means with 95% intervals.".lstrip(". ")
+        yield Figure(name, chart, title, caption)
 
     def to_json(self) -> dict[str, object]:
         tables = {"summary": self.summary.to_dicts(), "sensitivity": self.sensitivity.to_dicts()}

@@ -5,6 +5,7 @@ import pytest
 from workflows.game.builders import game_of, matrix_game, random_game, roles_of
 
 from orderlab.undefined import Undefined
+from orderlab.workflows.game.estimation import Regret
 from orderlab.workflows.game.files.formats import read_game
 from orderlab.workflows.game.theory import solvers
 from orderlab.workflows.game.theory.equilibria import equilibria
@@ -42,7 +43,8 @@ def test_published_market_game(real_data):
     game = read_game(real_data / "games" / "hard_nash.json")
     (found,) = assert_finds(game, [[0.54074609, 0.45925391, 0, 0, 0, 1, 0, 0, 0]])
     assert found.mixture["hft"]["trend:trendLength_5_profitDemanded_50_expiration_50"] == 1
-    assert found.payoffs == pytest.approx({"background": 85.5097, "hft": 1234.2289}, abs=1e-3)
+    payoffs = game.expected_payoffs(game.mixture(found.mixture))
+    assert payoffs == pytest.approx([85.5097, 1234.2289], abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -99,9 +101,12 @@ def test_replicator_dynamics_reach_a_stable_mixture_and_miss_a_cycle():
     ends = solvers.replicator_dynamics(matrix_game([[0, 3, 9], [1, 2, 9], [-1, -1, -1]]))
     assert ends == pytest.approx(np.tile([0.5, 0.5, 0], (4, 1)), abs=1e-6)
     assert not ends[:, 2].any()
-    (found,) = equilibria(matrix_game(CYCLE)).equilibria
-    assert not found.found_by_replicator
-    assert isinstance(found.regret_of_payoff, Undefined)
+    cycle = matrix_game(CYCLE)
+    (found,) = equilibria(cycle).equilibria
+    mixture = cycle.mixture(found.mixture)
+    reached = solvers.equalise(cycle, solvers.replicator_dynamics(cycle))
+    assert np.abs(reached - mixture).max(axis=1).min() > 1e-4
+    assert isinstance(Regret.in_game(cycle, mixture, 0).share_of_payoff, Undefined)
 
 
 def test_regret_minimisation_solves_a_cycle():
@@ -140,7 +145,8 @@ def test_a_failed_search_returns_the_least_regret_marked(monkeypatch, tolerance,
     assert best.within_tolerance is within
     assert 0 < best.regret == pytest.approx(game.regret(game.mixture(best.mixture)))
     assert best.regret < game.regret([1 / 3] * 3)
-    assert best.regret_of_payoff == pytest.approx(best.regret / 10)
+    measured = Regret.in_game(game, game.mixture(best.mixture), 0)
+    assert measured.share_of_payoff == pytest.approx(best.regret / 10)
     assert ("within the tolerance of 0.0001%" in solution.notes[0]) is not within
 
 

@@ -29,7 +29,8 @@ def test_remainders_are_spread_fairly_from_the_seed():
 
 
 def test_every_full_profile_has_the_right_players():
-    profiles = np.array(Reduction(roles_of((12, 3), (7, 2), (1, 2)), 3, seed=1).profiles)
+    reduction = Reduction(roles_of((12, 3), (7, 2), (1, 2)), 3, seed=1)
+    profiles = np.array([profile for profile, _ in reduction.sources.values()])
     assert (np.add.reduceat(profiles, [0, 3, 5], axis=1) == [12, 7, 1]).all()
 
 

@@ -5,7 +5,7 @@ from typer import Option
 
 from orderlab.cli.flags import Json, ResultFolder, flag
 from orderlab.cli.output import print_json
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 
 _FORMATS = ("csv", "lobster")
 
@@ -42,8 +42,7 @@ def command(
     from orderlab.workflows.export.lobster import LobsterOptions, export_lobster
 
     format = format.strip().lower()
-    if format not in _FORMATS:
-        raise InputError(unknown("format", format, _FORMATS))
+    require_known("format", format, _FORMATS)
     if format == "csv" and (labels or plugins or prices or levels is not None):
         raise InputError("--levels, --labels, --plugin and --prices need --format lobster")
     if period_gap is not None and not labels:

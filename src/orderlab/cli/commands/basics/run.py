@@ -27,8 +27,7 @@ def command(
     folder = output.free_folder(scenario.name)
     seed = stored.get("seed", 1) if seed is None else seed
     level: Any = record or stored.get("record", "trades")
-    result = Simulation.of(scenario, seed, level).run(
-        None if market.settings else stored.get("until")
-    )
+    until = None if market.settings else stored.get("until")
+    result = Simulation.of(scenario, seed, level).run(until)
     result.save(folder, overwrite=output.overwrite)
     show(result, output.json)

@@ -204,19 +204,16 @@ def format_nfg(game: Game) -> str:
         raise InputError("a symmetric .nfg file holds only one role; write this game as .json")
     role = game.roles[0]
     _count_contingencies(role)
-    means = {cell: _plain(float(values.mean())) for cell, values in game.samples.items()}
+    means = {cell: values.mean() for cell, values in game.samples.items()}
+    texts = {cell: np.format_float_positional(mean, trim="-") for cell, mean in means.items()}
     players = " ".join(f'"Player {number + 1}"' for number in range(role.players))
     strategies = "{ " + " ".join(map(_quoted, role.strategies)) + " }\n"
     payoffs = "".join(
-        means[cell] + ("\n" if player == role.players - 1 else " ")
+        texts[cell] + ("\n" if player == role.players - 1 else " ")
         for _, player, cell in _listed_cells([list(range(game.size))] * role.players)
     )
     header = f"NFG 1 R {_quoted(role.name)} {{ {players} }}"
     return f'{header}\n\n{{\n{strategies * role.players}}}\n""\n\n{payoffs}'
-
-
-def _plain(value: float) -> str:
-    return np.format_float_positional(value, trim="-")
 
 
 def _quoted(text: str) -> str:

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from math import isfinite, isnan
 from typing import Any, NamedTuple, TypeVar
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.workflows.game.theory.normal_form import Game
 from orderlab.workflows.game.theory.roles import Cell, Role, check_roles, role_slices
 
@@ -121,17 +121,13 @@ def _roles(document: dict[str, Any]) -> list[Role]:
         players, strategies = (_field(document, key, dict) for key in ("players", "strategies"))
         names = sorted(strategies | players)  # the order of an object's keys means nothing
         listed = [(name, _get(players, name), _get(strategies, name)) for name in names]
-    return [
-        Role(
-            name,
-            _count(count, f"the size of role {name!r}"),
-            tuple(
-                _expect(each, str, f"a strategy of role {name!r}")
-                for each in _expect(choices, list, f"'strategies' of role {name!r}")
-            ),
-        )
-        for name, count, choices in listed
-    ]
+    roles = []
+    for name, count, choices in listed:
+        size = _count(count, f"the size of role {name!r}")
+        entries = _expect(choices, list, f"'strategies' of role {name!r}")
+        texts = tuple(_expect(each, str, f"a strategy of role {name!r}") for each in entries)
+        roles.append(Role(name, size, texts))
+    return roles
 
 
 def _groups(profile: dict[str, Any]) -> list[_Group]:
@@ -188,8 +184,7 @@ def _observed_groups(profile: dict[str, Any]) -> list[_Group]:
             for player in _field(observation, "players", list):
                 payoffs[str(_get(player, "sid"))].append(_get(player, "p"))
         for key, values in payoffs.items():
-            if key not in by_id:
-                raise InputError(unknown("symmetry group", key, by_id))
+            require_known("symmetry group", key, by_id)
             by_id[key].samples.extend(_mean(values))
     return groups
 
@@ -209,10 +204,8 @@ def _cells(
     counts = [0] * sum(map(len, index.values()))
     samples = {}
     for group in groups:
-        if group.role not in index:
-            raise InputError(unknown("role", group.role, index))
-        if group.strategy not in index[group.role]:
-            raise InputError(unknown("strategy", group.strategy, index[group.role]))
+        require_known("role", group.role, index)
+        require_known("strategy", group.strategy, index[group.role])
         strategy = index[group.role][group.strategy]
         if strategy in samples:
             raise InputError(f"{group.strategy!r} is listed twice; list it once, with its count")

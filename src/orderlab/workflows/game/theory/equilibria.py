@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from orderlab.errors import InputError
-from orderlab.undefined import Undefined
 from orderlab.workflows.game.theory import solvers
 from orderlab.workflows.game.theory.components import EXACT, SAME, components
-from orderlab.workflows.game.theory.normal_form import ROUNDING, Floats, Game
+from orderlab.workflows.game.theory.normal_form import Floats, Game
 
 _FULL_SEARCH_COST = 120_000  # the search is cut down in proportion where a step costs more
 _SUPPORTS = 4096
@@ -25,12 +24,9 @@ class Equilibrium:
     """A mixture that every player of a role shares, and how good it is."""
 
     mixture: dict[str, dict[str, float]]
-    payoffs: dict[str, float]  # expected, for a player of each role
     regret: float  # in payoff units
     regret_of_range: float  # as a share of the role's payoff range, for the worst role
-    regret_of_payoff: float | Undefined  # as a share of the role's payoff, for the worst role
     within_tolerance: bool
-    found_by_replicator: bool
     # If this stands for a continuum, each strategy's [least, greatest] weight found in it.
     continuum: dict[str, dict[str, list[float]]] | None
 
@@ -77,7 +73,7 @@ def equilibria(game: Game, *, tolerance: float = 1e-3, seed: int = 0) -> Solutio
     else:
         groups = [candidates[None, regrets.argmin()]]
 
-    found = [_describe(game, group, replicated, tolerance) for group in groups]
+    found = [_describe(game, group, tolerance) for group in groups]
     found.sort(key=_rank)
     return Solution(tuple(found), _notes(game, found, supports, tolerance))
 
@@ -87,27 +83,17 @@ def _step_cost(game: Game) -> int:
     return sum(table.scaled.size * game.size + 50 * len(table.scaled) for table in game.tables)
 
 
-def _describe(game: Game, group: Floats, replicated: Floats, tolerance: float) -> Equilibrium:
+def _describe(game: Game, group: Floats, tolerance: float) -> Equilibrium:
     mixture = group[0]
     shares = game.scaled_regrets(mixture)
     shares[shares <= EXACT] = 0
     regrets = shares * game.payoff_ranges
-    payoffs = game.expected_payoffs(mixture)
-    payoffs[np.abs(payoffs) <= ROUNDING * game.payoff_ranges] = 0
     extent = np.column_stack([group.min(axis=0), group.max(axis=0)])
-    distance = min(np.abs(group - end).max(axis=1).min() for end in replicated)
     return Equilibrium(
         mixture=game.named(mixture),
-        payoffs={role.name: pay for role, pay in zip(game.roles, payoffs.tolist(), strict=True)},
         regret=float(regrets.max()),
         regret_of_range=float(shares.max()),
-        regret_of_payoff=(
-            float((regrets / np.abs(payoffs)).max())
-            if payoffs.all()
-            else Undefined("a role's expected payoff is 0")
-        ),
         within_tolerance=bool(shares.max() <= tolerance),
-        found_by_replicator=bool(distance <= SAME),
         continuum=game.named(extent) if np.ptp(extent, axis=1).max() > 10 * SAME else None,
     )
 
@@ -123,11 +109,10 @@ def _notes(
     notes = []
     best = found[0]
     if best.regret_of_range:
-        failure = (
-            "No exact equilibrium was found"
-            if best.within_tolerance
-            else f"No equilibrium was found within the tolerance of {100 * tolerance:g}%"
-        )
+        if best.within_tolerance:
+            failure = "No exact equilibrium was found"
+        else:
+            failure = f"No equilibrium was found within the tolerance of {100 * tolerance:g}%"
         notes.append(
             f"{failure}. The mixture shown has the least regret: "
             f"{100 * best.regret_of_range:.3g}% of the payoff range."

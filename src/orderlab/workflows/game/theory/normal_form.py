@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.workflows.game.theory.roles import (
     Cell,
     Role,
@@ -161,14 +161,12 @@ class Game:
         """Turn {role: {strategy: weight}} into an array. A strategy left out has no weight."""
         known = [role.name for role in self.roles]
         for name in named:
-            if name not in known:
-                raise InputError(unknown("role", name, known))
+            require_known("role", name, known)
         weights: list[float] = []
         for role in self.roles:
             given = named.get(role.name, {})
             for name in given:
-                if name not in role.strategies:
-                    raise InputError(unknown("strategy", name, role.strategies))
+                require_known("strategy", name, role.strategies)
             if not abs(sum(given.values()) - 1) <= 0.01 or min(given.values()) < 0:
                 raise InputError(f"give role {role.name!r} weights of 0 or more that sum to 1")
             weights += [given.get(name, 0.0) for name in role.strategies]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orderlab.errors import InputError, unknown
+from orderlab.errors import InputError, require_known
 from orderlab.workflows.game.theory.normal_form import Game
 from orderlab.workflows.game.theory.roles import (
     Cell,
@@ -28,8 +28,7 @@ class Reduction:
     others in that opponent's role. Full players left over go to opponents drawn from `seed`.
 
     `players` is the most that any role keeps, or a number for each role that is to be reduced.
-    `sources` maps each reduced cell to the full cell that prices it, and `profiles` lists the
-    distinct full profiles to simulate.
+    `sources` maps each reduced cell to the full cell that prices it.
     """
 
     def __init__(
@@ -48,7 +47,6 @@ class Reduction:
                 full = sum((_expand(opponents[where], size, rng) for where, size in crowds), ())
                 for strategy in range(own.start, own.stop):
                     self.sources[join(opponents, strategy)] = join(full, strategy)
-        self.profiles = tuple(dict.fromkeys(profile for profile, _ in self.sources.values()))
 
     def game(self, full_samples: Mapping[Cell, ArrayLike]) -> Game:
         """The reduced game, from payoff samples of the full one. Unneeded cells are ignored."""
@@ -63,8 +61,7 @@ def _reduced_roles(roles: Sequence[Role], players: int | Mapping[str, int]) -> t
     if not isinstance(players, Mapping):
         players = {name: min(players, count) for name, count in full.items()}
     for name, count in players.items():
-        if name not in full:
-            raise InputError(unknown("role", name, full))
+        require_known("role", name, full)
         fewest = min(2, full[name])  # one to deviate, one to stand for the rest
         if not fewest <= count <= full[name]:
             raise InputError(

@@ -135,9 +135,8 @@ def _newton(game: Game, mixtures: Floats) -> None:
         active, here, payoffs, errors = active[going], here[going], payoffs[going], errors[going]
         slopes = indifference_slopes(game, here, payoffs)
         # A trace of damping gives the shortest step where ties make the system singular.
-        normal = slopes.mT @ slopes + 1e-15 * (slopes**2).sum(axis=(1, 2), keepdims=True) * np.eye(
-            game.size
-        )
+        damping = 1e-15 * (slopes**2).sum(axis=(1, 2), keepdims=True)
+        normal = slopes.mT @ slopes + damping * np.eye(game.size)
         steps = -np.linalg.solve(normal, slopes.mT @ errors[:, :, None])[:, :, 0] * (here > 0)
         shrinkage = (-steps / np.where(here > 0, here, 1)).max(axis=1, keepdims=True)
         mixtures[active] = game.normalise(here + steps / np.maximum(1, shrinkage / 0.95))
