@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from orderlab.measures.lowest_trade import LowestTrade
 from orderlab.measures.window import WindowMeasure, WindowParams
 from orderlab.params import Duration, Metric, Positive, param
 from orderlab.undefined import Columns, Metrics, Undefined
@@ -19,13 +20,15 @@ class CrashParams(WindowParams):
 class Crash(WindowMeasure):
     """The fall from the window's opening level to its lowest mid (Gao et al. 2024).
 
-    A quote that stands still in a halt is no bid, spread, depth or recovery.
+    A quote that stands still in a halt is no bid, spread, depth or recovery. The mid also stands
+    still while there is no bid, so rank rules by `trade_amplitude`, which follows the trades.
     """
 
     kind = "crash"
     Params = CrashParams
     METRICS: ClassVar = {
         "crash_amplitude": Metric("Fall from the opening level to the lowest mid", "fraction"),
+        "trade_amplitude": Metric("Fall from the opening level to the lowest trade", "fraction"),
         "value_amplitude": Metric("The same fall of the fundamental value", "fraction"),
         "crash_low": Metric("Lowest mid", "price"),
         "crash_time": Metric("When the mid was first at its lowest", "clock"),
@@ -37,6 +40,10 @@ class Crash(WindowMeasure):
         "least_depth": Metric("Least quantity shown on the bid side", "shares"),
         "peak_volume": Metric("Most traded in one minute", "shares"),
     }
+
+    def on_start(self) -> None:
+        super().on_start()
+        self.lowest = self.venue.shared(LowestTrade, self.params.start, self.params.end)
 
     def measure(self, quotes: Columns) -> Metrics:
         times, lows, value = quotes["time"], quotes["low"], quotes["fundamental"]
@@ -55,6 +62,9 @@ class Crash(WindowMeasure):
         seconds = self.params.interval / SECOND
         return {
             "crash_amplitude": 1 - lows[bottom] / levels.mean(),
+            "trade_amplitude": 1 - lowest / levels.mean()
+            if np.isfinite(lowest := self.lowest.price())
+            else Undefined("nothing traded"),
             "value_amplitude": 1 - value.min() / value[opening].mean()
             if (value > 0).all()
             else Undefined("the venue has no fundamental value above zero"),

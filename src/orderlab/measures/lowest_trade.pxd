@@ -1,0 +1,2 @@
+from orderlab.engine.listener cimport Trade
+from orderlab.engine.observer cimport Observer

@@ -1,0 +1,3 @@
+from orderlab.engine.listener cimport Trade
+from orderlab.engine.observer cimport Observer
+from orderlab.engine.orders cimport Order
