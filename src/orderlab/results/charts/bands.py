@@ -7,7 +7,7 @@ import polars as pl
 
 from orderlab.results.charts import data
 from orderlab.results.charts.clock import Clock
-from orderlab.results.charts.theme import WIDTH, colour_by, themed
+from orderlab.results.charts.theme import MUTED, VERMILION, WIDTH, colour_by, themed
 
 _PANEL_HEIGHT = 150
 _AXIS_WIDTH = 60
@@ -39,6 +39,48 @@ def bands(panels: Mapping[str, pl.DataFrame], clock_start_ns: int = 0) -> alt.VC
         panel = alt.LayerChart(layer=[band, line], width=WIDTH, height=_PANEL_HEIGHT)
         panel.data, panel.title = data.inline(points), alt.TitleParams(title, offset=6)
         layers.append(panel)
+    return _stacked(layers, views, clock)
+
+
+@themed
+def paths(
+    points: pl.DataFrame, halts: pl.DataFrame, baseline: str, clock_start_ns: int = 0
+) -> alt.VConcatChart:
+    """A panel for each other variant, over the baseline in grey, all on one scale of price.
+
+    `points` has variant, time and price, and `halts` has variant, start and end.
+    """
+    times = pl.concat([points["time"], halts["end"]]).to_numpy()
+    clock, prices = Clock(clock_start_ns, 0, int(times.max())), points["price"].to_numpy()
+    scale = alt.Scale(domain=[float(prices.min()), float(prices.max())], nice=True, zero=False)
+    y = alt.Y("price:Q", title="Price", scale=scale, axis=alt.Axis(minExtent=_AXIS_WIDTH))
+    others = [name for name in points["variant"].unique(maintain_order=True) if name != baseline]
+    layers: list[alt.LayerChart] = []
+    views: list[str] = []
+    for name in others or [baseline]:
+        marks = []
+        for side, colour in {baseline: MUTED, name: VERMILION}.items():
+            own = points.filter(variant=side).select(clock.milliseconds("time"), "price")
+            line = alt.Chart(data.inline(own)).mark_line(
+                strokeWidth=1.2, color=colour, clip=True, interpolate="step-after"
+            )
+            halted = halts.filter(variant=side).select(
+                time=clock.milliseconds("start"), end=clock.milliseconds("end")
+            )
+            if halted.height:  # with an edge, so that a halt of seconds shows
+                shade = alt.Chart(data.inline(halted)).mark_rect(
+                    color=colour, opacity=0.15, stroke=colour, clip=True
+                )
+                marks.append(shade.encode(x=clock.encoding(), x2="end"))
+            marks.append(line.encode(x=clock.encoding(), y=y))
+        views.append(f"panel_{len(views)}")
+        marks[-1].name = views[-1]
+        title = alt.TitleParams(f"{name}, with the {baseline} in grey", offset=6)
+        layers.append(alt.LayerChart(layer=marks, title=title, width=WIDTH, height=_PANEL_HEIGHT))
+    return _stacked(layers, views, clock)
+
+
+def _stacked(layers: list[alt.LayerChart], views: list[str], clock: Clock) -> alt.VConcatChart:
     hint = "Pinch, or hold Ctrl and scroll, to zoom in time."
     chart = alt.VConcatChart(vconcat=layers, spacing=22, usermeta={"hint": hint})
     chart.params = clock.parameters(views)

@@ -128,13 +128,13 @@ def _pairs(
 ) -> dict[tuple[str, str], tuple[Floats, Floats]]:
     baseline, *_ = samples.values()
     return {
-        (name, metric): _usable(values_of(baseline, metric), values_of(sample, metric), paired)
+        (name, metric): usable(values_of(baseline, metric), values_of(sample, metric), paired)
         for name, sample in list(samples.items())[1:]
         for metric in metrics
     }
 
 
-def _usable(before: Floats, after: Floats, paired: bool) -> tuple[Floats, Floats]:
+def usable(before: Floats, after: Floats, paired: bool) -> tuple[Floats, Floats]:
     both = np.isfinite(before) & np.isfinite(after)
     return (
         (before[both], after[both]) if paired and both.any() else (defined(before), defined(after))

@@ -11,6 +11,8 @@ from orderlab.results.result import Result
 from orderlab.runs.wording import axis_title, in_words, on_axis, with_interval
 from orderlab.stats import Estimate
 from orderlab.workflows.compare.effects import change_of, relative_change
+from orderlab.workflows.compare.memo import choices_table, memo_table, tails_table
+from orderlab.workflows.compare.sides import CALM
 
 _MOST_METRICS_DRAWN = 6
 _TESTS = {
@@ -23,7 +25,7 @@ _TESTS = {
 
 class Comparison(Result):
     kind = "comparison"
-    _json_tables = ("effects", "power", "differences")
+    _json_tables = ("effects", "power", "differences", "tails", "choices")
 
     @property
     def effects(self) -> pl.DataFrame:
@@ -48,9 +50,22 @@ class Comparison(Result):
     @property
     def power(self) -> pl.DataFrame:
         """For each variant, metric and number of runs, the chance of detecting the difference."""
-        if "power" not in self.tables:
-            raise InputError("this comparison has no power; ask for it with power=N (--power N)")
-        return self.tables["power"]
+        return self._asked_for("power", "power=N (--power N)")
+
+    @property
+    def tails(self) -> pl.DataFrame:
+        """Each side's quantiles and chances of a fall, and their differences from the baseline."""
+        return self._asked_for("tails", "falls= or quantiles= (--fall, --quantile)")
+
+    @property
+    def choices(self) -> pl.DataFrame:
+        """For each side and setting, the share of the group that chooses it, and its payoff."""
+        return self._asked_for("choices", "adapt= (--adapt)")
+
+    def _asked_for(self, name: str, how: str) -> pl.DataFrame:
+        if name not in self.tables:
+            raise InputError(f"this comparison has no {name}; ask for it with {how}")
+        return self.tables[name]
 
     def describe(self) -> str:
         """The first metric, in a sentence for each of the first few variants."""
@@ -59,7 +74,50 @@ class Comparison(Result):
 
     def brief(self) -> list[pl.DataFrame]:
         power = [self._written_power()] if "power" in self.tables else []
-        return [self._written_effects(), *power, self.differences]
+        memo = [each.frame for each in self._memo()]
+        effects = [] if self._has_calm_day else [self._written_effects()]
+        return [*effects, *memo, *power, self.differences]
+
+    @property
+    def _has_calm_day(self) -> bool:
+        return any(name.startswith(CALM) for name in self.manifest["key_metrics"])
+
+    def _memo(self) -> list[Table]:
+        tables, start = [], self.manifest.get("start")
+        level = f"{100 * (1 - self.manifest.get('alpha', 0.05)):g}%"
+        if self._has_calm_day:
+            caption = (
+                f"The baseline's mean of {self.manifest['runs']:,} runs, and each variant's change "
+                f"with its {level} interval, corrected for the whole table."
+            )
+            frame = memo_table(self.effects, self.metric, start)
+            tables.append(Table(frame, "Benefit in the crash, and cost on a calm day", caption))
+        if "tails" in self.tables:
+            caption = (
+                f"A fall is to the lowest trade. Each {level} interval stands alone, uncorrected. "
+                "A quantile has none if too few runs lie beyond it."
+            )
+            tables.append(Table(tails_table(self.tails, self.metric, start), "Tails", caption))
+        if "choices" in self.tables:
+            caption = (
+                "A variant has the baseline's choice until it is adapted. Regret is the most that "
+                "one trader gains, in fresh runs, by choosing otherwise."
+            )
+            tables.append(Table(choices_table(self.choices), "What traders choose", caption))
+        return tables
+
+    def _paths(self) -> list[Figure]:
+        if "paths" not in self.tables or self.tables["paths"].is_empty():
+            return []
+        from orderlab.results.charts.bands import paths
+
+        points = self.tables["paths"]
+        chart = paths(points, self.tables["halts"], "baseline", self.manifest.get("start") or 0)
+        caption = (
+            f"Trades in the baseline's run of median {in_words(self.manifest['key_metrics'][0])} "
+            f"(seed {points['seed'][0]}), and in each variant's matching run. Halts are shaded."
+        )
+        return [Figure("paths", chart, "Prices with and without each variant", caption)]
 
     def _written_effects(self) -> pl.DataFrame:
         is_corrected = "level" in self.effects.columns  # in format 1 they are not
@@ -102,7 +160,8 @@ class Comparison(Result):
         )
         if "level" in self.effects.columns:
             caption += " The intervals are widened to match the correction."
-        blocks: list[Block] = [Table(self._written_effects(), "Effects", caption)]
+        blocks: list[Block] = [*self._memo(), *self._paths()]
+        blocks.append(Table(self._written_effects(), "Effects", caption))
         if self.differences.height:
             caption = "The settings in force on each side, defaults included."
             blocks.append(Table(self.differences, "What differs", caption))

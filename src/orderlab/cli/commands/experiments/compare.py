@@ -5,7 +5,13 @@ from typer import Option
 
 from orderlab.cli.flags import Execution, Market, Metrics, Prices, Seed, flag
 from orderlab.cli.output import show
-from orderlab.cli.values import parse_settings, parse_value, split_setting, split_values
+from orderlab.cli.values import (
+    parse_lists,
+    parse_settings,
+    parse_value,
+    split_setting,
+    split_values,
+)
 from orderlab.errors import InputError
 
 
@@ -38,6 +44,24 @@ def command(
         list[int] | None,
         flag("N", "Give the chance that N runs detect each difference; repeatable."),
     ] = None,
+    calm: Annotated[
+        str | None,
+        flag("SCENARIO", "A calm day, or KEY=VALUE that makes one: sets costs beside benefits."),
+    ] = None,
+    fall: Annotated[
+        list[str] | None,
+        flag("SIZE", "Give the chance of a fall beyond this, such as 5%; repeatable."),
+    ] = None,
+    quantile: Annotated[
+        list[str] | None, flag("SHARE", "Give effects on this quantile, such as 0.9; repeatable.")
+    ] = None,
+    paths: Annotated[
+        bool, Option("--paths", help="Draw each side's prices on one seed, as --calm does.")
+    ] = False,
+    adapt: Annotated[
+        list[str] | None,
+        flag("GROUP.KEY=A,B,C", "Let that group choose among these anew on each side; repeatable."),
+    ] = None,
     metrics: Metrics = None,
     seed: Seed = 1,
     execution: Execution,
@@ -60,7 +84,13 @@ def command(
         test="ranks" if ranks else "means",
         alpha=alpha,
         power=power or (),
+        calm=parse_settings(split_values(calm)) if calm and "=" in calm else calm,
+        falls=[parse_value(each) for text in fall or () for each in split_values(text)],
+        quantiles=[parse_value(each) for text in quantile or () for each in split_values(text)],
+        paths=paths,
+        adapt=parse_lists(adapt or ()),
         metrics=metrics or (),
+        plugins=market.plugins or (),
         seed=seed,
         **execution.arguments("compare", market.scenario),
     )
