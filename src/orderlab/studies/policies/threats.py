@@ -4,31 +4,38 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from orderlab.params import Unit
-from orderlab.studies.policies.rules import FEE_RULES, Scale
+from orderlab.scenario.scenario import ScenarioLike
+from orderlab.studies.policies.rules import Culprit, Scale
 from orderlab.workflows.replicate.study import Sized
 
 
 @dataclass(frozen=True)
 class NamedMetric:
-    """A metric, and what to call it."""
+    """A metric, and what to call it. A `sign` of -1 makes a loss of a gain."""
 
     metric: str
     name: str
     unit: Unit = ""
+    sign: int = 1
+
+    @property
+    def change_unit(self) -> Unit:
+        return "points" if self.unit == "fraction" else self.unit
 
 
 @dataclass(frozen=True)
 class Market:
-    scenario: str
+    scenario: ScenarioLike
     params: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Threat:
-    """`harm` is judged, and `aside` only shown. A fee is judged by the profit of the `culprit`.
+    """`harm` is judged, and `asides` only shown.
 
-    With `beyond_calm`, both are what the threat adds to the calm day of the same seed and rule.
-    `inapplicable` gives the reason for each rule that is not tried.
+    With `is_controlled`, the calm day is the same day without the threat, and so says whether the
+    threat did anything. With `beyond_calm`, figures are what it adds to that day under the same
+    rule. `inapplicable` gives the reason for each rule that is not tried.
     """
 
     id: str
@@ -36,28 +43,36 @@ class Threat:
     market: Market
     calm: Market
     harm: NamedMetric
-    aside: NamedMetric
+    asides: tuple[NamedMetric, ...]
     scale: Scale
     runs: Sized[int]
     sample: str
     inapplicable: Mapping[str, str]
-    culprit: str = ""
-    gain: str = "profit"
+    culprit: Culprit
+    is_controlled: bool = False
     beyond_calm: bool = False
 
 
-_FEES_CHANGE_NOTHING = dict.fromkeys(
-    FEE_RULES, "No trader here reads its cash or trades for gain, so a fee can change no trade."
+NO_STOPS = {"stop-logic": "Nobody here leaves a stop order."}
+AFTER_THE_OPEN = {"opening": "The threat comes long after the open."}
+MID_DAY = AFTER_THE_OPEN | {"closing": "The threat is over before the close."}
+UPWARDS = dict.fromkeys(
+    ("market-wide", "short-sale"), "The rule answers a fall, and the threat is a rise."
 )
-_AFTER_THE_OPEN = {"opening": "The threat comes long after the open."}
-_MID_DAY = _AFTER_THE_OPEN | {"closing": "The threat is over before the close."}
 _NEVER_CANCELS = {"cancel-fee": "Its orders trade or lapse at once, so it never pays."}
+_SMALL_MOVES = dict.fromkeys(
+    ("market-wide", "daily-limit", "short-sale"),
+    "The rule measures from the prior close, and this threat is a brief swing.",
+)
 
-_FALL = NamedMetric("crash_amplitude", "fall of the price", "fraction")
-_GAP = NamedMetric("largest_mispricing", "largest gap from the value", "fraction")
-_CRASH_SCALE = Scale(price=1140, move=0.02, window=300, pause=120, band=0.02, batch=1, bump=0.1)
-_MORNING = {"duration": "30m"}
+FALL = NamedMetric("trade_amplitude", "fall to the lowest trade", "fraction")
+SOLD = NamedMetric("seller.filled", "what the seller sold", "shares")
+_MID = NamedMetric("crash_amplitude", "fall of the mid", "fraction")
+_CRASH_SCALE = Scale(1140, 0.02, 300, 120, band=0.02, batch=1, bump=0.1, tick=0.25)
+_SELLER = Culprit("seller", 60_000)
+_MORNING = {"duration": "5m"}
 
+_STOPS = {"traders.stops": {"kind": "stop_loss", "count": 100, "position": 1000}}
 _SHOCK = {"measures.shock_response.arrival": "at_or_past", "duration": "60s"}
 # The day outlasts its last call by a second, and the ramp is slow enough to meet the rules.
 _RAMP = {"ramp_timing": "close", "traders.ramper.gap": "10s", "duration": "24h 1s"}
@@ -68,66 +83,95 @@ THREATS = [
         "Large seller",
         Market("policies/crash"),
         Market("gao2024/normal-day", _MORNING),
-        _FALL,
-        _GAP,
+        FALL,
+        (_MID, SOLD),
         _CRASH_SCALE,
-        Sized(6, 24, 300),
+        Sized(3, 8, 300),
         "1s",
-        _FEES_CHANGE_NOTHING | _MID_DAY,
+        NO_STOPS | MID_DAY,
+        _SELLER,
     ),
     Threat(
         "realistic",
         "Large seller, tuned market",
         Market("policies/realistic"),
         Market("gao2024/realistic", _MORNING),
-        _FALL,
-        _GAP,
+        FALL,
+        (_MID, SOLD),
         _CRASH_SCALE,
-        Sized(12, 48, 300),
+        Sized(4, 16, 300),
         "1s",
-        _FEES_CHANGE_NOTHING | _MID_DAY,
+        NO_STOPS | MID_DAY,
+        _SELLER,
+    ),
+    Threat(
+        "cascade",
+        "Stop-loss cascade",
+        Market("sandbox/crash", _STOPS | {"duration": "20m"}),
+        Market("sandbox/calm", _MORNING),
+        FALL,
+        (_MID, SOLD),
+        Scale(price=100, move=0.05, window=300, pause=300, band=0.05, batch=1, bump=0.1, tick=0.01),
+        Sized(4, 16, 300),
+        "1s",
+        MID_DAY,
+        Culprit("seller", 150_000),
     ),
     Threat(
         "mini",
         "Mini crashes",
-        Market("gao2024/mini-crash", {"duration": "1h"}),
+        Market("gao2024/mini-crash", {"duration": "15m"}),
         Market("gao2024/mini-crash", _MORNING | {"traders.spikers.count": 0}),
         NamedMetric("fixed_events_4sd", "swings of 26 bp or more"),
-        NamedMetric("largest_event", "largest swing", "bp"),
-        Scale(price=1160, move=0.0025, window=60, pause=10, band=0.0025, batch=1, bump=0.1),
-        Sized(12, 48, 500),
+        (NamedMetric("largest_event", "largest swing", "bp"),),
+        Scale(1160, 0.0025, 60, 10, band=0.0025, batch=1, bump=0.1, tick=0.25),
+        Sized(4, 10, 500),
         "1s",
-        _FEES_CHANGE_NOTHING
+        NO_STOPS
+        | _SMALL_MOVES
         | dict.fromkeys(
             ("opening", "closing"), "Bursts come all day, and the auction would only hide a few."
         ),
+        Culprit("spikers", 200),
     ),
     Threat(
         "chartists",
         "Fast chartists",
         Market("rump2014/as-run", _SHOCK),
-        Market("rump2014/as-run", {"duration": "20s", "chartists": 0, "shock": 0}),
+        Market("rump2014/as-run", {"duration": "10s", "chartists": 0, "shock": 0}),
         NamedMetric("overshoot", "overshoot", "ticks"),
-        NamedMetric("response_time", "time to reach the new value", "steps"),
+        (NamedMetric("response_time", "time to reach the new value", "steps"),),
         Scale(10_000, 0.0005, 5, 1, band=0.0015, batch=0.2, bump=0.05, band_is_fixed=True),
-        Sized(6, 24, 500),
+        Sized(3, 8, 500),
         "100ms",
-        _NEVER_CANCELS | _MID_DAY,
-        culprit="chartists",
-        gain="trading_profit",  # their vast endowment is only there so that they can sell
+        NO_STOPS
+        | _SMALL_MOVES
+        | _NEVER_CANCELS
+        | MID_DAY
+        | {"position": "They start with a vast holding, only so that they can sell."},
+        Culprit("chartists", 0),
     ),
     Threat(
         "spoofer",
         "Spoofer",
-        Market("liu2024/spoofing"),
-        Market("liu2024/spoofing", {"spoofers": 0}),
-        NamedMetric("price_premium", "rise of the mid over the value", "ticks"),
-        NamedMetric("surplus", "its effect on the others' surplus", "cash"),
-        Scale(price=500, move=0.1, window=60, pause=20, band=0.1, batch=5, bump=1),
-        Sized(30, 150, 2000),
-        "1s",
-        {},
-        culprit="spoofer",
+        Market("liu2024/manipulation"),
+        Market("liu2024/manipulation", {"spoof": False}),
+        NamedMetric("learners.wealth", "loss to each learner", "cash", sign=-1),
+        (
+            NamedMetric("trade_premium", "rise of trade prices", "ticks"),
+            NamedMetric("manipulator.wealth", "its gain from spoofing", "cash"),
+        ),
+        Scale(100_000, 0.01, 300, 100, band=0.01, batch=25, bump=1, multiple=100),
+        Sized(12, 60, 2000),
+        "10s",
+        NO_STOPS
+        | UPWARDS
+        | dict.fromkeys(
+            ("luld", "interruption", "velocity", "daily-limit"),
+            "Spoofing moves the price by about 0.02%, far less than the rule's range.",
+        ),
+        Culprit("manipulator", 100),
+        is_controlled=True,
         beyond_calm=True,
     ),
     Threat(
@@ -136,16 +180,19 @@ THREATS = [
         Market("gylfason2012/plain", _RAMP | {"ramp_share": 0.025}),
         Market("gylfason2012/plain", _RAMP),
         NamedMetric("close", "rise of the close"),
-        NamedMetric("ramper.filled", "units that it bought", "shares"),
-        Scale(price=100, move=0.06, window=600, pause=600, band=0.06, batch=300, bump=1),
-        Sized(100, 500, 10_000),
+        (NamedMetric("ramper.filled", "units that it bought", "shares"),),
+        Scale(100, 0.06, 600, 600, band=0.06, batch=300, bump=1, tick=1e-6, multiple=4_000_000),
+        Sized(50, 200, 10_000),
         "60s",
-        _NEVER_CANCELS
-        | _AFTER_THE_OPEN
+        NO_STOPS
+        | UPWARDS
+        | _NEVER_CANCELS
+        | AFTER_THE_OPEN
         | dict.fromkeys(
             ("resting", "bump"), "The rule decides who may cancel in time, and nobody here cancels."
         ),
-        culprit="ramper",
+        Culprit("ramper", 10),
+        is_controlled=True,
         beyond_calm=True,
     ),
 ]

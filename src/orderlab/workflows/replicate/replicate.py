@@ -1,11 +1,13 @@
 """Run a study's experiments, and judge its findings."""
 
+from __future__ import annotations
+
 import os
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import polars as pl
 
@@ -15,6 +17,8 @@ from orderlab.lab.caveats import left_out
 from orderlab.lab.lab import Lab
 from orderlab.lab.options import Options, ProgressLike
 from orderlab.results.calls import repeatable
+from orderlab.results.manifest import Manifest
+from orderlab.scenario.scenario import Plugins, ScenarioLike, load_scenario
 from orderlab.workflows.replicate.checks import Check
 from orderlab.workflows.replicate.result import Scorecard
 from orderlab.workflows.replicate.study import (
@@ -41,25 +45,46 @@ def replicate(
     size: Size = "default",
     only: Sequence[str] = (),
     seed: int = 1,
+    scenario: ScenarioLike | None = None,
+    params: Mapping[str, object] | None = None,
+    plugins: Plugins = (),
     jobs: int | None = None,
     cluster: object = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: ProgressLike = None,
 ) -> Scorecard:
-    """Say which of a paper's findings hold. `only` takes their ids, such as "G9"."""
+    """Say which of a paper's findings hold. `only` takes their ids, such as "G9".
+
+    The study "policies" can be run in your own `scenario`, to which `params` and `plugins` apply.
+    """
     if size not in get_args(Size):
         raise InputError(unknown("size", size, get_args(Size)))
     declared = find_study(study)
-    findings = _chosen(declared.findings, [only] if isinstance(only, str) else only)
-    needed = list(dict.fromkeys(each for finding in findings for each in experiments_of(finding)))
-    identity = [study, seed, engine_digest()]
+    only = [only] if isinstance(only, str) else only
+    identity, market = [study, seed, engine_digest()], None
+    if scenario is None:
+        if params or plugins:
+            raise InputError("settings and plug-ins are for your own market; give --scenario too")
+        _chosen(declared.findings, only)
+    elif declared.in_market is None:
+        raise InputError(f"{study} runs only in its own markets; drop --scenario, or try policies")
+    else:
+        market = load_scenario(scenario, params, None, plugins)
+        identity.append(market.fingerprint)
     options = Options(jobs, cluster, out, overwrite, progress)
     with Lab(options, Scorecard.kind, identity, adaptive=not only) as lab:
+        if market and declared.in_market:
+            declared = declared.in_market(market, lab, seed)
+        findings = _chosen(declared.findings, only)
+        needed = list(dict.fromkeys(each for one in findings for each in experiments_of(one)))
         if size == "full" and progress is not False and not callable(progress):
             print(_estimate(lab, needed, seed), file=sys.stderr, flush=True)
         outcomes = {experiment: experiment.perform(lab, size, seed) for experiment in needed}
         tables = {"findings": pl.DataFrame([_judged(each, outcomes, size) for each in findings])}
+        if declared.values:
+            values = {"name": list(declared.values), "value": list(declared.values.values())}
+            tables["values"] = pl.DataFrame(values)
         exhibits = [e for e in declared.exhibits if outcomes.keys() >= set(experiments_of(e))]
         for exhibit in exhibits:
             used = [outcomes[experiment] for experiment in experiments_of(exhibit)]
@@ -67,6 +92,7 @@ def replicate(
         grids = [outcome for outcome in outcomes.values() if isinstance(outcome, Cells)]
         result = Scorecard.new(
             tables,
+            cast(Manifest, market.provenance()) if market else None,
             study=study,
             title=declared.title,
             source=declared.source,
@@ -121,6 +147,9 @@ def _judged(finding: Finding, outcomes: dict[Experiment, Any], size: Size) -> di
         reason = (
             f"The estimates {leaning} the criterion, but this size has too few runs to be sure."
         )
+    said = {}
+    if finding.outcome:
+        said["outcome"], reason = finding.outcome(*(outcomes[experiment] for experiment in used))
     return {
         "id": finding.id,
         "preset": finding.preset,
@@ -132,6 +161,7 @@ def _judged(finding: Finding, outcomes: dict[Experiment, Any], size: Size) -> di
         "verdict": found,
         "criterion": finding.criterion,
         "reason": reason,
+        **said,
     }
 
 

@@ -15,7 +15,7 @@ from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.lab.sample import Sample
 from orderlab.lab.worker import Trial, simulate
 from orderlab.scenario.registry import extensions, submodule
-from orderlab.scenario.scenario import load_scenario
+from orderlab.scenario.scenario import Scenario, load_scenario
 from orderlab.stats import Estimate
 from orderlab.stats.series import Floats
 from orderlab.undefined import Undefined
@@ -155,6 +155,9 @@ class Finding:
     """A paper's claim. `judge` gets the outcome of each experiment in `uses`, and gives checks.
 
     It is reproduced if they all hold. `reason` is our explanation, shown only if it is not.
+
+    Where there is no paper to agree with, `outcome` gets what `judge` does, and gives a word to
+    show in place of the verdict, and a remark.
     """
 
     id: str
@@ -165,6 +168,7 @@ class Finding:
     judge: Callable[..., Check | Iterable[Check]]
     preset: str = "paper"
     reason: str = ""
+    outcome: Callable[..., tuple[str, str]] | None = None
 
 
 @dataclass(frozen=True)
@@ -181,13 +185,19 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class Study:
-    """A package registers one as `STUDY` in its module `study`."""
+    """A package registers one as `STUDY` in its module `study`.
+
+    `in_market(scenario, lab, seed)` gives the same study in a user's market, and `values` are the
+    names and sizes that it chose to suit that market.
+    """
 
     title: str
     source: str
     findings: Sequence[Finding]
     exhibits: Sequence[Exhibit] = ()
     notes: Sequence[str] = ()
+    in_market: Callable[[Scenario, Lab, int], Study] | None = None
+    values: Mapping[str, str] = field(default_factory=dict)
 
 
 def experiments_of(user: Finding | Exhibit) -> tuple[Experiment, ...]:
