@@ -84,8 +84,10 @@ def adapted(
         setup = GameSetup.of(side.calm or side.scenario)
         table = estimation.reduced_game(lab, setup, _PLAYERS, runs, seed)
         solution = equilibria(table, seed=seed)
-        stable = [each for each in solution.equilibria if each.found_by_replicator]
-        found = [setup.flat(each.mixture) for each in stable or solution.equilibria]
+        found = [setup.flat(each.mixture) for each in solution.equilibria]
+        # A mixture between two pure equilibria is one from which traders drift away.
+        fewest = min(sum(map(bool, each)) for each in found)
+        found = [each for each in found if sum(map(bool, each)) == fewest]
         nearest = min(found, key=lambda one: sum(abs(a - b) for a, b in zip(one, habit)))  # noqa: B905
         weights = tuple(round(each, 9) for each in nearest)
         if len(found) > 1:
