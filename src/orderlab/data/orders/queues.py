@@ -74,7 +74,7 @@ class ById:
         if 2 * self.count > self.mask:
             names: Column = self.names
             things: list[Any] = self.things
-            self._empty((16 if names.size < 4096 else 2) * names.size)
+            self._empty((32 if names.size < 4096 else 2) * names.size)
             for at in range(names.size):
                 if things[at] is not None:
                     cell: i64 = self._cell(names.data[at])

@@ -20,7 +20,7 @@ cdef class VenueBook(Book):
     cpdef seat(self, Desk desk, long long origin)
     cdef _go_live(self)
     cdef inline Order _order(self, long long side, long long price, long long qty)
-    cdef _rest(self, Entry entry, long long qty)
+    cdef inline int _rest(self, Entry entry, long long qty) except -1
     cdef _trade(self, Order resting, long long qty, long long fine_price, bint has_aggressor)
     cdef long long _divert(self, long long side, long long fine_price, long long qty,
                            long long since, long long placed, bint in_auction) except -1

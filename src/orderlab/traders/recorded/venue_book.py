@@ -43,6 +43,8 @@ class VenueBook(Book):
         self.is_plain = getattr(venue.mechanism, "kind", "continuous") == "continuous" and not (
             venue.per_step or venue.request_delay or venue.gate is not None
         )
+        while venue.orders.count == 0 and venue.orders.mask < 6 * self.named.count:
+            venue.orders._grow()  # which is quick while there is nothing to move
         queue: Queue
         entry: Entry
         for queue in self.bids.queues + self.asks.queues:
