@@ -14,10 +14,6 @@ class Depth:
         self.keys = Column()
         self.sizes = Column()
 
-    def size_at(self, price: i64) -> i64:
-        at: i64 = self.keys.count_up_to(self.side * price) - 1
-        return self.sizes.data[at] if at >= 0 and self.keys.data[at] == self.side * price else 0
-
     def change(self, price: i64, qty: i64) -> None:
         """Add a signed quantity. A level with nothing left goes."""
         at: i64 = self.keys.count_up_to(self.side * price) - 1
@@ -29,15 +25,6 @@ class Depth:
         elif qty > 0:
             self.keys.insert(at + 1, self.side * price)
             self.sizes.insert(at + 1, qty)
-
-    def best(self, most: i64) -> list[tuple[int, int]]:
-        """List up to `most` levels as (price, size), best first."""
-        found: list[tuple[int, int]] = []
-        at: i64 = self.keys.size
-        while at > 0 and len(found) < most:
-            at -= 1
-            found.append((self.side * self.keys.data[at], self.sizes.data[at]))
-        return found
 
     def write_level(self, row: Column, rank: i64, no_price: i64) -> None:
         """Append the price and size of the level that `rank` others beat."""
