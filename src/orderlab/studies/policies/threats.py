@@ -86,7 +86,7 @@ THREATS = [
         FALL,
         (_MID, SOLD),
         _CRASH_SCALE,
-        Sized(3, 8, 300),
+        Sized(3, 24, 300),
         "1s",
         NO_STOPS | MID_DAY,
         _SELLER,
@@ -99,7 +99,7 @@ THREATS = [
         FALL,
         (_MID, SOLD),
         _CRASH_SCALE,
-        Sized(4, 16, 300),
+        Sized(4, 60, 300),
         "1s",
         NO_STOPS | MID_DAY,
         _SELLER,
@@ -112,7 +112,7 @@ THREATS = [
         FALL,
         (_MID, SOLD),
         Scale(price=100, move=0.05, window=300, pause=300, band=0.05, batch=1, bump=0.1, tick=0.01),
-        Sized(4, 16, 300),
+        Sized(4, 60, 300),
         "1s",
         MID_DAY,
         Culprit("seller", 150_000),
@@ -125,7 +125,7 @@ THREATS = [
         NamedMetric("fixed_events_4sd", "swings of 26 bp or more"),
         (NamedMetric("largest_event", "largest swing", "bp"),),
         Scale(1160, 0.0025, 60, 10, band=0.0025, batch=1, bump=0.1, tick=0.25),
-        Sized(4, 10, 500),
+        Sized(4, 12, 500),
         "1s",
         NO_STOPS
         | _SMALL_MOVES
@@ -142,7 +142,7 @@ THREATS = [
         NamedMetric("overshoot", "overshoot", "ticks"),
         (NamedMetric("response_time", "time to reach the new value", "steps"),),
         Scale(10_000, 0.0005, 5, 1, band=0.0015, batch=0.2, bump=0.05, band_is_fixed=True),
-        Sized(3, 8, 500),
+        Sized(3, 40, 500),
         "100ms",
         NO_STOPS
         | _SMALL_MOVES
@@ -162,7 +162,7 @@ THREATS = [
             NamedMetric("manipulator.wealth", "its gain from spoofing", "cash"),
         ),
         Scale(100_000, 0.01, 300, 100, band=0.01, batch=25, bump=1, multiple=100),
-        Sized(12, 60, 2000),
+        Sized(12, 400, 2000),
         "10s",
         NO_STOPS
         | UPWARDS
@@ -182,7 +182,7 @@ THREATS = [
         NamedMetric("close", "rise of the close"),
         (NamedMetric("ramper.filled", "units that it bought", "shares"),),
         Scale(100, 0.06, 600, 600, band=0.06, batch=300, bump=1, tick=1e-6, multiple=4_000_000),
-        Sized(50, 200, 10_000),
+        Sized(50, 500, 10_000),
         "60s",
         NO_STOPS
         | UPWARDS
