@@ -1,6 +1,6 @@
 from libc.limits cimport LLONG_MIN as NONE
 
-from orderlab.data.orders.queues cimport ById, Entry, Queue, Queues
+from orderlab.data.orders.queues cimport LEFT, NAME, NEWER, PRICE, SIDE, SINCE, ById, Queue, Queues
 from orderlab.engine.column cimport Column
 from orderlab.engine.native cimport Ints
 
@@ -22,7 +22,7 @@ cdef class Book:
     cdef public bint follows, hopeful, drops_orders
     cdef bint by_level, drops_levels, adds_unknown, is_crossed
     cdef long long at, width, time, state, fresh_side
-    cdef Column rows
+    cdef Column rows, entries
     cdef Queues bids, asks
     cdef ById named, filled
     cdef dict deleted
@@ -33,9 +33,9 @@ cdef class Book:
     cdef bint _crosses(self, long long side, long long price) except -1
     cdef inline _add(self, long long name, long long side, long long price, long long qty,
                      long long since)
-    cdef inline long long _shrink(self, Entry entry, long long qty, bint executed) except? NONE
+    cdef inline long long _shrink(self, long long entry, long long qty, bint executed) except? NONE
     cdef long long _take(self, Queue queue, long long qty, bint newest, bint executed) except -1
-    cdef inline long long _take_known(self, Entry entry, long long side, long long price,
+    cdef inline long long _take_known(self, long long entry, long long side, long long price,
                                       long long qty, bint executed) except? NONE
     cdef inline _change(self, long long kind, long long name, long long side, long long price,
                         long long qty, long long flags)
@@ -50,7 +50,8 @@ cdef class Book:
     cdef int _meet_row(self, long long row) except -1
     cdef bint _follow(self, Queues side, long long row) except -1
     cdef long long _row_depth(self, long long row) except -1
-    cdef int _placed(self, Entry entry) except -1
-    cdef int _shrunk(self, Entry entry, long long qty, bint executed) except -1
+    cdef Column _all_entries(self)
+    cdef int _placed(self, long long entry) except -1
+    cdef int _shrunk(self, long long entry, long long qty, bint executed) except -1
     cdef int _unshown(self, long long side, long long fine_price, long long qty,
                       long long flags) except -1

@@ -7,7 +7,7 @@ import cython
 import numpy as np
 from cython import bint, longlong as i64
 
-from orderlab.data.orders.queues import ById, Entry, Queue, Queues
+from orderlab.data.orders.queues import ById, Queue, Queues
 from orderlab.engine.column import Column
 
 if not cython.compiled:
@@ -30,9 +30,15 @@ if not cython.compiled:
         FILL,
         HIDDEN,
         LAST,
+        LEFT,
         LEVEL,
         MODIFY,
+        NAME,
+        NEWER,
         NONE,
+        PRICE,
+        SIDE,
+        SINCE,
         SNAPSHOT,
         STATUS,
         TRADE,
@@ -69,8 +75,8 @@ class Book:
         self.hopeful = self.drops_orders = self.is_crossed = False
         self.unknown = self.crossed = self.dropped = self.corrected = self.at = self.time = 0
         self.state, self.fresh_side = TRADING, 1
-        self.rows = Column()
-        self.bids, self.asks = Queues(1), Queues(-1)
+        self.rows, self.entries = Column(), Column()
+        self.bids, self.asks = Queues(1, self.entries), Queues(-1, self.entries)
         self.named = ById()
         self.filled = ById()  # how much of each order, within this event
         self.deleted: dict[int, None] = {}  # the last few ids
@@ -91,8 +97,8 @@ class Book:
         rows = self.rows.data
         at: i64 = self.at
         self.at += self.width
-        if at + 4 * self.width < self.rows.size:
-            self.named.warm(rows[at + 4 * self.width + AT_ID])
+        if at + 12 * self.width < self.rows.size:
+            self.named.warm(rows[at + 12 * self.width + AT_ID])
         self.time = rows[at + AT_TIME]
         kind: i64 = rows[at + AT_KIND]
         side: i64 = rows[at + AT_SIDE]
@@ -140,49 +146,48 @@ class Book:
             self._drop(side, price)
         if self.drops_levels and self._crosses(side, price):
             self.fresh_side = side
-        entry: Entry = Entry.__new__(Entry)
-        entry.name, entry.side, entry.price, entry.left, entry.since = name, side, price, qty, since
+        holder: i64 = self.named.get(name)
+        if holder:  # an id that is used again has left the book
+            self._shrink(holder, self.entries.data[holder + LEFT], False)
+        entry: i64 = self._side(side).add(price, qty)
+        cells = self.entries.data
+        cells[entry + NAME], cells[entry + SIDE], cells[entry + SINCE] = name, side, since
         if name != NONE:
-            holder: Entry | None = self.named.put(name, entry)
-            if holder is not None:  # an id that is used again has left the book
-                holder.name = NONE
-                self._shrink(holder, holder.left, False)
-        self._side(side).add(entry)
+            self.named.put(name, entry)
         self._placed(entry)
 
-    def _shrink(self, entry: Entry, qty: i64, executed: bint) -> i64:
-        qty = min(qty, entry.left)
+    def _shrink(self, entry: i64, qty: i64, executed: bint) -> i64:
+        cells = self.entries.data
+        qty = min(qty, cells[entry + LEFT])
         if qty < 1:
             return 0
-        self._side(entry.side).shrink(entry, qty)
-        if entry.left == 0 and entry.name != NONE:
-            self.named.pop(entry.name)
+        self._side(cells[entry + SIDE]).shrink(entry, qty)
+        if cells[entry + LEFT] == 0:
+            self.named.pop(cells[entry + NAME])
         self._shrunk(entry, qty, executed)
         return qty
 
     def _take(self, queue: Queue | None, qty: i64, newest: bint, executed: bint) -> i64:
         """Take up to `qty` from one end of a queue, and return how much went."""
         taken: i64 = 0
-        at: i64 = 0
-        while queue is not None and taken < qty and at < len(queue.entries):
-            entry: Entry = queue.entries[-1 - at if newest else at]
-            taken += self._shrink(entry, qty - taken, executed)
-            at += 1
+        while queue is not None and taken < qty and queue.size:
+            taken += self._shrink(queue.newest if newest else queue.oldest, qty - taken, executed)
         return taken
 
-    def _take_known(
-        self, entry: Entry | None, side: i64, price: i64, qty: i64, executed: bint
-    ) -> i64:
+    def _take_known(self, entry: i64, side: i64, price: i64, qty: i64, executed: bint) -> i64:
         """Take from an order. With a book file, go on to size of unknown age, then the oldest."""
         taken: i64 = 0
-        if entry is not None and (entry.price == price or not self.follows):
+        cells = self.entries.data
+        if entry and (cells[entry + PRICE] == price or not self.follows):
             taken = self._shrink(entry, qty, executed)
         queue: Queue | None = self._side(side).find(price) if self.follows and taken < qty else None
         if queue is not None:
-            other: Entry
-            for other in queue.entries:
-                if other.since == NONE:
-                    taken += self._shrink(other, qty - taken, executed)
+            entry = queue.oldest
+            while entry:
+                newer: i64 = cells[entry + NEWER]
+                if cells[entry + SINCE] == NONE:
+                    taken += self._shrink(entry, qty - taken, executed)
+                entry = newer
             taken += self._take(queue, qty - taken, False, executed)
         return taken
 
@@ -191,24 +196,23 @@ class Book:
             queue: Queue | None = self._side(side).find(price)
             self._set_level(side, price, 0 if queue is None else max(queue.size - qty, 0))
             return
-        entry: Entry | None = self.named.get(name)
+        entry: i64 = self.named.get(name)
+        left: i64 = self.entries.data[entry + LEFT]
         filled: i64 = (self.filled.pop(name) or -1) if flags & EXECUTED else -1
-        self.unknown += entry is None and filled < 0
+        self.unknown += entry == 0 and filled < 0
         if kind == MODIFY:
-            if entry is not None and entry.price == price and qty <= entry.left:
-                self._shrink(entry, entry.left - qty, False)
+            if entry and self.entries.data[entry + PRICE] == price and qty <= left:
+                self._shrink(entry, left - qty, False)
             else:  # a new price, a larger size or an iceberg's next part goes to the back
-                if entry is not None:
-                    self._shrink(entry, entry.left, False)
-                if entry is not None or filled >= 0 or self._is_unseen(name):
+                self._shrink(entry, left, False)
+                if entry or filled >= 0 or self._is_unseen(name):
                     self._add(name, side, price, qty, self.time)
         elif kind == DELETE and not self.follows:
             if self.adds_unknown:
                 self.deleted[name] = None
                 if len(self.deleted) > 100:
                     del self.deleted[next(iter(self.deleted))]
-            if entry is not None:
-                self._shrink(entry, entry.left, False)
+            self._shrink(entry, left, False)
         elif qty > filled:
             self._take_known(entry, side, price, qty - max(filled, 0), False)
 
@@ -219,14 +223,14 @@ class Book:
     def _fill(self, name: i64, side: i64, price: i64, qty: i64, flags: i64) -> None:
         if flags & (AGGRESSOR | AUCTION) or price == NONE or side == 0:
             return
-        entry: Entry | None = self.named.get(name)
+        entry: i64 = self.named.get(name)
         taken: i64 = 0
         if not flags & HIDDEN:
             taken = self._take_known(entry, side, price, qty, True)
             if taken:
-                self.filled.put(name, (self.filled.get(name) or 0) + taken)
+                self.filled.put(name, self.filled.get(name) + taken)
         if taken < qty:
-            self._unshown(side, 1000 * price, qty - taken, SNAPSHOT if entry is None else 0)
+            self._unshown(side, 1000 * price, qty - taken, 0 if entry else SNAPSHOT)
 
     def _set_level(self, side: i64, price: i64, total: i64) -> None:
         queue: Queue | None = self._side(side).find(price)
@@ -305,16 +309,27 @@ class Book:
                 break
             excess: i64 = (queue.size if queue is not None and queue.price == price else 0) - size
             if excess:
-                self._take_known(None, side.side, price, excess, False)
+                self._take_known(0, side.side, price, excess, False)
                 self._add(NONE, side.side, price, -excess, NONE)
                 changed = True
             rank += 1
         return changed
 
-    def _placed(self, entry: Entry) -> None:
+    def _all_entries(self) -> Column:
+        """Bids and then asks, each from the worst price to the best, and oldest first."""
+        found: Column = Column()
+        queue: Queue
+        for queue in self.bids.queues + self.asks.queues:
+            entry: i64 = queue.oldest
+            while entry:
+                found.append(entry)
+                entry = self.entries.data[entry + NEWER]
+        return found
+
+    def _placed(self, entry: i64) -> None:
         """An entry has joined its queue."""
 
-    def _shrunk(self, entry: Entry, qty: i64, executed: bint) -> None:
+    def _shrunk(self, entry: i64, qty: i64, executed: bint) -> None:
         """An entry has lost this much."""
 
     def _unshown(self, side: i64, fine_price: i64, qty: i64, flags: i64) -> None:
@@ -327,13 +342,14 @@ class Book:
         rank: i64
         while self.at < self.rows.size:
             price: i64 = self.rows.data[self.at + AT_PRICE]
-            entry: Entry | None = self.named.get(self.rows.data[self.at + AT_ID])
+            entry: i64 = self.named.get(self.rows.data[self.at + AT_ID])
+            held = self.entries.data
             queue: Queue | None = None
             if self.rows.data[self.at + AT_KIND] == LEVEL:
                 queue = self._side(self.rows.data[self.at + AT_SIDE]).find(price)
-            seen.append(NONE if entry is None else entry.since)
-            seen.append((NONE if queue is None else price) if entry is None else entry.price)
-            seen.append((0 if queue is None else queue.size) if entry is None else entry.left)
+            seen.append(held[entry + SINCE] if entry else NONE)
+            seen.append(held[entry + PRICE] if entry else NONE if queue is None else price)
+            seen.append(held[entry + LEFT] if entry else 0 if queue is None else queue.size)
             self._step()
             for rank in range(2 * levels):
                 queue = (self.asks if rank & 1 else self.bids).ranked(rank >> 1)

@@ -1,46 +1,43 @@
 cimport cython
-from cpython.sequence cimport PySequence_Fast_ITEMS
+from libc.limits cimport LLONG_MIN
 
 from orderlab.engine.column cimport Column
-from orderlab.engine.native cimport hide_from_collector, prefetch
+from orderlab.engine.native cimport prefetch
 
-@cython.final
-@cython.no_gc
-cdef class Entry:
-    cdef long long name, side, price, left, since, placed, place
+# codes.py holds the interpreted twins of these.
+cdef enum:
+    NAME, SIDE, PRICE, LEFT, SINCE, PLACED, OLDER, NEWER, ENTRY_CELLS
 
 @cython.final
 @cython.no_gc
 cdef class Queue:
-    cdef long long price, size, count, traded
-    cdef list entries
+    cdef long long price, size, oldest, newest, traded
 
 @cython.final
 cdef class ById:
     cdef long long count, mask
-    cdef Column names
-    cdef list things
+    cdef Column pairs
 
     cdef _empty(self, long long size)
-    cdef long long _home(self, long long name) noexcept
+    cdef _grow(self)
     cdef inline long long _cell(self, long long name) noexcept
-    cdef get(self, long long name)
-    cdef put(self, long long name, thing)
-    cdef pop(self, long long name)
+    cdef long long get(self, long long name) noexcept
+    cdef long long put(self, long long name, long long number) except? LLONG_MIN
+    cdef long long pop(self, long long name) noexcept
+
+    cdef inline long long _home(self, long long name) noexcept:
+        return ((name ^ name >> 29) & 0x7FFFFFFF) * 0x61C88647 >> 23 & self.mask
 
     cdef inline void warm(self, long long name) noexcept:
-        cdef long long at = self._home(name)
-        prefetch(self.names.data + at)
-        prefetch(PySequence_Fast_ITEMS(self.things) + at)
+        prefetch(self.pairs.data + self._home(name))
 
 @cython.final
 cdef class Queues:
     cdef long long side
-    cdef Column keys
+    cdef Column keys, entries
     cdef list queues, recent
-    cdef Entry spent
 
     cdef Queue ranked(self, long long rank)
     cdef Queue find(self, long long price)
-    cdef int add(self, Entry entry) except -1
-    cdef int shrink(self, Entry entry, long long qty) except -1
+    cdef long long add(self, long long price, long long qty) except? LLONG_MIN
+    cdef int shrink(self, long long entry, long long qty) except -1

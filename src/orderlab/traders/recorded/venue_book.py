@@ -5,15 +5,28 @@ import cython
 from cython import bint, longlong as i64
 
 from orderlab.data.orders.book import Book
-from orderlab.data.orders.queues import Entry, Queue
+from orderlab.data.orders.queues import Queue
 from orderlab.engine.book import BookSide
+from orderlab.engine.column import Column
 from orderlab.engine.desk import Desk
 from orderlab.engine.orders import Level, Order
 from orderlab.engine.venue import Venue
 from orderlab.traders.recorded.pause import Pause
 
 if not cython.compiled:
-    from orderlab.data.orders.codes import AUCTION, HIDDEN, NONE, SNAPSHOT, TRADING
+    from orderlab.data.orders.codes import (
+        AUCTION,
+        HIDDEN,
+        LEFT,
+        NEWER,
+        NONE,
+        PLACED,
+        PRICE,
+        SIDE,
+        SINCE,
+        SNAPSHOT,
+        TRADING,
+    )
     from orderlab.engine.native import CANCELLED, DONE, ON_ORDER, RESTING
 
     NEVER = 2**63 - 1
@@ -45,12 +58,10 @@ class VenueBook(Book):
         )
         while venue.orders.count == 0 and venue.orders.mask < 6 * self.named.count:
             venue.orders._grow()  # which is quick while there is nothing to move
-        queue: Queue
-        entry: Entry
-        for queue in self.bids.queues + self.asks.queues:
-            for entry in queue.entries:
-                if entry.left:
-                    self._rest(entry, entry.left)
+        resting: Column = self._all_entries()
+        at: i64
+        for at in range(resting.size):
+            self._rest(resting.data[at], self.entries.data[resting.data[at] + LEFT])
         self._show()
 
     def _order(self, side: i64, price: i64, qty: i64) -> Order:
@@ -64,38 +75,44 @@ class VenueBook(Book):
         venue.messages += 1
         return order
 
-    def _rest(self, entry: Entry, qty: i64) -> None:
-        order: Order = self._order(entry.side, entry.price, qty)
-        entry.placed = order.id
+    def _rest(self, entry: i64, qty: i64) -> None:
+        cells = self.entries.data
+        order: Order = self._order(cells[entry + SIDE], cells[entry + PRICE], qty)
+        cells[entry + PLACED] = order.id
         if self.venue.hear_order:
             self.venue.announce(self.venue.hear_order, ON_ORDER, order, 0, 0)
         self.venue.rest(order)
 
-    def _placed(self, entry: Entry) -> None:
+    def _placed(self, entry: i64) -> None:
         if self.is_live:
-            side: i64 = entry.side
+            cells = self.entries.data
+            side: i64 = cells[entry + SIDE]
+            price: i64 = cells[entry + PRICE]
+            left: i64 = cells[entry + LEFT]
             best: Level | None = self.venue.asks.best if side > 0 else self.venue.bids.best
-            meets: bint = best is not None and side * (entry.price - best.price) >= 0
+            meets: bint = best is not None and side * (price - best.price) >= 0
             # Recorded orders never trade with each other unless the record says so.
             if (self.is_plain and not meets) or self.pause is None or self.pause.is_on:
-                self._rest(entry, entry.left)
-            elif not self._crosses(side, entry.price):
-                entry.placed = self.desk.limit(side, entry.price, entry.left)
+                self._rest(entry, left)
+            elif not self._crosses(side, price):
+                cells[entry + PLACED] = self.desk.limit(side, price, left)
             else:
-                left: i64 = entry.left
                 if self.is_plain:
-                    left -= self._divert(-side, 1000 * entry.price, left, NEVER, 0, False)
+                    left -= self._divert(-side, 1000 * price, left, NEVER, 0, False)
                 if left:
                     self._rest(entry, left)
 
-    def _shrunk(self, entry: Entry, qty: i64, executed: bint) -> None:
+    def _shrunk(self, entry: i64, qty: i64, executed: bint) -> None:
         if self.is_live:
             venue: Venue = self.venue
-            order: Order | None = venue.orders.get(entry.placed)
+            cells = self.entries.data
+            placed: i64 = cells[entry + PLACED]
+            order: Order | None = venue.orders.get(placed)
             wanted: i64 = 0 if order is None else max(order.qty - qty, 0)
             if executed and not venue.halted:
-                fine_price: i64 = 1000 * entry.price
-                qty -= self._divert(entry.side, fine_price, qty, entry.since, entry.placed, False)
+                fine_price: i64 = 1000 * cells[entry + PRICE]
+                since: i64 = cells[entry + SINCE]
+                qty -= self._divert(cells[entry + SIDE], fine_price, qty, since, placed, False)
                 if qty and order is not None and order.state == RESTING:
                     self._trade(order, min(qty, order.qty), fine_price, True)
             if order is not None and order.state != DONE and order.qty > wanted:
@@ -168,10 +185,12 @@ class VenueBook(Book):
         placed: i64 = 0
         queue: Queue | None = self._side(side).find(fine_price // 1000)
         if queue is not None and since == NEVER:
-            entry: Entry
-            for entry in queue.entries:
-                if entry.left and entry.since < since:
-                    since, placed = entry.since, entry.placed
+            cells = self.entries.data
+            entry: i64 = queue.oldest
+            while entry:
+                if cells[entry + SINCE] < since:
+                    since, placed = cells[entry + SINCE], cells[entry + PLACED]
+                entry = cells[entry + NEWER]
         return self._divert(side, fine_price, qty, since, placed, flags & AUCTION != 0)
 
     def _show(self) -> None:

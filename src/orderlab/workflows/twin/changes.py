@@ -6,7 +6,7 @@ from cython import bint, longlong as i64
 
 from orderlab.data.orders.book import Book
 from orderlab.data.orders.depth import Depth
-from orderlab.data.orders.queues import Entry, Queue
+from orderlab.data.orders.queues import Queue
 from orderlab.engine.column import Column
 
 if not cython.compiled:
@@ -16,6 +16,10 @@ if not cython.compiled:
         AT_TIME,
         AUCTION,
         CLEAR,
+        LEFT,
+        PLACED,
+        PRICE,
+        SIDE,
         SNAPSHOT,
         STATUS,
         TRADING,
@@ -50,34 +54,35 @@ class ChangeLog(Book):
             self._step()
             if kind == STATUS:
                 self.is_quiet = True
-                self.note(1, 0, 0, 0, False)
+                self.note(0, 0, False)
         return True
 
     def open(self, time: i64) -> None:
         self.time, self.is_on, self.is_quiet = time, True, True
-        queue: Queue
-        entry: Entry
-        for queue in self.bids.queues + self.asks.queues:
-            for entry in queue.entries:
-                if entry.left:
-                    self.note(entry.side, entry.price, entry.left, entry.placed, False)
+        resting: Column = self._all_entries()
+        at: i64
+        for at in range(resting.size):
+            self.note(resting.data[at], self.entries.data[resting.data[at] + LEFT], False)
 
-    def note(self, side: i64, price: i64, qty: i64, order: i64, executed: bint) -> None:
+    def note(self, entry: i64, qty: i64, executed: bint) -> None:
         if self.is_on:
+            cells = self.entries.data
+            side: i64 = cells[entry + SIDE] or 1
+            order: i64 = cells[entry + PLACED] if entry else 0
             cell: i64
-            for cell in (self.time, side, price, qty, order):
+            for cell in (self.time, side, cells[entry + PRICE], qty, order):
                 self.log.append(cell)
             self.log.append(executed)
             self.log.append(self.is_quiet)
             self.log.append(self.state == TRADING)
 
-    def _placed(self, entry: Entry) -> None:
+    def _placed(self, entry: i64) -> None:
         self.orders += 1
-        entry.placed = self.orders
-        self.note(entry.side, entry.price, entry.left, entry.placed, False)
+        self.entries.data[entry + PLACED] = self.orders
+        self.note(entry, self.entries.data[entry + LEFT], False)
 
-    def _shrunk(self, entry: Entry, qty: i64, executed: bint) -> None:
-        self.note(entry.side, entry.price, -qty, entry.placed, executed)
+    def _shrunk(self, entry: i64, qty: i64, executed: bint) -> None:
+        self.note(entry, -qty, executed)
 
     def _unshown(self, side: i64, fine_price: i64, qty: i64, flags: i64) -> None:
         self.hidden_volume += qty * (self.is_on and not self.is_quiet)
