@@ -29,7 +29,7 @@ from orderlab.traders.recorded.windows import record_scenario
 
 OPEN = 1_703_545_200 * 10**9  # 2023-12-25 23:00 UTC
 START = OPEN + ol.seconds(1)
-TICK, WAKE, PATIENCE, PAIRS = 0.25, ol.millis(100), ol.seconds(60), 15
+TICK, WAKE, PATIENCE, PAIRS = 0.25, ol.millis(100), ol.seconds(60), 60
 # A lone order of one lot joins the best bid, and another the best ask, every ten seconds.
 PROBES = [(START + ol.seconds(at), side) for at in range(0, 3530, 10) for side in (1, -1)]
 RULES = (

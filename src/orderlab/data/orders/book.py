@@ -146,14 +146,13 @@ class Book:
             self._drop(side, price)
         if self.drops_levels and self._crosses(side, price):
             self.fresh_side = side
-        holder: i64 = self.named.get(name)
-        if holder:  # an id that is used again has left the book
-            self._shrink(holder, self.entries.data[holder + LEFT], False)
         entry: i64 = self._side(side).add(price, qty)
         cells = self.entries.data
         cells[entry + NAME], cells[entry + SIDE], cells[entry + SINCE] = name, side, since
-        if name != NONE:
-            self.named.put(name, entry)
+        holder: i64 = 0 if name == NONE else self.named.put(name, entry)
+        if holder:  # an id that is used again has left the book
+            cells[holder + NAME] = NONE
+            self._shrink(holder, cells[holder + LEFT], False)
         self._placed(entry)
 
     def _shrink(self, entry: i64, qty: i64, executed: bint) -> i64:
