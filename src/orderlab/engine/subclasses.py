@@ -139,7 +139,10 @@ def _meant(name: str, hooks: list[str]) -> str:
 
 
 @lru_cache(maxsize=256)
-def _class_mistakes(cls: type) -> tuple[str, ...]:
+def _class_mistakes(cls: type) -> tuple[str, ...] | None:
+    """None for a class of our own, which is not examined."""
+    if is_shipped(cls):
+        return None
     base, own, (read, written) = _base(cls), _own(cls), _uses(cls)
     hooks = [name for name in dir(base) if name.startswith("on_")]
     found = [_taken(cls, name) for name in sorted(written) if _hides(cls, name)]
@@ -163,7 +166,7 @@ def _class_mistakes(cls: type) -> tuple[str, ...]:
 def likely_mistakes(part: object) -> tuple[str, ...]:
     """Names that hide the engine's, and hooks that are misspelt."""
     cls: type = type(part)
-    if part is None or is_shipped(cls):
+    if part is None or (of_class := _class_mistakes(cls)) is None:
         return ()
     hidden = [_taken(cls, name) for name in getattr(part, "__dict__", ()) if _hides(cls, name)]
-    return (*_class_mistakes(cls), *hidden)
+    return (*of_class, *hidden)
