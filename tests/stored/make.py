@@ -7,6 +7,7 @@ import contextlib
 import json
 import sys
 import tempfile
+from itertools import chain
 from pathlib import Path
 
 import orderlab as ol
@@ -48,6 +49,16 @@ def results():
     yield ol.twin(messages, book=book, runs=2, **alone)
 
 
+def fuller_results():
+    """Kinds that hold more tables when they are asked for more."""
+    alone = {"jobs": 1, "progress": False}
+    short = {"duration": "10s", "measures.crash": False}
+    asked = {"calm": {"noise": 1}, "falls": 0.001, "quantiles": 0.5, "runs": 2}
+    asked["adapt"] = {"makers.half_spread": [1, 2]}
+    yield "memo", ol.compare("sandbox/calm", {"makers": 2}, params=short, **asked, **alone)
+    yield "policies", ol.replicate("policies", size="quick", only=["ramper-closing"], **alone)
+
+
 def reseal(file, text, **changes):
     file.write_text(json.dumps(sealed(json.loads(text) | changes)) + "\n")
 
@@ -55,15 +66,15 @@ def reseal(file, text, **changes):
 def store(target):
     listed = target / "expected.json"
     expected = json.loads(listed.read_text()) if listed.exists() else {}
-    for result in results():
-        if result.kind in expected:
+    for name, result in chain(((each.kind, each) for each in results()), fuller_results()):
+        if name in expected:
             continue
-        folder = result.save(target / result.kind)
+        folder = result.save(target / name)
         (folder / "report.html").unlink()  # large, and made afresh from the rest
         manifest = folder / "manifest.json"
         reseal(manifest, manifest.read_text().replace(f"{Path.cwd()}/", "").replace(f"{HERE}/", ""))
-        shapes = {name: [table.height, table.columns] for name, table in result.tables.items()}
-        expected[result.kind] = {"headline": result.headline, "tables": shapes}
+        shapes = {key: [table.height, table.columns] for key, table in result.tables.items()}
+        expected[name] = {"headline": result.headline, "tables": shapes}
     listed.write_text(json.dumps(expected) + "\n")
     if (target / "unfinished").exists():
         return
