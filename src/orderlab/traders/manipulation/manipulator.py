@@ -43,7 +43,7 @@ class Manipulator(Spoofer):
     """
 
     kind = "manipulator"
-    Params = ManipulatorParams
+    Params = ManipulatorParams  # type: ignore[assignment]
     METRICS: ClassVar = {
         "filled": Metric("Feigned volume that traded", "shares"),
         "acquired": Metric("Position that it built before spoofing", "shares"),
@@ -56,7 +56,7 @@ class Manipulator(Spoofer):
     next_look: i64
     unit_order: i64
     unit_sent_at: i64
-    feigned: dict[int, None]
+    feigned: dict[int, object]
     filled: i64
     acquired: i64
 

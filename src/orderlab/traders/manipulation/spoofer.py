@@ -47,7 +47,7 @@ class Spoofer(Trader):
     """
 
     kind = "spoofer"
-    Params: ClassVar[Any] = SpooferParams
+    Params = SpooferParams
     conduct = "spoofing"
     METRICS: ClassVar = {
         "filled": Metric("Feigned volume that traded", "shares"),
