@@ -41,7 +41,7 @@ HEADERS := $(shell find src -name '*.pxd')
 
 # The binaries are touched because an edit that changes no C leaves them older than their source.
 .venv/.built: .venv/.installed setup.py $(HEADERS) $(HEADERS:.pxd=.py)
-	@printf 'Compiling the engine, which takes under two minutes the first time:     '
+	@printf 'Compiling the engine, which takes about two minutes the first time:     '
 	@$(BIN)/python setup.py --quiet build_ext --inplace && echo
 	@find src -name '*.so' -exec touch {} +
 	@ORDERLAB_COMPILED=1 $(INSTALL) --no-build-isolation --no-deps --editable .
