@@ -1,7 +1,10 @@
 import pytest
 
 import orderlab as ol
-from orderlab.workflows.replicate.study import find_study
+from orderlab.lab.lab import Lab
+from orderlab.lab.options import Options
+from orderlab.studies.rump2014.searches import GROUPS, Evolution
+from orderlab.workflows.replicate.study import Sized, find_study
 
 MS = ol.millis(1)
 
@@ -43,3 +46,12 @@ def test_a_copy_with_messages_in_flight_goes_on_alike(profile):
     twin, run = simulation.copy().run(), simulation.run()
     assert twin.trades.equals(run.trades)
     assert run.metrics["chartists.position"] != 150 * 10**7
+
+
+def test_a_findings_search_is_sorted_into_groups():
+    shape = Sized((8, 1, 1), (8, 1, 1), (8, 1, 1))
+    draws = Evolution("Draws", 0, {"makers": (20, 49), "chartists": (0, 20)}, shape)
+    with Lab(Options(jobs=1, progress=False)) as lab:
+        kinds = draws.perform(lab, "quick", 1).behaviour
+    assert kinds.groups["group"].to_list() == list(GROUPS)
+    assert kinds.runs.height == 8

@@ -73,7 +73,7 @@ class Call:
         if made := getattr(value, "manifest", None):
             if value.folder:
                 return {"$": "result", "folder": self._file(os.fspath(value.folder))}
-            if made["kind"] == "run" and not made["by_hand"]:
+            if made.get("kind") == "run" and not made["by_hand"]:
                 return {"$": "run", **{key: made[key] for key in _RUN_KEYS}}
         if isinstance(value, os.PathLike) or (is_file and isinstance(value, str)):
             return self._file(os.fspath(value))

@@ -99,19 +99,19 @@ class Evolution(Experiment):
             return size != "full"
         return bool(at_size(self.shape, size)[0] < self.enough)
 
-    def quest(self, size: Size) -> SearchSpec:
+    def spec(self, size: Size) -> SearchSpec:
         spans = {key: Range.of(key, ends) for key, ends in self.ranges.items()}
         calm = [Objective(name, "min") for name in MEASURES]
         population, generations, runs = at_size(self.shape, size)
         return SearchSpec(spans, calm, "genetic", "ordered", population, generations, runs, True)
 
     def perform(self, lab: Lab, size: Size, seed: int) -> SearchRuns:
-        base, quest = load_scenario(self.scenario, self.fixed), self.quest(size)
+        base, spec = load_scenario(self.scenario, self.fixed), self.spec(size)
         first = self.place * _SEEDS_APART
-        history = evolve(lab, base, quest, seed, first, f"{self.name}, generation")
-        if quest.generations == 1:
+        history = evolve(lab, base, spec, seed, first, f"{self.name}, generation")
+        if spec.generations == 1:
             return SearchRuns(base, history, history.runs())
-        fresh = run_seeds(seed, quest.population, first + _SEEDS_APART - quest.population)
+        fresh = run_seeds(seed, spec.population, first + _SEEDS_APART - spec.population)
         settings = [history.settings[member] for member in history.members[-1]]
         requests = [
             Request(base.with_params(setting), [own], setting)
@@ -120,9 +120,9 @@ class Evolution(Experiment):
         return SearchRuns(base, history, frames.runs_frame(settings, lab.run(requests, self.name)))
 
     def workload(self, size: Size, seed: int) -> list[tuple[Request, int]]:
-        quest = self.quest(size)
-        middle = {**self.fixed, **quest.setting([0.5] * len(self.ranges))}
-        runs = quest.population * quest.runs * (1 + _CHANGED * (quest.generations - 1))
+        spec = self.spec(size)
+        middle = {**self.fixed, **spec.setting([0.5] * len(self.ranges))}
+        runs = spec.population * spec.runs * (1 + _CHANGED * (spec.generations - 1))
         # Searches of one kind differ in their count, or the estimate would take them as one.
         request = Request(load_scenario(self.scenario, middle), run_seeds(seed, 1))
         return [(request, round(runs) + self.place)]
