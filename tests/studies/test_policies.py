@@ -215,3 +215,15 @@ def test_only_arbitrageurs_carry_the_sale_to_the_fund_and_a_halt_can_cover_both(
     start = halted.tables["halts"]["start"][0]
     assert halted.tables["halts"]["venue"].to_list() == ["fund", "future"]
     assert halted.trades.filter(pl.col("time") > start).is_empty()
+
+
+def test_a_seller_that_would_take_every_bid_is_made_smaller():
+    params = {"duration": "3m", "measures.crash": False, "traders.investors.count": 0}
+    params |= {"maker_limit": 2000, "informed": 1}
+    options = {"scenario": "sandbox/calm", "params": params, "only": ["seller-tax"]}
+    values = dict(
+        ol.replicate("policies", size="quick", **options, **ALONE).tables["values"].rows()
+    )
+    volume = int(re.search(r"volume ([\d,]+),", values["Calm day"])[1].replace(",", ""))
+    sold = int(re.search(r"quantity = (\d+)", values["Large seller"])[1])
+    assert 0 < sold < 0.5 * 15 * volume / 30

@@ -7,7 +7,7 @@ import numpy as np
 
 from orderlab.engine.samplers import QuoteSampler
 from orderlab.errors import InputError
-from orderlab.lab.frames import defined
+from orderlab.lab.frames import defined, values_of
 from orderlab.lab.lab import Lab, Request, run_seeds
 from orderlab.runs.simulation import Simulation
 from orderlab.scenario.document import Document
@@ -22,6 +22,7 @@ from orderlab.units import SECOND, format_duration
 from orderlab.workflows.replicate.study import Sized, Study
 
 _SURVEYED_RUNS = 5
+_MOST_SIZES = 8
 _SAMPLES = 1800
 _RUNS = Sized(6, 24, 200)
 _HOLDERS = 20
@@ -101,11 +102,8 @@ def _scale(scenario: Scenario, calm: Survey) -> Scale:
     return Scale(price, move, window, pause, move, batch, bump, False, tick, multiple, name)
 
 
-def _threats(scenario: Scenario, calm: Survey, scale: Scale) -> list[Threat]:
+def _threats(scenario: Scenario, calm: Survey, scale: Scale, sold: int) -> list[Threat]:
     start, sale, pace = (_span(scenario, parts) for parts in (3, 30, 1800))
-    # Fifteen times the usual volume of the sale's time. A deep book that is slow to refill is
-    # not emptied, or every rule's fall would be to its last bid.
-    sold = _shares(max(15 * calm.volume / 30, 2 / 3 * calm.depth))
     feigned, bite = _shares(calm.depth), _shares(2 * calm.depth / _RAMP_ORDERS)
     begins, lasts, gap = map(format_duration, (start, sale, pace))
     seller = {"kind": "twap", "quantity": sold, "start": begins, "duration": lasts}
@@ -181,10 +179,30 @@ def _refused(threat: Threat) -> dict[str, str]:
     return reasons
 
 
+def _bearable(
+    scenario: Scenario, calm: Survey, scale: Scale, lab: Lab, seed: int
+) -> tuple[list[Threat], int]:
+    """Shrink the seller until the bids mostly last, and count the runs in which they do not.
+
+    Once they run out, the fall is to the book's last bid under nearly every rule.
+    """
+    sold = _shares(max(15 * calm.volume / 30, 2 / 3 * calm.depth))  # 15 times the sale's usual
+    for _ in range(_MOST_SIZES):
+        sized = _threats(scenario, calm, scale, sold)
+        market = Pairing("", sized[0], "", 1).scenario(calm=False, ruled=False)
+        request = Request(market, run_seeds(seed, _SURVEYED_RUNS), {"sold": sold})
+        (sample,) = lab.run([request], "Sizing the seller")
+        emptied = int((defined(values_of(sample, "threat_fall.time_without_bids")) > 0).sum())
+        if 2 * emptied < _SURVEYED_RUNS:
+            break
+        sold = _shares(0.7 * sold)
+    return sized, emptied
+
+
 def in_market(scenario: Scenario, lab: Lab, seed: int) -> Study:
     calm = _survey(scenario, lab, seed)
     scale = _scale(scenario, calm)
-    sized = _threats(scenario, calm, scale)
+    sized, emptied = _bearable(scenario, calm, scale, lab, seed)
     values = {
         "Calm day": f"price {scale.price:g}, spread {calm.spread:g} ticks, {calm.depth:,.0f} bid, "
         f"volume {calm.volume:,.0f}, range of the mid {100 * calm.swing:.2g}%"
@@ -197,12 +215,17 @@ def in_market(scenario: Scenario, lab: Lab, seed: int) -> Study:
     values[rules.NAMES["position"]] = ", ".join(
         f"{each.culprit.limit:,} for the {each.id}" for each in sized
     )
+    ran_out = (
+        f"The seller took every bid in {emptied} of {_SURVEYED_RUNS} trial runs. The fall in such "
+        "a run is to the book's last bid, however far away that lies, and can swamp the mean."
+    )
     study = matrix_study(
         sized,
         f"Our threats and rules in {scenario.name}, at sizes that follow the medians of "
         f"{_SURVEYED_RUNS} of its runs.",
         "The market as given is taken for a calm day, and keeps any rules of its own. A threat "
         "that did nothing clear is marked, and no rule is said to help against it.",
+        *[ran_out] * (emptied > 0),
         *scenario.notes(),
     )
     return replace(study, values=values)
